@@ -1,0 +1,173 @@
+"""Turn a number, or text such as "50 µm" or "900 rpm", into SI.
+
+Pint supplies the size and dimension of each named unit. The text is split here, because Pint would evaluate it as
+arithmetic and takes an angle for a pure number, so that 1 Hz would pass for 1 rad/s.
+"""
+
+import math
+import re
+from functools import cache
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from pint import UnitRegistry
+
+__all__ = ["to_si"]
+
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_TOKEN = re.compile(r"\s*(?:(?P<name>[°%]?[^\W\d]+|[°%]|1(?=\s*/)|\))(?:\s*\^\s*(?P<power>[+-]?\d)(?!\d))?|[*/(])")
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_SYMBOLS = str.maketrans({"−": "-", "·": "*", "⋅": "*", "µ": "u", "μ": "u", "º": "°"})
+# Spellings that Pint lacks or reads otherwise ("Nm" is a yarn count there), and temperatures as differences.
+_SPELLINGS = {
+    "°": "deg",
+    "%": "percent",
+    "rev": "turn",
+    "RPM": "rpm",
+    "Nm": "N*m",
+    "kNm": "kN*m",
+    "Nmm": "N*mm",
+    "Ns": "N*s",
+    "Nms": "N*m*s",
+    "Pas": "Pa*s",
+    "mPas": "mPa*s",
+    **dict.fromkeys(("°C", "degC", "celsius"), "delta_degC"),
+    **dict.fromkeys(("°F", "degF", "fahrenheit"), "delta_degF"),
+}
+_LONGEST = 100
+
+
+class _Unit(NamedTuple):
+    """A multiple of a product of base units, among which the radian counts."""
+
+    factor: float
+    powers: dict[str, float]
+
+    def times(self, other: "_Unit", power: int) -> "_Unit":
+        names = self.powers.keys() | other.powers.keys()
+        powers = {name: self.powers.get(name, 0) + power * other.powers.get(name, 0) for name in names}
+        return _Unit(self.factor * other.factor**power, {name: n for name, n in powers.items() if n})
+
+
+_ONE = _Unit(1.0, {})
+_TURN = _Unit(math.tau, {"radian": 1})
+_RADIAN = _Unit(1.0, {"radian": 1})
+
+
+def to_si(value: float | str, unit: str) -> float:
+    """Return `value` in the SI unit `unit` ("" for a pure number), or raise ValueError saying what is wrong.
+
+    A bare number is taken to be in that unit already. rpm and Hz count turns. Temperatures are differences.
+
+    >>> round(to_si("600 rpm", "rad/s"), 2), round(to_si("600 rpm", "Hz"), 2)
+    (62.83, 10.0)
+    """
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise ValueError(f"{value!r} is not a number; {_remedy(unit)}")
+    try:
+        result = _read(value, unit) if isinstance(value, str) else float(value)
+    except (OverflowError, ZeroDivisionError):
+        raise ValueError("the value is too large or too small to hold") from None
+    if not math.isfinite(result):
+        raise ValueError(f"{value!r} is not a finite number")
+    return result
+
+
+def _remedy(unit: str) -> str:
+    return f"give a number in {unit}, or a number and its unit, as in '2.5 {unit}'" if unit else "give a pure number"
+
+
+def _read(value: str, unit: str) -> float:
+    text = value.strip().translate(_SYMBOLS)
+    if len(text) > _LONGEST:
+        raise ValueError(f"{value[:20]!r}... is too long for a quantity; {_remedy(unit)}")
+    if re.search(r"\d,\d|^[+-]?,\d", text):
+        raise ValueError(f"the comma in {value!r} is ambiguous; write decimals with a point, and no thousands mark")
+    number = _NUMBER.match(text)
+    if number is None:
+        raise ValueError(f"{value!r} does not start with a finite number; {_remedy(unit)}")
+    written = text[number.end() :].strip()
+    if not written or written == unit:
+        return float(number.group())
+    try:
+        given = _parse(written)
+    except ValueError as error:
+        raise ValueError(f"cannot read {value!r}: {error}; {_remedy(unit)}") from None
+    wanted = _parse(unit)
+    if unit == "Hz" and "radian" not in given.powers:
+        given = given.times(_TURN, 1)  # "per second" counts cycles
+    elif wanted.powers.get("radian") == -1 and "radian" not in given.powers:
+        given = given.times(_RADIAN, -1)  # a torsional stiffness is often written without its "per radian"
+    if given.powers != wanted.powers:
+        if unit == "rad/s" and given.powers == {"second": -1}:
+            raise ValueError(f"{value!r} could count turns or radians; write rpm, Hz or rad/s")
+        raise ValueError(f"{value!r} has the wrong dimension for {unit or 'a pure number'}; {_remedy(unit)}")
+    # Fifteen digits drop the rounding of the conversion, so that "50 um" is the same number as 50e-6.
+    result = float(number.group()) * (given.factor / wanted.factor)
+    rounded = float(f"{result:.15g}")
+    return rounded if rounded == float(f"{result:.12g}") else result
+
+
+@cache
+def _parse(text: str) -> _Unit:
+    """Read a product of named units with whole powers and brackets. A slash divides by the next factor alone."""
+    text = _SUPERSCRIPT.sub(lambda match: "^" + match.group().translate(_DIGITS), text).replace("**", "^")
+    text = re.sub(r"(?<=[a-zA-Z])(?=-?\d)", "^", text)  # "m2" and "s-1"
+    unreadable = ValueError("it is not one number followed by a unit")
+    product, sign, position = _ONE, 1, 0
+    outer: list[tuple[_Unit, int]] = []
+    awaiting_factor = False
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if token is None:
+            raise unreadable
+        position, name, symbol = token.end(), token["name"], token.group().strip()
+        if symbol == "(":
+            outer.append((product, sign))
+            product, sign, awaiting_factor = _ONE, 1, True
+        elif awaiting_factor and name in (None, ")"):
+            raise unreadable
+        elif name is None:
+            sign, awaiting_factor = -1 if symbol == "/" else 1, True
+        else:
+            if name != ")":
+                factor = _named(name)
+            elif outer:
+                factor, (product, sign) = product, outer.pop()
+            else:
+                raise unreadable
+            product, sign, awaiting_factor = product.times(factor, sign * int(token["power"] or 1)), 1, False
+    if outer or awaiting_factor:
+        raise unreadable
+    return product
+
+
+def _named(name: str) -> _Unit:
+    if name == "1":
+        return _ONE
+    if name in _SPELLINGS:
+        return _parse(_SPELLINGS[name])
+    from pint import PintError
+
+    registry = _registry()
+    try:
+        canonical = registry.get_name(name)
+        root = registry.Quantity(1.0, canonical).to_root_units()
+        if registry.Quantity(0.0, canonical).to_root_units().magnitude != 0:
+            raise ValueError(f"{name!r} is not a plain multiple of an SI unit")
+    except PintError:
+        raise ValueError(f"{name!r} is not a known unit") from None
+    unit = _Unit(float(root.magnitude), {base: float(power) for base, power in root.unit_items()})
+    return unit.times(_TURN, 1) if canonical.endswith("hertz") else unit
+
+
+@cache
+def _registry() -> "UnitRegistry[Any]":
+    from pint import UnitRegistry
+
+    try:
+        return UnitRegistry(cache_folder=":auto:")
+    except Exception:  # the cache only saves time: it may be unwritable, or half written by another process
+        return UnitRegistry()
