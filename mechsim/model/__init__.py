@@ -1,0 +1,44 @@
+"""What users write: bodies, shapes, joints, forces and contacts, in Python or in a model file."""
+
+from mechsim.model.bodies import Body, Material
+from mechsim.model.contacts import Contact
+from mechsim.model.drives import Motion, Oscillation
+from mechsim.model.forces import AnyForce, CustomForce, Force, Motor, Spring, Torque, TorsionSpring
+from mechsim.model.joints import Distance, Fixed, Gear, Joint, Prismatic, Revolute, Slot
+from mechsim.model.model import Model
+from mechsim.model.reader import read_model
+from mechsim.model.run import Run
+from mechsim.model.shapes import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape
+
+__all__ = [
+    "AnyForce",
+    "Body",
+    "Box",
+    "Cam",
+    "Circle",
+    "Contact",
+    "CustomForce",
+    "Distance",
+    "Fixed",
+    "Force",
+    "Gear",
+    "Hole",
+    "Joint",
+    "Material",
+    "Model",
+    "Motion",
+    "Motor",
+    "Oscillation",
+    "Plane",
+    "Polygon",
+    "Prismatic",
+    "Revolute",
+    "Run",
+    "Segment",
+    "Shape",
+    "Slot",
+    "Spring",
+    "Torque",
+    "TorsionSpring",
+    "read_model",
+]

@@ -1,0 +1,58 @@
+"""Rigid bodies, and the materials that they are made of."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Annotated
+
+from pydantic import Field
+
+from mechsim.model.element import Element, Table
+from mechsim.model.values import Angle, Point, Position, Quantity, vector
+
+
+class Body(Element):
+    """A rigid body. Its frame has its origin at the centre of mass."""
+
+    mass: Annotated[float, Quantity("kg", positive=True)] | None = Field(
+        default=None, description="The mass. Left out, it comes from the body's shapes."
+    )
+    inertia: Annotated[float, Quantity("kg*m^2", positive=True)] | None = Field(
+        default=None, description="The moment of inertia about the centre of mass. Left out, it comes from the shapes."
+    )
+    position: Position = Field(default=(0.0, 0.0), description="The centre of mass at the start.")
+    angle: Angle = Field(default=0.0, description="The angle of the body's frame at the start, counter-clockwise.")
+    velocity: Annotated[Point, vector("m/s")] = Field(
+        default=(0.0, 0.0), description="The velocity of the centre of mass at the start."
+    )
+    angular_velocity: Annotated[float, Quantity("rad/s")] = Field(default=0.0, description="The spin at the start.")
+
+
+class Material(Element):
+    """An elastic material, for Hertz contact and for mass from shapes."""
+
+    youngs_modulus: Annotated[float, Quantity("Pa", positive=True)] = Field(description="Young's modulus.")
+    poisson_ratio: Annotated[float, Quantity(least=-0.99, most=0.5)] = Field(description="Poisson's ratio.")
+    density: Annotated[float, Quantity("kg/m^3", positive=True)] | None = Field(
+        default=None, description="The density, for shapes that give none."
+    )
+
+
+@cache
+def built_in_materials() -> Table[Material]:
+    """Round values typical of each family; a particular alloy differs by several per cent."""
+    typical = {
+        "steel": (210e9, 0.3, 7850.0),
+        "stainless-steel": (193e9, 0.29, 8000.0),
+        "cast-iron": (110e9, 0.26, 7200.0),
+        "aluminium": (70e9, 0.33, 2700.0),
+        "brass": (100e9, 0.34, 8500.0),
+        "bronze": (110e9, 0.34, 8800.0),
+        "titanium": (114e9, 0.34, 4430.0),
+        "glass": (70e9, 0.22, 2500.0),
+        "nylon": (3e9, 0.4, 1140.0),
+    }
+    return Table(
+        (name, Material(youngs_modulus=modulus, poisson_ratio=ratio, density=density))
+        for name, (modulus, ratio, density) in typical.items()
+    )

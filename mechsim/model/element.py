@@ -1,0 +1,165 @@
+"""What every part of a model shares: it is immutable, built by keyword, and reports mistakes as ModelError."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NoReturn, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic.fields import FieldInfo
+
+from mechsim.errors import ModelError, Problem, shown, suggestion
+from mechsim.model.values import Choice, Many, Quantity, Rule, in_si, is_list, problems_of
+
+T = TypeVar("T")
+
+
+def rule_of(field: FieldInfo) -> Rule | None:
+    """The rule that annotates a field, which may be optional."""
+    inner = [note for option in get_args(field.annotation) for note in getattr(option, "__metadata__", ())]
+    return next((note for note in (*field.metadata, *inner) if isinstance(note, Rule)), None)
+
+
+class Element(BaseModel):
+    """Base of the model classes. A rule between keys is a field validator, so that all mistakes show in one pass."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, *positional: object, **keys: Any) -> None:
+        if positional:
+            names = [key for key in type(self).model_fields if key != "kind"]
+            raise ModelError(f"{type(self).__name__} takes its values by keyword: {', '.join(names)}")
+        keys, problems = self._prepared({key: value for key, value in keys.items() if value is not None})
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            problems += self._reworded(error, keys, skip_missing=bool(problems))
+        if problems:
+            raise ModelError(problems)
+
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        """A chance to replace keys before they are checked, such as a file by its numbers."""
+        return keys, []
+
+    @classmethod
+    def _reworded(cls, error: ValidationError, keys: dict[str, Any], skip_missing: bool) -> Iterator[Problem]:
+        fields = cls.model_fields
+        remedies = {key: suggestion(key, fields) for key in list(keys)[:1000] if key not in fields}
+        for detail in error.errors(include_url=False):
+            key = str(detail["loc"][0]) if detail["loc"] else ""
+            if detail["type"] == "extra_forbidden":
+                yield Problem(f"unknown key (set to {shown(detail['input'])}); {remedies.get(key, 'remove it')}", key)
+            elif detail["type"] == "missing":
+                if not skip_missing and f"did you mean {shown(key)}?" not in remedies.values():
+                    rule = rule_of(fields[key])
+                    form = f" ({rule.describe()})" if rule else ""
+                    yield Problem(f"missing; add it{form}. {fields[key].description}", key)
+            elif isinstance(cause := detail.get("ctx", {}).get("error"), ValueError):
+                yield from (problem.under(*detail["loc"]) for problem in problems_of(cause))
+            elif detail["type"] == "literal_error":
+                yield Problem(f"{shown(detail['input'])} is not the kind of a {cls.__name__}; leave it out", key)
+            else:
+                yield Problem(f"{shown(detail['input'])} is not allowed: {detail['msg']}", key or None)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new model with model.updated()")
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        # Where an element came from, and which defaults were spelled out, do not count.
+        return type(other) is type(self) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return ((key, value) for key, value in given(self).items() if key != "kind")
+
+
+def given(element: Element) -> dict[str, Any]:
+    """The keys that build this element again. Defaults stay out, because some follow other keys."""
+    chosen = element.model_fields_set
+    return {key: value for key, value in vars(element).items() if key in chosen or key == "kind"}
+
+
+class OnJoint(Element):
+    """An element whose units depend on whether its joint turns or slides, which it learns only later."""
+
+    _typed: dict[str, list[str]] = PrivateAttr(default_factory=dict)
+    _joint_keys: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, /, *positional: object, **keys: Any) -> None:
+        super().__init__(*positional, **keys)
+        for key in self._joint_keys:
+            values = keys[key] if is_list(keys.get(key)) else [keys.get(key)]
+            self._typed[key] = [value for value in values if isinstance(value, str)]
+
+    def _wrong_units(self, turning: bool) -> Iterator[Problem]:
+        for key, texts in self._typed.items():
+            rule = rule_of(type(self).model_fields[key])
+            rule = rule.item if isinstance(rule, Many) else rule
+            assert isinstance(rule, Quantity) and rule.sliding
+            try:
+                for text in texts:
+                    in_si(text, rule.unit if turning else rule.sliding)
+            except ValueError as error:
+                yield Problem(f"the joint {'turns' if turning else 'slides'}, and {error}", key)
+
+
+@dataclass(frozen=True)
+class Part(Rule):
+    """An element of one of these classes, or the table of keys that builds it. Among several, `kind` chooses."""
+
+    classes: tuple[type[Element], ...]
+
+    @property
+    def kinds(self) -> dict[str, type[Element]]:
+        return {option.model_fields["kind"].default: option for option in self.classes}
+
+    def check(self, value: Any) -> Any:
+        if isinstance(value, self.classes):
+            return value
+        if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+            names = " or ".join(option.__name__ for option in self.classes)
+            raise ValueError(f"{shown(value)} is not a table; give a table of keys (in Python, a {names})")
+        if len(self.classes) == 1:
+            return self.classes[0](**value)
+        kinds = self.kinds
+        if "kind" not in value:
+            raise ModelError(Problem(f"missing; add it, and {suggestion(None, kinds)}", "kind"))
+        try:
+            kind = Choice(tuple(kinds)).check(value["kind"])
+        except ValueError as error:
+            raise ModelError(Problem(str(error), "kind")) from None
+        return kinds[kind](**{**value, "kind": kind})
+
+    def describe(self) -> str:
+        return "{" + ", ".join(f"`{key}`" for key in self.classes[0].model_fields) + "}"
+
+
+class Table(dict[str, T]):
+    """Named elements, in the order given. It cannot be changed in place."""
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise TypeError("a model's tables cannot be changed; make a new model with model.updated()")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, (dict(self),)
+
+
+class Assembled(Rule):
+    """A table of the model. Its elements were checked as it was put together."""
+
+    def check(self, value: Any) -> Any:
+        return value
+
+    def describe(self) -> str:
+        return "table"

@@ -1,0 +1,180 @@
+"""Joints. Their points and axes are given in world coordinates at the start."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, cast
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from mechsim.errors import ModelError
+from mechsim.model.drives import Motion, Oscillation
+from mechsim.model.element import Element, OnJoint, Part
+from mechsim.model.values import (
+    FRACTION,
+    LAWS,
+    AnyFunction,
+    Bodies,
+    Choice,
+    Friction,
+    Function,
+    Length,
+    LengthOrZero,
+    Many,
+    Name,
+    Point,
+    Position,
+    Quantity,
+    Restitution,
+    TwoPoints,
+    UnitVector,
+)
+
+_DRIVES = ("speed", "oscillate", "motion")
+_LIMITS = "The ends of the coordinate's range, which includes 0."
+_SPEED = "A drive at a constant rate."
+
+
+class BaseJoint(Element):
+    """Every joint has this key."""
+
+    bodies: Bodies = Field(description="The two bodies that are joined; either may be `ground`.")
+
+
+class CoordinateJoint(BaseJoint):
+    """A revolute, prismatic or slot joint has a coordinate, zero at the start, and at most one drive on it."""
+
+    at: Position = Field(description="Where the joint is.")
+    limits: tuple[float, float] | None = Field(default=None, description=_LIMITS)
+    restitution: Annotated[float | tuple[float, float], Many(FRACTION, "[lower, upper]", or_one=True)] = Field(
+        default=0.0, description="The restitution at the limits."
+    )
+    law: Annotated[str, Choice(LAWS)] = Field(default="newton", description="The impact law at the limits.")
+    friction: Friction = Field(default=0.0, description="The coefficient of friction in the joint.")
+    speed: float | None = Field(default=None, description=_SPEED)
+    oscillate: Annotated[Oscillation, Part((Oscillation,))] | None = Field(
+        default=None, description="A drive that follows a sine."
+    )
+    motion: Annotated[Motion | AnyFunction, Function(Part((Motion,)))] | None = Field(
+        default=None, description="A drive that follows a table, or a function of time."
+    )
+    clearance: Length | None = Field(
+        default=None, description="Free play: radial for a pin in its bore, or to each wall of a slider."
+    )
+    clearance_restitution: Annotated[float, FRACTION] = Field(
+        default=cast(float, None),
+        validate_default=True,
+        description="The restitution across the clearance. Left out, it is `restitution` if that is one value, else 0.",
+    )
+    material: Name | None = Field(default=None, description="The material of the faces that strike, for Hertz forces.")
+
+    @field_validator("limits")
+    @classmethod
+    def _include_the_start(cls, limits: Point) -> Point:
+        lower, upper = limits
+        if lower >= upper:
+            raise ValueError(f"{list(limits)} leaves no travel; give the lower limit first, and a higher upper one")
+        if not lower <= 0 <= upper:
+            raise ValueError(f"{list(limits)} does not include 0; measure the limits from the start position")
+        return limits
+
+    @field_validator("oscillate", "motion")
+    @classmethod
+    def _is_the_only_drive(cls, drive: object, info: ValidationInfo) -> object:
+        for other in _DRIVES:
+            if info.data.get(other) is not None:
+                raise ValueError(f"the joint is already driven by {other}; keep one of {', '.join(_DRIVES)}")
+        if isinstance(drive, OnJoint) and (problems := list(drive._wrong_units(turning=issubclass(cls, Revolute)))):
+            raise ModelError(problems)
+        return drive
+
+    @field_validator("clearance_restitution", mode="before")
+    @classmethod
+    def _follows_restitution(cls, value: Any, info: ValidationInfo) -> Any:
+        restitution = info.data.get("restitution")
+        return value if value is not None else restitution if isinstance(restitution, float) else 0.0
+
+
+class Revolute(CoordinateJoint):
+    """A pin. Its coordinate is the rotation of the second body relative to the first."""
+
+    kind: Literal["revolute"] = Field(default="revolute", description="The kind of joint.")
+    limits: Annotated[Point, Many(Quantity("rad"), "[lower, upper]")] | None = Field(default=None, description=_LIMITS)
+    speed: Annotated[float, Quantity("rad/s")] | None = Field(default=None, description=_SPEED)
+    radius: LengthOrZero = Field(
+        default=0.0,
+        validate_default=True,
+        description="The pin's radius. Without clearance, the friction torque is friction × radius × load.",
+    )
+
+    @field_validator("radius")
+    @classmethod
+    def _gives_friction_an_arm(cls, radius: float, info: ValidationInfo) -> float:
+        if radius == 0 and info.data.get("friction") and info.data.get("clearance", 1.0) is None:
+            raise ValueError(
+                f"friction = {info.data['friction']:g} needs the pin's radius, "
+                "as its torque is friction × radius × load; add a radius above 0"
+            )
+        return radius
+
+
+class SlidingJoint(CoordinateJoint):
+    """A prismatic or slot joint's coordinate is the travel along its axis."""
+
+    axis: UnitVector = Field(description="The direction of travel, fixed in the first body.")
+    limits: Annotated[Point, Many(Quantity("m"), "[lower, upper]")] | None = Field(default=None, description=_LIMITS)
+    speed: Annotated[float, Quantity("m/s")] | None = Field(default=None, description=_SPEED)
+
+
+class Prismatic(SlidingJoint):
+    """The second body slides along the axis and does not turn relative to the first."""
+
+    kind: Literal["prismatic"] = Field(default="prismatic", description="The kind of joint.")
+    length: Length | None = Field(
+        default=None,
+        description="With clearance, the slider's length. Left out, it is √(12 inertia / mass) of the second body.",
+    )
+    width: LengthOrZero = Field(default=0.0, description="With clearance, the slider's width across the axis.")
+
+
+class Slot(SlidingJoint):
+    """The second body's point `at` slides along the axis, and the body is free to turn."""
+
+    kind: Literal["slot"] = Field(default="slot", description="The kind of joint.")
+
+
+class Fixed(BaseJoint):
+    """A weld: the bodies move as one."""
+
+    kind: Literal["fixed"] = Field(default="fixed", description="The kind of joint.")
+    at: Position | None = Field(default=None, description="Where the reaction is taken.")
+
+
+class Distance(BaseJoint):
+    """A massless rod, pinned at both ends, that keeps the distance between two points."""
+
+    kind: Literal["distance"] = Field(default="distance", description="The kind of joint.")
+    points: TwoPoints = Field(description="The rod's ends, on the first body and on the second.")
+
+    @field_validator("points")
+    @classmethod
+    def _are_apart(cls, points: tuple[Point, Point]) -> tuple[Point, Point]:
+        if points[0] == points[1]:
+            raise ValueError(f"both ends are at {list(points[0])}; move them apart, or use a revolute joint")
+        return points
+
+
+class Gear(BaseJoint):
+    """Two wheels in mesh."""
+
+    kind: Literal["gear"] = Field(default="gear", description="The kind of joint.")
+    ratio: Annotated[float, Quantity(nonzero=True)] = Field(
+        description="The second wheel's speed over the first's; negative for an external mesh."
+    )
+    centers: TwoPoints | None = Field(default=None, description="The wheels' centres. Left out, each wheel's pin.")
+    backlash: Annotated[float, Quantity("rad", least=0)] = Field(
+        default=0.0, description="The total free turn of the second wheel, centred at the start."
+    )
+    restitution: Restitution = Field(default=0.0, description="The restitution when teeth meet across the backlash.")
+
+
+Joint = Revolute | Prismatic | Slot | Fixed | Distance | Gear

@@ -1,0 +1,16 @@
+"""Limits on the size of input. Each is far above real use, and is checked before the memory is taken."""
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_BODIES = 100_000
+MAX_ELEMENTS = 500_000  # entries in each other table; for shapes, counting their copies
+MAX_COPIES = 10_000
+MAX_POINTS = 5_000  # of one polygon or cam
+MAX_ROWS = 1_000_000  # of one motion or CSV table
+MAX_SAMPLES = 10_000_000
+MAX_FRAMES = 20_000
+MAX_NAME_LENGTH = 200
+MAX_NAME_COMPARISONS = 10_000_000  # made to match all the wildcards of one model
+
+# Between these, products of a few quantities neither overflow nor vanish.
+LARGEST = 1e40
+SMALLEST = 1e-40

@@ -1,0 +1,123 @@
+"""The model: everything that describes a machine and its run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, PrivateAttr
+
+from mechsim.errors import ModelError, Problem, shown, suggestion
+from mechsim.files import atomic_write
+from mechsim.model.bodies import Body, Material, built_in_materials
+from mechsim.model.changes import changed
+from mechsim.model.checks import Assembly
+from mechsim.model.contacts import Contact
+from mechsim.model.element import Assembled, Element, Part
+from mechsim.model.forces import AnyForce
+from mechsim.model.joints import Joint
+from mechsim.model.pairing import NameIndex
+from mechsim.model.run import Run
+from mechsim.model.shapes import Shape
+from mechsim.model.source import Source
+from mechsim.model.values import Count, Point, Text, vector
+from mechsim.model.writer import to_toml
+
+FORMAT = 1
+
+
+class Model(Element):
+    """A machine and how to run it. It never changes: `updated` makes another.
+
+    Each table maps names to elements, or to dicts of their keys.
+    """
+
+    format: Annotated[int, Count(1, FORMAT)] = Field(default=FORMAT, description="The version of the file format.")
+    name: Annotated[str, Text()] = Field(default="", description="A title for reports and pictures.")
+    gravity: Annotated[Point, vector("m/s^2")] = Field(default=(0.0, 0.0), description="The acceleration of gravity.")
+    run: Annotated[Run, Part((Run,))] = Field(default_factory=Run, description="How the model is run.")
+    # Assembly checks the tables, so that it can compare the good elements while others are bad.
+    materials: Annotated[Mapping[str, Material], Assembled()] = Field(description="Materials of your own, by name.")
+    bodies: Annotated[Mapping[str, Body], Assembled()] = Field(description="The bodies, by name.")
+    shapes: Annotated[Mapping[str, Shape], Assembled()] = Field(description="The shapes, by name.")
+    joints: Annotated[Mapping[str, Joint], Assembled()] = Field(description="The joints, by name.")
+    forces: Annotated[Mapping[str, AnyForce], Assembled()] = Field(description="The forces, by name.")
+    contacts: Annotated[Mapping[str, Contact], Assembled()] = Field(description="The contacts, by name.")
+
+    _source: Source = PrivateAttr(default_factory=Source)
+    _masses: dict[str, tuple[float, float]] = PrivateAttr()
+    _shape_index: NameIndex = PrivateAttr()
+
+    def __init__(self, /, *positional: object, **keys: Any) -> None:
+        keys = {key: value for key, value in keys.items() if value is not None}
+        if isinstance(version := keys.get("format"), int | float) and version > FORMAT:
+            # Any other complaint would only be about what the newer format added.
+            message = f"{shown(version)} is newer than this version of mechsim reads ({FORMAT}); upgrade mechsim"
+            raise ModelError(Problem(message, "format"))
+        assembly = Assembly(keys)
+        try:
+            super().__init__(*positional, **{**keys, **assembly.tables})
+        except ModelError as error:
+            raise ModelError([error, *assembly.problems]) from None
+        if assembly.problems:
+            raise ModelError(assembly.problems)
+        self._masses, self._shape_index = assembly.masses, assembly.shape_index
+
+    def material(self, name: str) -> Material:
+        """The model's own material of that name, or else the built-in one."""
+        if found := self.materials.get(name) or built_in_materials().get(name):
+            return found
+        remedy = suggestion(name, [*self.materials, *built_in_materials()])
+        raise ModelError(f"no material is named {shown(name)}; {remedy}")
+
+    def mass_properties(self, name: str) -> tuple[float, float]:
+        """A body's mass (kg) and its inertia about the centre of mass (kg·m²), as given or from its shapes."""
+        if name not in self.bodies:
+            raise ModelError(f"no moving body is named {shown(name)}; {suggestion(name, self.bodies)}")
+        return self._masses[name]
+
+    def matching_shapes(self, pattern: str) -> list[str]:
+        """The names of the shapes that fit a pattern, in the model's order. `*` stands for any text."""
+        return list(self._shape_index.find(pattern))
+
+    def updated(self, changes: Mapping[str, Any]) -> Model:
+        """A checked copy with some keys changed, each named by its dotted path.
+
+        model.updated({"contacts.hit.restitution": 0.5, "bodies.ball.position.1": "2 mm"})
+
+        A value may be a string as typed after `--set`. None removes a key or an element, and a whole element adds one.
+        """
+        keys, problems = changed(self, changes)
+        try:
+            model = built(keys, self._source.overriding(changes))
+        except ModelError as error:
+            raise ModelError([*problems, error]) from None
+        if problems:
+            raise ModelError(problems)
+        return model
+
+    def error(self, key_path: str, message: str) -> ModelError:
+        """An error about a key such as "contacts.hit", with its file and line if the model came from a file."""
+        return ModelError(self._source.located([Problem(message, key_path)]))
+
+    def to_toml(self) -> str:
+        """The text of a model file that loads as exactly this model, in SI."""
+        return to_toml(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model file. A file already there survives any failure."""
+        text = self.to_toml()
+        with atomic_write(path) as temporary:
+            temporary.write_text(text, encoding="utf-8", newline="\n")
+
+
+def built(keys: Mapping[str, Any], source: Source) -> Model:
+    """The model with these keys. Its mistakes, now and later, are placed in the source."""
+    try:
+        with source.as_folder():
+            model = Model(**keys)
+    except ModelError as error:
+        raise ModelError(source.located(error.problems)) from None
+    model._source = source
+    return model

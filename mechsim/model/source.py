@@ -1,0 +1,96 @@
+"""Where a model came from: its file, the folder of its tables, and the line of each key."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from mechsim.errors import Problem
+
+FOLDER: ContextVar[Path] = ContextVar("folder of the model file", default=Path())
+
+_TOKEN = re.compile(
+    r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*|[\w+:-]+|[][{}=,\n]''', re.DOTALL
+)
+
+
+def key_lines(text: str) -> dict[str, int]:
+    """The line of each table, key and list item in valid TOML, by dotted path. tomllib keeps no positions."""
+    lines: dict[str, int] = {}
+    line, in_header, in_value = 1, False, False
+    table: list[str] = []
+    path: list[str] = []
+    nests: list[tuple[list[str], int | None]] = []  # open lists with their current index, and open inline tables
+    for match in _TOKEN.finditer(text):
+        token = match.group()
+        if token == "\n":
+            if not nests:
+                path, in_header, in_value = table, False, False
+        elif token[0] == "#":
+            pass
+        elif token == "=":
+            in_value = True
+        elif token == "[" and not in_value:
+            path, in_header = [], True
+        elif token == "]" and in_header:
+            table = path
+        elif token in "]}":
+            path, in_value = nests.pop()[0], True
+        elif token == ",":
+            outer, index = nests[-1]
+            nests[-1] = outer, None if index is None else index + 1
+            path, in_value = (outer, False) if index is None else ([*outer, str(index + 1)], True)
+        else:
+            if not in_value:
+                path = [*path, tomllib.loads(f"key = {token}")["key"] if token[0] in "\"'" else token]
+            lines.setdefault(".".join(path), line)
+            if token in "[{":
+                nests.append((path, 0 if token == "[" else None))
+                path, in_value = ([*path, "0"], True) if token == "[" else (path, False)
+        line += token.count("\n")
+    return lines
+
+
+@dataclass(frozen=True)
+class Source:
+    """A model's file and text, and the keys changed since, which the file no longer speaks for."""
+
+    file: str | None = None
+    folder: Path = field(default_factory=Path)
+    text: str = field(default="", repr=False)
+    overridden: tuple[str, ...] = ()
+
+    def overriding(self, keys: Iterable[object]) -> Source:
+        return replace(self, overridden=tuple({*self.overridden, *(key for key in keys if isinstance(key, str))}))
+
+    @contextmanager
+    def as_folder(self) -> Iterator[None]:
+        """Within this block, the names of CSV tables are relative to the model file."""
+        token = FOLDER.set(self.folder)
+        try:
+            yield
+        finally:
+            FOLDER.reset(token)
+
+    @cached_property
+    def _lines(self) -> dict[str, int]:
+        return key_lines(self.text)
+
+    def located(self, problems: Iterable[Problem]) -> list[Problem]:
+        """The problems in the order of the file, each at its key's line, or else at the table that lacks the key."""
+        placed = [self._placed(problem) for problem in problems]
+        return sorted(placed, key=lambda problem: (problem.file != self.file, problem.line or 0))
+
+    def _placed(self, problem: Problem) -> Problem:
+        key = problem.key or ""
+        if problem.file or not self.file or any(f"{key}.".startswith(f"{other}.") for other in self.overridden):
+            return problem
+        while key and key not in self._lines:
+            key = key.rpartition(".")[0]
+        return replace(problem, file=self.file, line=self._lines.get(key))

@@ -1,0 +1,280 @@
+"""The kinds of value that a key can hold, each with its check and its wording."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NoReturn
+
+from pydantic_core import core_schema
+
+from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown, suggestion
+from mechsim.model.limits import LARGEST, MAX_NAME_LENGTH, SMALLEST
+
+Point = tuple[float, float]
+LAWS = ("newton", "routh-newton", "routh-poisson", "routh-stronge")
+GROUND = "ground"
+
+
+class Rule:
+    """Annotates a field: `check` returns the clean value or raises ValueError; `describe` is for the reference."""
+
+    def check(self, value: Any) -> Any:
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.check)
+
+
+def problems_of(error: ValueError) -> list[Problem]:
+    return error.problems if isinstance(error, ModelError) else [Problem(str(error))]
+
+
+def is_list(value: object) -> bool:
+    if isinstance(value, Sequence):
+        return not isinstance(value, str | bytes)
+    return getattr(value, "ndim", 0) > 0
+
+
+def in_si(value: Any, unit: str) -> float:
+    """A number in `unit`. Bare numbers take a short cut, so that a model without units loads none of their code."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return math.inf if isinstance(value, int) and abs(value) > LARGEST else float(value)
+    if not isinstance(value, str):
+        example = f', or a string with a unit such as "2 {unit}"' if unit else ""
+        raise ValueError(f"{shown(value)} is not a number; give a number{example}")
+    from bearings.units import to_si
+
+    return to_si(value, unit)
+
+
+@dataclass(frozen=True)
+class Quantity(Rule):
+    """A finite number in an SI unit. `sliding` is its unit on a sliding joint, where `unit` is that on a pin."""
+
+    unit: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+    positive: bool = False
+    nonzero: bool = False
+    sliding: str | None = None
+
+    def check(self, value: Any) -> float:
+        try:
+            number = value if type(value) is float else in_si(value, self.unit)
+        except ValueError as error:
+            if self.sliding is None:
+                raise
+            try:
+                number = in_si(value, self.sliding)
+            except ValueError:
+                raise ValueError(f"{error} (on a sliding joint, {self.sliding})") from None
+        if math.isnan(number):
+            raise ValueError(f"{shown(value)} is not a number; give a finite number")
+        if not self.least <= number <= self.most or (self.positive and number <= 0) or (self.nonzero and number == 0):
+            raise ValueError(f"{shown(value)} is out of range; give a value {self.range}")
+        if abs(number) > LARGEST:
+            raise ValueError(f"{shown(value)} is too large; give a finite number below {LARGEST:g} in size")
+        if (self.positive or self.nonzero) and abs(number) < SMALLEST:
+            raise ValueError(f"{shown(value)} is too small; give a number above {SMALLEST:g} in size")
+        return number
+
+    @property
+    def range(self) -> str:
+        if self.positive:
+            return "above 0"
+        if self.nonzero:
+            return "other than 0"
+        if self.most < math.inf:
+            return f"from {self.least:g} to {self.most:g}"
+        return f"of {self.least:g} or more" if self.least > -math.inf else ""
+
+    def describe(self) -> str:
+        unit = f"{self.unit} or {self.sliding}" if self.sliding else self.unit or "number"
+        return f"{unit}, {self.range.removeprefix('of ')}" if self.range else unit
+
+
+@dataclass(frozen=True)
+class Count(Rule):
+    least: int
+    most: int
+
+    def check(self, value: Any) -> int:
+        try:
+            number = float(value) if isinstance(value, str) else in_si(value, "")
+        except ValueError:
+            number = math.nan
+        if number > self.most:
+            raise ValueError(f"{shown(value)} is past the limit; give at most {self.most:,}")
+        if not (number >= self.least and number.is_integer()):
+            raise ValueError(f"{shown(value)} is not allowed; give a whole number of {self.least} or more")
+        return int(number)
+
+    def describe(self) -> str:
+        return f"whole number, {self.least} to {self.most:,}"
+
+
+class Flag(Rule):
+    def check(self, value: Any) -> bool:
+        word = str(value).strip().lower() if isinstance(value, str) or type(value).__name__ == "bool" else None
+        if word not in ("true", "false"):
+            raise ValueError(f"{shown(value)} is not allowed; write true or false")
+        return word == "true"
+
+    def describe(self) -> str:
+        return "true or false"
+
+
+@dataclass(frozen=True)
+class Text(Rule):
+    """Free text, or with `name` the name of something."""
+
+    name: bool = False
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise ValueError(f"{shown(value)} is not {'a name' if self.name else 'text'}; write it in quotes")
+        if any("\ud800" <= letter <= "\udfff" for letter in ("" if value.isascii() else value)):
+            raise ValueError(f"{shown(value)} is not valid Unicode; type it again as UTF-8")
+        if self.name and not (value.strip() and len(value) <= MAX_NAME_LENGTH and min(value) >= " "):
+            raise ValueError(f"{shown(value)} cannot be a name; use 1 to {MAX_NAME_LENGTH} visible characters")
+        return str(value)
+
+    def describe(self) -> str:
+        return "name" if self.name else "text"
+
+
+@dataclass(frozen=True)
+class Choice(Rule):
+    """One of a few words, whatever its capitals, and with a space or underscore for a hyphen."""
+
+    words: tuple[str, ...]
+
+    def check(self, value: Any) -> str:
+        word = value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else None
+        if word is None or word not in self.words:
+            raise ValueError(f"{shown(value)} is unknown; {suggestion(value, self.words)}")
+        return word
+
+    def describe(self) -> str:
+        return ", ".join(f"`{word}`" for word in self.words)
+
+
+@dataclass(frozen=True)
+class Many(Rule):
+    """A list of `least` to `most` values, kept as a tuple. With `or_one`, a single value is kept as it is."""
+
+    item: Rule
+    form: str
+    least: int = 2
+    most: int = 2
+    or_one: bool = False
+
+    def check(self, value: Any) -> Any:
+        if not is_list(value):
+            if self.or_one:
+                return self.item.check(value)
+            raise ValueError(f"{shown(value)} is not a list; write {self.form}")
+        if not self.least <= len(value) <= self.most:
+            wanted = self.least if self.least == self.most else f"{self.least} to {self.most:,}"
+            raise ValueError(f"{shown(value)} has a length of {len(value):,}, not {wanted}; write {self.form}")
+        items, problems = [], list[Problem]()
+        for index, item in enumerate(value):
+            try:
+                items.append(self.item.check(item))
+            except ValueError as error:
+                problems += [problem.under(index) for problem in problems_of(error)]
+                if len(problems) >= MOST_SHOWN:
+                    break
+        if problems:
+            raise ModelError(problems)
+        return tuple(items)
+
+    def describe(self) -> str:
+        item = self.item
+        while isinstance(item, Many):
+            item = item.item
+        form = f"one value or {self.form}" if self.or_one else self.form
+        return form if isinstance(item, Text) else f"{form}: {item.describe()}"
+
+
+def vector(unit: str) -> Many:
+    return Many(Quantity(unit), "[x, y]")
+
+
+class Direction(Rule):
+    def check(self, value: Any) -> Point:
+        x, y = vector("").check(value)
+        length = math.hypot(x, y)
+        if length < SMALLEST:
+            raise ValueError(f"{shown(value)} has no direction; give a vector such as [0, 1]")
+        # Dividing a unit vector again could change its last bit, and a saved model must load unchanged.
+        return (x, y) if abs(length - 1) < 5e-16 else (x / length, y / length)
+
+    def describe(self) -> str:
+        return "[x, y], of any length"
+
+
+@dataclass(frozen=True)
+class MissingFunction:
+    """Stands where a Python function was before the model was stored. It refuses to be called."""
+
+    name: str
+
+    @property
+    def complaint(self) -> str:
+        return f"the Python function {shown(self.name)} was not saved; put it back with model.updated() to run again"
+
+    def __call__(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise ModelError(self.complaint)
+
+
+@dataclass(frozen=True)
+class Function(Rule):
+    """A Python function, its stored placeholder, or else what `otherwise` accepts."""
+
+    otherwise: Rule | None = None
+
+    def check(self, value: Any) -> Any:
+        if callable(value):
+            return value
+        if isinstance(value, Mapping) and list(value) == ["python_function"]:
+            return MissingFunction(Text().check(value["python_function"]))
+        if self.otherwise is None:
+            raise ValueError(f"{shown(value)} is not a function; build this element in Python and give it one")
+        return self.otherwise.check(value)
+
+    def describe(self) -> str:
+        return f"{self.otherwise.describe()}; or a Python function" if self.otherwise else "a Python function"
+
+
+class BodyPair(Rule):
+    def check(self, value: Any) -> tuple[str, str]:
+        first, second = Many(Text(name=True), '["first", "second"]').check(value)
+        if first == second:
+            raise ValueError(f"{shown(value)} names one body twice; name two different bodies")
+        return first, second
+
+    def describe(self) -> str:
+        return "[first, second]"
+
+
+FRACTION = Quantity(least=0, most=1)
+AnyFunction = Callable[..., Any]
+Name = Annotated[str, Text(name=True)]
+Bodies = Annotated[tuple[str, str], BodyPair()]
+Switch = Annotated[bool, Flag()]
+Position = Annotated[Point, vector("m")]
+TwoPoints = Annotated[tuple[Point, Point], Many(vector("m"), "[[x, y], [x, y]]")]
+UnitVector = Annotated[Point, Direction()]
+Length = Annotated[float, Quantity("m", positive=True)]
+LengthOrZero = Annotated[float, Quantity("m", least=0)]
+Duration = Annotated[float, Quantity("s", positive=True)]
+Angle = Annotated[float, Quantity("rad")]
+Restitution = Annotated[float, FRACTION]
+Friction = Annotated[float, Quantity(least=0)]
