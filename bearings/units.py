@@ -159,7 +159,7 @@ def _named(name: str) -> _Unit:
             raise ValueError(f"{name!r} is not a plain multiple of an SI unit")
     except PintError:
         raise ValueError(f"{name!r} is not a known unit") from None
-    unit = _Unit(float(root.magnitude), {base: float(power) for base, power in root.unit_items()})
+    unit = _Unit(float(root.magnitude), {base: complex(power).real for base, power in root.unit_items()})
     return unit.times(_TURN, 1) if canonical.endswith("hertz") else unit
 
 

@@ -1,0 +1,164 @@
+"""A deep-groove ball bearing under radial load."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bearings.elements.law import Element, Law, each
+from bearings.groove import PAPER_STRESS_LIMIT, STEEL_MODULUS, STEEL_POISSON, Groove
+from bearings.inputs import Checked, Values, load_and_speed, quantity, whole
+from bearings.laws import ball as laws
+from bearings.verdict import Duty, Verdict, announced
+
+_RATING_STRESS = 4.2e9  # customary for the static rating of a ball bearing
+
+
+@dataclass(frozen=True)
+class RollingCheck:
+    """With one ball on the load line, which is the first along the last axis of `ball_loads`.
+
+    `torque` is Tabor's loss and Palmgren's viscous part. `palmgren_torque` is wholly Palmgren's, for comparison.
+    The frequencies are those at which a defect strikes, with the outer ring at rest.
+    """
+
+    max_ball_load: Values = quantity("N")
+    ball_loads: Values = quantity("N")
+    inner_approach: Values = quantity("m")
+    outer_approach: Values = quantity("m")
+    deflection: Values = quantity("m")  # of the shaft from the centre, clearance included
+    stiffness: Values = quantity("N/m")
+    inner_stress: Values = quantity("Pa")
+    outer_stress: Values = quantity("Pa")
+    torque: Values = quantity("N*m")
+    tabor_torque: Values = quantity("N*m")
+    viscous_torque: Values = quantity("N*m")
+    palmgren_torque: Values = quantity("N*m")
+    cage_frequency: Values = quantity("Hz")
+    outer_race_frequency: Values = quantity("Hz")
+    inner_race_frequency: Values = quantity("Hz")
+    ball_defect_frequency: Values = quantity("Hz")
+    verdict: Verdict = quantity("")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BallBearing(Checked, Element):
+    """`count` balls of diameter `ball` on a circle of diameter `pitch`, with radial `clearance`.
+
+    `groove_radius` is by default 0.52 ball diameters. The default `hysteresis` gives about the friction of catalogues.
+    A support damps each ball by `damping_time` x its stiffness. Palmgren's torque takes the oil's `kinematic_viscosity`
+    (0 for none), his factors f0 (`lubrication_factor`), z (`load_factor`) and y (`load_exponent`), and the
+    `static_rating`, by default the load that gives 4200 MPa.
+    """
+
+    ball: float = quantity("m")
+    count: int
+    pitch: float = quantity("m")
+    groove_radius: float | None = quantity("m", None)
+    clearance: float = quantity("m", 0.0, "not negative")
+    hysteresis: float = quantity("", 0.1, "not negative")
+    damping_time: float = quantity("s", 1e-5, "not negative")
+    kinematic_viscosity: float = quantity("m^2/s", 0.0, "not negative")
+    lubrication_factor: float = quantity("", 2.0)
+    load_factor: float = quantity("", 0.0007)
+    load_exponent: float = quantity("", 0.5)
+    static_rating: float | None = quantity("N", None)
+    modulus: float = quantity("Pa", STEEL_MODULUS)
+    poisson: float = quantity("", STEEL_POISSON, "not negative")
+    stress_limit: float = quantity("Pa", PAPER_STRESS_LIMIT)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("count", self.count, 3, 1000)
+        if self.ball > self.pitch * math.sin(math.pi / self.count):
+            raise ValueError(
+                f"{self.count} balls of {self.ball:g} m do not fit on a pitch diameter of {self.pitch:g} m; "
+                f"they need at least {self.ball / math.sin(math.pi / self.count):.4g} m"
+            )
+        if self.clearance > self.ball / 10:
+            raise ValueError(f"clearance {self.clearance:g} m must be under a tenth of the ball; check its unit")
+        if self.load_exponent > 1:
+            raise ValueError(f"load_exponent must be at most 1 (0.5 is usual), not {self.load_exponent:g}")
+        _ = self._races  # they check the groove and the material
+
+    def check(self, load: ArrayLike, speed: ArrayLike) -> RollingCheck:
+        load, speed = load_and_speed(load, speed)
+        numbers = self.resistance().numbers
+        deepest = each(laws.deepest_squeeze, numbers, load)
+        squeezes = each(laws.ball_squeeze, numbers, np.asarray(deepest)[..., None], np.arange(self.count))
+        ball_loads = each(laws.hertz_load, numbers, squeezes)
+        inner, outer = (race._contact(ball_loads.max(axis=-1)) for race in self._races)
+        tabor = each(laws.tabor_torque, numbers, ball_loads).sum(axis=-1)
+        viscous = each(laws.viscous_torque, numbers, speed)
+        rating = self.static_rating or self._load_at(_RATING_STRESS)
+        by_load = self.load_factor * (load / rating) ** self.load_exponent * load * self.pitch
+        turns, cage, size = speed / math.tau, numbers[laws.CAGE], self.ball / self.pitch
+        return RollingCheck(
+            max_ball_load=inner.load,
+            ball_loads=ball_loads,
+            inner_approach=inner.approach,
+            outer_approach=outer.approach,
+            deflection=deepest + self.clearance,
+            stiffness=each(lambda numbers, squeeze: laws.carried_load(numbers, squeeze)[1], numbers, deepest),
+            inner_stress=inner.stress,
+            outer_stress=outer.stress,
+            torque=tabor + viscous,
+            tabor_torque=tabor,
+            viscous_torque=viscous,
+            palmgren_torque=by_load + viscous,
+            cage_frequency=cage * turns,
+            outer_race_frequency=self.count * cage * turns,
+            inner_race_frequency=self.count * (1 - cage) * turns,
+            ball_defect_frequency=(1 - size**2) / size * turns,
+            verdict=announced(self.verdict(Duty.over(load, speed))),
+        )
+
+    def resistance(self) -> Law:
+        inner, outer = (race._contact(1.0) for race in self._races)
+        size = self.ball / self.pitch
+        rolled_per_radian = self.pitch * (1 - size**2) / 4
+        numbers = [
+            self.count,
+            self.clearance,
+            (inner.approach + outer.approach) ** -1.5,
+            (inner.resistance + outer.resistance) * rolled_per_radian,
+            (1 - size) / 2,
+            self.damping_time,
+            # Palmgren's 1e-7 f0 dm^3 is in N mm and mm.
+            0.1 * self.lubrication_factor * self.pitch**3 if self.kinematic_viscosity else 0.0,
+            self.kinematic_viscosity,
+        ]
+        return Law(laws.ball_resistance, np.array(numbers))
+
+    def support(self) -> Law:
+        """The force of each ball in its turning cage. At angle 0 one ball lies on the bush's x axis."""
+        return Law(laws.ball_support, self.resistance().numbers)
+
+    def verdict(self, duty: Duty) -> Verdict:
+        ball_load = duty.peak_measure
+        if ball_load is None:
+            numbers = self.resistance().numbers
+            ball_load = laws.hertz_load(numbers, laws.deepest_squeeze(numbers, duty.peak_load))
+        return self._races[0]._contact(ball_load).verdict  # the convex inner race has the higher stress
+
+    def _load_at(self, stress: float) -> float:
+        numbers = self.resistance().numbers
+        ball_load = (stress / self._races[0]._contact(1.0).stress) ** 3
+        return laws.carried_load(numbers, (ball_load / numbers[laws.HERTZ]) ** (2 / 3))[0]
+
+    @cached_property
+    def _races(self) -> tuple[Groove, ...]:
+        return tuple(
+            Groove(
+                ball=self.ball,
+                groove_radius=self.groove_radius or 0.52 * self.ball,
+                race_radius=radius,
+                hysteresis=self.hysteresis,
+                modulus=self.modulus,
+                poisson=self.poisson,
+                stress_limit=self.stress_limit,
+            )
+            for radius in ((self.pitch - self.ball) / 2, -(self.pitch + self.ball) / 2)
+        )

@@ -1,0 +1,195 @@
+"""What all oil-film bearings share: the operating point, the whirl threshold, and the laws of a round bore."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+
+from bearings.elements.law import Element, Law
+from bearings.film.point import OperatingPoint
+from bearings.inputs import Array, Checked, number, quantity
+from bearings.laws import film as laws
+from bearings.verdict import Duty, Verdict, announced, at_least, joined, outside
+
+if TYPE_CHECKING:
+    from bearings.film.reynolds import Film
+
+_LEAST_TOUCH_GAP = 1e-3
+_TAYLOR_ONSET = 41.3
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilmBearing(Checked, ABC):
+    """`clearance` is radial. `roughness` is the sum of the roughness heights (Rz) of shaft and bush."""
+
+    diameter: float = quantity("m")
+    length: float = quantity("m")
+    clearance: float = quantity("m")
+    viscosity: float = quantity("Pa*s")
+    roughness: float = quantity("m", 2e-6)
+    density: float = quantity("kg/m^3", 870.0)
+    specific_heat: float = quantity("J/(kg*K)", 1950.0)
+
+    _round: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.clearance >= self.diameter / 2:
+            raise ValueError(
+                f"clearance {self.clearance:g} m must be far below the shaft's radius, {self.diameter / 2:g} m; "
+                "check its unit"
+            )
+        if not 1e-3 <= self.length / self.diameter <= 1e4:
+            raise ValueError(f"length {self.length:g} m must be 0.001 to 10000 times the diameter; check its unit")
+
+    def check(
+        self,
+        load: float | None = None,
+        speed: float | None = None,
+        *,
+        eccentricity: float | None = None,
+        cavitation: Literal["reynolds", "none"] = "reynolds",
+    ) -> OperatingPoint:
+        """Steady running at `speed`, under a `load` or at an `eccentricity` (offset over clearance)."""
+        if cavitation not in ("reynolds", "none"):
+            raise ValueError(f"cavitation must be 'reynolds' or 'none', not {cavitation!r}")
+        if (load is None) == (eccentricity is None):
+            raise ValueError("give either a load or an eccentricity")
+        if speed is None:
+            raise ValueError("give a speed")
+        speed = number("speed", speed, "rad/s", "not negative" if self._feed else "positive")
+        if load is not None:
+            load = number("load", load, "N")
+        if eccentricity is not None and (eccentricity := number("eccentricity", eccentricity, "")) > 1 - 1e-6:
+            raise ValueError(f"eccentricity must be below 1, where the shaft meets the bush, not {eccentricity:g}")
+        from bearings.film.measure import operating_point
+
+        point = operating_point(self, speed, load, eccentricity, cavitation == "reynolds")
+        announced(point.verdict)
+        return point
+
+    def whirl_speed(self, load: float, rotor_mass: float) -> float:
+        """The speed (rad/s) above which a rigid rotor whirls, with `rotor_mass` and a steady `load` on this bearing."""
+        from scipy.optimize import brentq
+
+        from bearings.film.measure import operating_point
+
+        load, rotor_mass = number("load", load, "N", "positive"), number("rotor_mass", rotor_mass, "kg", "positive")
+
+        @lru_cache
+        def excess(log_speed: float) -> float:
+            critical = operating_point(self, math.exp(log_speed), load, None, True).critical_mass
+            return 2 * rotor_mass / (rotor_mass + critical) - 1
+
+        # Round bores whirl from about 2.5 times this speed.
+        near = math.log(load / (rotor_mass * self.clearance)) / 2 + 0.7
+        step = -math.copysign(0.5, excess(near))
+        for _ in range(30):
+            if excess(near) * excess(near + step) <= 0:
+                return math.exp(brentq(excess, near, near + step, xtol=1e-4))
+            near += step
+        return math.inf if step > 0 else 0.0
+
+    @property
+    def heat_capacity(self) -> float:
+        """Of the oil, by volume."""
+        return self.density * self.specific_heat
+
+    @abstractmethod
+    def _films(self, offset: Array) -> list["Film"]:
+        """The films at this offset, which lies along x in a round bore."""
+
+    @property
+    def _feed(self) -> float:
+        return 0.0
+
+    @property
+    def _drive_per_rate(self) -> float:
+        return self.viscosity * (self.diameter / 2 / self.clearance) ** 2
+
+    @property
+    def _petroff(self) -> float:
+        """Torque per speed on a centred shaft."""
+        return math.tau * self.viscosity * (self.diameter / 2) ** 3 * self.length / self.clearance
+
+    def _range_warning(self, least_film: float, peak_speed: float) -> str | None:
+        radius = self.diameter / 2
+        relative = self.clearance / radius
+        taylor = self.density * peak_speed * radius * self.clearance / self.viscosity * math.sqrt(relative)
+        thin = (
+            f"the least film, {max(least_film, 0) * 1e6:.3g} µm, is not above the roughness, {self.roughness * 1e6:.3g} µm: "
+            "the surfaces touch, and full-film theory holds only for thicker films"
+        )
+        return joined(
+            thin if least_film <= self.roughness * (1 + 1e-6) else None,
+            joined(outside("Taylor number", taylor, taylor, 0, _TAYLOR_ONSET), lead="the film may not be laminar: "),
+            joined(outside("clearance / radius", relative, relative, 0, 0.02), lead="the film is not thin: "),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoreBearing(FilmBearing, Element):
+    """A film in a round bore, which a simulator can use. `friction` is the boundary friction where the surfaces touch."""
+
+    friction: float = quantity("", 0.1, "not negative")
+
+    @property
+    def touch_offset(self) -> float:
+        """The offset of the centres (m) at which the shaft touches the bush."""
+        if not _LEAST_TOUCH_GAP <= self.roughness / self.clearance < 1:
+            raise ValueError(
+                f"roughness {self.roughness:g} m must be below the clearance, {self.clearance:g} m, "
+                f"and at least {_LEAST_TOUCH_GAP:g} of it"
+            )
+        return self.clearance - self.roughness
+
+    def resistance(self) -> Law:
+        """Stribeck's curve: boundary friction on the load that the film cannot carry, and the film's own torque."""
+        return Law(laws.film_resistance, _numbers(self, True).copy())
+
+    def support(self) -> Law:
+        """The film's force and torque on a moving shaft. Contact at `touch_offset` is left to the simulator."""
+        return Law(laws.film_support, _numbers(self, False).copy())
+
+    def verdict(self, duty: Duty) -> Verdict:
+        # The film is thinnest where speed / load is least; taking that at the peak load undervalues a feed, safely.
+        speed = min(duty.least_speed_per_load * duty.peak_load, duty.peak_speed) if duty.peak_load else 0.0
+        film = duty.least_measure
+        if film is None:
+            film = self.clearance * (1 - laws.steady_state(self.resistance().numbers, duty.peak_load, speed)[0])
+        limit = at_least("least film", film, self.roughness, "m")
+        # A simulator holds a touching shaft at the roughness height, to its own tolerance.
+        limit = limit._replace(ok=bool(film > self.roughness * (1 + 1e-3)))
+        warning = self._range_warning(film if limit.ok else min(film, self.roughness), duty.peak_speed)
+        return Verdict((limit,), joined(warning, self._starvation(film, duty.peak_speed)))
+
+    def _starvation(self, least_film: float, peak_speed: float) -> str | None:
+        return None
+
+    @abstractmethod
+    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
+        """The film of each layer of the drag table."""
+
+    @abstractmethod
+    def _table_shape(self, steady: bool) -> tuple[int, int]:
+        """How many directions the drag table has, and how many layers if there is a feed."""
+
+
+@lru_cache(maxsize=32)
+def _numbers(bearing: BoreBearing, steady: bool) -> Array:
+    from bearings.film.tables import force_tables
+
+    radius, touch_gap = bearing.diameter / 2, 1 - bearing.touch_offset / bearing.clearance
+    feed, drag = force_tables(
+        lambda eccentricity: bearing._table_films(eccentricity, steady),
+        touch_gap,
+        bearing._feed,
+        *bearing._table_shape(steady),
+        radius**2,
+        bearing._drive_per_rate / bearing.clearance,
+    )
+    header = [bearing.clearance, radius, bearing._petroff, touch_gap, bearing.friction, bearing._feed > 0]
+    return np.concatenate([header, [laws.HEADER, laws.HEADER + len(feed)], feed, drag])

@@ -1,0 +1,71 @@
+"""Journal bearings with solid walls: a round bore, and fixed pads."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from bearings.elements.film import BoreBearing, FilmBearing
+from bearings.inputs import Array, quantity, whole
+
+if TYPE_CHECKING:
+    from bearings.film.reynolds import Film
+
+
+@dataclass(frozen=True, kw_only=True)
+class JournalBearing(BoreBearing):
+    """A shaft on an oil film in a round bore. Oil enters at ambient pressure at the widest gap.
+
+    `clearance` is radial; `roughness` sums the roughness heights of shaft and bush; `friction` acts where they touch.
+    """
+
+    def _films(self, offset: Array) -> list["Film"]:
+        from bearings.film.grid import Resolution
+        from bearings.film.reynolds import Arc
+
+        return [Arc(offset, self.length / self.diameter, (-math.pi, math.pi), Resolution(160, 8))]
+
+    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
+        from bearings.film.grid import Resolution
+        from bearings.film.reynolds import Arc, Ring
+
+        offset, half_length = np.array([eccentricity, 0.0]), self.length / self.diameter
+        if steady:
+            return self._films(offset)
+        # An inlet at the widest gap has no meaning for a shaft that does not turn, so the law blends to a closed film.
+        return [
+            Ring(eccentricity, half_length, None, Resolution(48, 5)),
+            Arc(offset, half_length, (-math.pi, math.pi), Resolution(96, 6)),
+        ]
+
+    def _table_shape(self, steady: bool) -> tuple[int, int]:
+        return 1 if steady else 21, 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PadBearing(FilmBearing):
+    """A round bore cut by axial grooves into equal `pads`, each of `pad_arc`, with the load through the middle of one."""
+
+    pads: int = 2
+    pad_arc: float = quantity("rad", math.radians(160))
+
+    _round: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("pads", self.pads, 1, 12)
+        if not math.radians(10) <= self.pad_arc <= math.tau / self.pads * (1 + 1e-9):
+            raise ValueError(
+                f"pad_arc must be from 10 to {360 / self.pads:g} deg for {self.pads} pads, "
+                f"not {math.degrees(self.pad_arc):g} deg"
+            )
+
+    def _films(self, offset: Array) -> list["Film"]:
+        from bearings.film.grid import Resolution
+        from bearings.film.reynolds import Arc
+
+        resolution = Resolution(max(40, round(math.degrees(self.pad_arc) / 2)), 6)
+        middles = np.arange(self.pads) * math.tau / self.pads
+        spans = zip(middles - self.pad_arc / 2, middles + self.pad_arc / 2, strict=True)
+        return [Arc(offset, self.length / self.diameter, span, resolution) for span in spans]

@@ -1,0 +1,81 @@
+"""A plain bush in boundary or mixed friction, checked by pressure, sliding speed and their product."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bearings.elements.law import Element, Law, each
+from bearings.inputs import Checked, Values, load_and_speed, quantity
+from bearings.laws.plain import plain_resistance
+from bearings.materials import find_material
+from bearings.verdict import ROUNDING, Duty, Verdict, announced, at_most, joined, outside
+
+_LENGTH_RULE = 0.5, 1.3  # in diameters
+
+
+@dataclass(frozen=True)
+class PlainCheck:
+    """`shortest_length` just meets the limits on pressure and pv. It is infinite where the shaft slides too fast."""
+
+    pressure: Values = quantity("Pa")
+    sliding_speed: Values = quantity("m/s")
+    pv: Values = quantity("Pa*m/s")
+    torque: Values = quantity("N*m")
+    heat: Values = quantity("W")
+    shortest_length: Values = quantity("m")
+    ok: Values = quantity("")
+    verdict: Verdict = quantity("")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlainBearing(Checked, Element):
+    """A bush with one friction coefficient. Each limit that is given replaces that of the `material` (None for none)."""
+
+    diameter: float = quantity("m")
+    length: float = quantity("m")
+    friction: float = quantity("", 0.1, "not negative")
+    material: str | None = "cast-bronze"
+    pressure_limit: float | None = quantity("Pa", None)
+    speed_limit: float | None = quantity("m/s", None)
+    pv_limit: float | None = quantity("Pa*m/s", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.material is not None:
+            object.__setattr__(self, "material", find_material(self.material).name)
+        if min(self._limits) == math.inf:
+            raise ValueError("give a material, or your own pressure_limit, speed_limit or pv_limit")
+
+    def check(self, load: ArrayLike, speed: ArrayLike) -> PlainCheck:
+        load, speed = load_and_speed(load, speed)
+        pressure, sliding = load / (self.length * self.diameter), speed * self.diameter / 2
+        most_pressure, most_sliding, most_pv = self._limits
+        shortest = self.length * np.maximum(pressure / most_pressure, pressure * sliding / most_pv)
+        shortest = np.where(sliding <= most_sliding * ROUNDING, shortest, math.inf)[()]
+        torque = each(*self.resistance(), load, speed)
+        verdict = announced(self.verdict(Duty.over(load, speed)))
+        ok = shortest <= self.length * ROUNDING
+        return PlainCheck(pressure, sliding, pressure * sliding, torque, torque * speed, shortest, ok, verdict)
+
+    def resistance(self) -> Law:
+        return Law(plain_resistance, np.array([self.diameter / 2, self.friction]))
+
+    def verdict(self, duty: Duty) -> Verdict:
+        area, radius, slenderness = self.length * self.diameter, self.diameter / 2, self.length / self.diameter
+        values = duty.peak_load / area, duty.peak_speed * radius, duty.peak_load_speed * radius / area
+        rows = zip(("pressure", "sliding speed", "pv"), values, self._limits, ("Pa", "m/s", "Pa*m/s"), strict=True)
+        rule = outside("length / diameter", slenderness, slenderness, *_LENGTH_RULE)
+        return Verdict(
+            tuple(at_most(*row) for row in rows if row[2] < math.inf), joined(rule, lead="outside the length rule: ")
+        )
+
+    @property
+    def _limits(self) -> tuple[float, float, float]:
+        row = find_material(self.material) if self.material else None
+        return (
+            self.pressure_limit or (row.pressure if row else None) or math.inf,
+            self.speed_limit or (row.sliding_speed if row else None) or math.inf,
+            self.pv_limit or (row.pv if row else None) or math.inf,
+        )

@@ -1,0 +1,108 @@
+"""A journal bearing fed under pressure through a two-layer porous insert."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bearings.elements.film import BoreBearing
+from bearings.inputs import Array, number, quantity
+from bearings.verdict import ROUNDING
+
+if TYPE_CHECKING:
+    from bearings.film.insert import Insert
+    from bearings.film.reynolds import Film
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    """A full film near the centre. The force is `force_scale` x eccentricity x (`radial`, `tangential`)."""
+
+    radial: float = quantity("")
+    tangential: float = quantity("")
+    force_scale: float = quantity("N")
+    centre_pressure: float = quantity("Pa")
+    centre_feed_flow: float = quantity("m^3/s")
+    centre_torque: float = quantity("N*m")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PorousBearing(BoreBearing):
+    """A bush whose middle `insert_length` is porous, and fed from behind at `feed_pressure` (gauge).
+
+    `layers` are the two thicknesses from the bore outwards. In each, the permeability is
+    `permeability` x (radius / radius where they meet) ^ its entry in `exponents`. The film has no inlet groove.
+    """
+
+    insert_length: float = quantity("m")
+    layers: tuple[float, float] = quantity("m")
+    exponents: tuple[float, float] = quantity("", (0.0, 0.0), "any")
+    permeability: float = quantity("m^2", sign="not negative")
+    feed_pressure: float = quantity("Pa", 0.0, "not negative")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 1e-4 * self.length <= self.insert_length <= self.length * ROUNDING:
+            raise ValueError(
+                f"insert_length {self.insert_length:g} m must be from 0.0001 to 1 times the length, {self.length:g} m"
+            )
+        if max(self.layers) > 5 * self.diameter:
+            raise ValueError(f"layers {self.layers} m must each be at most 5 diameters thick; check their unit")
+        if max(map(abs, self.exponents)) > 50:
+            raise ValueError(f"exponents must be from -50 to 50, not {self.exponents}")
+        if self.permeability > 1e-6:
+            raise ValueError(f"permeability must be at most 1e-6 m^2, not {self.permeability:g} m^2; check its unit")
+
+    def first_order(self, speed: float) -> FirstOrder:
+        """The paper's expansion in eccentricity, with no cavitation: a test of solvers rather than a design load."""
+        from bearings.film import grid
+        from bearings.film.insert import first_order
+
+        wedge = self._drive_per_rate * number("speed", speed, "rad/s", "positive")
+        along = grid.along(self.length / self.diameter, self._insert.share, 1.0, grid.Resolution(0, 32, 16))
+        radial, tangential, pressure, flow = first_order(self._insert, along, self.feed_pressure / wedge)
+        flow *= 2 * math.tau * wedge * self.clearance**3 / (12 * self.viscosity)
+        scale = wedge * self.length * self.diameter
+        return FirstOrder(radial, tangential, scale, pressure * wedge, flow, self._petroff * speed)
+
+    @property
+    def _insert(self) -> "Insert":
+        from bearings.film.insert import Insert
+
+        radius = self.diameter / 2
+        layers = self.layers[0] / radius, self.layers[1] / radius
+        share = min(self.insert_length / self.length, 1.0)
+        return Insert(share, layers, self.exponents, self.permeability * radius / self.clearance**3)
+
+    @property
+    def _feed(self) -> float:
+        return self.feed_pressure if self.permeability else 0.0
+
+    def _ring(self, eccentricity: float, cells: int, order: int, sleeve_order: int) -> "Film":
+        from bearings.film.grid import Resolution
+        from bearings.film.reynolds import Ring
+
+        if self._insert.share > 1 - 1e-9:
+            order += sleeve_order
+        return Ring(eccentricity, self.length / self.diameter, self._insert, Resolution(cells, order, sleeve_order))
+
+    def _films(self, offset: Array) -> list["Film"]:
+        return [self._ring(offset[0], 72, 6, 4)]
+
+    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
+        return [self._ring(eccentricity, 48, 5, 3) if steady else self._ring(eccentricity, 36, 4, 3)]
+
+    def _table_shape(self, steady: bool) -> tuple[int, int]:
+        return (1, 13) if steady else (13, 7)
+
+    def _starvation(self, least_film: float, peak_speed: float) -> str | None:
+        eccentricity = 1 - max(least_film, self.roughness) / self.clearance
+        drive = np.array([0.0, -self._drive_per_rate * peak_speed * eccentricity / 2])
+        pressure, _ = self._table_films(eccentricity, True)[0].solve(drive, self._feed, cavitates=False)
+        if pressure.min() >= 0:
+            return None
+        return (
+            f"the feed cannot fill the film at eccentricity {eccentricity:.2f} and {peak_speed:.3g} rad/s, "
+            "so the law holds only for a bearing that is also flooded from its ends"
+        )
