@@ -88,7 +88,7 @@ class PorousBearing(BoreBearing):
         return Ring(eccentricity, self.length / self.diameter, self._insert, Resolution(cells, order, sleeve_order))
 
     def _films(self, offset: Array) -> list["Film"]:
-        return [self._ring(offset[0], 72, 6, 4)]
+        return [self._ring(offset[0], 60, 5, 3)]
 
     def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
         return [self._ring(eccentricity, 48, 5, 3) if steady else self._ring(eccentricity, 36, 4, 3)]

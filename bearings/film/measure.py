@@ -53,7 +53,7 @@ def operating_point(
     warning = joined(
         f"the film can carry only {film_load:.4g} N of {load:.4g} N, so the shaft rubs" if overloaded else None,
         bearing._range_warning(min_film, speed),
-        _suction(state, side_flow, feed_flow, cavitates),
+        _suction(state, side_flow, flow_unit, bearing._feed, cavitates),
     )
     return OperatingPoint(
         load=load,
@@ -82,14 +82,15 @@ def operating_point(
     )
 
 
-def _suction(state: State, side_flow: float, feed_flow: float | None, cavitates: bool) -> str | None:
+def _suction(state: State, side_flow: float, flow_unit: float, feed: float, cavitates: bool) -> str | None:
     """Say where the answer rests on oil that is not there."""
     lowest = min(pressure.min() for pressure in state.pressures)
     if not cavitates and lowest < 0:
         return f"the full film falls to {lowest:.3g} Pa, and holds only at or above 0 Pa: real oil would cavitate"
-    if feed_flow is not None and not state.full[0].all():
+    if isinstance(film := state.films[0], Ring) and not state.full[0].all():
+        most = flow_unit * film.feed_flow(np.zeros_like(state.pressures[0]), feed)
         return (
-            f"the feed cannot fill the film ({max(feed_flow, 0):.3g} m^3/s enters, {side_flow:.3g} m^3/s leaks out), "
+            f"the feed cannot fill the film (the insert passes at most {most:.3g} m^3/s; the ends leak {side_flow:.3g}), "
             "so the figures hold only for a bearing that is also flooded from its ends"
         )
     return None

@@ -171,12 +171,13 @@ class Ring(Film):
         self._matrix = np.kron(_ring_laplacian(self.round_flow), np.diag(self.weights))
         blocks = self._matrix.reshape(cells, nodes, cells, nodes)
         blocks[np.arange(cells), :, np.arange(cells), :] += self.axial_flow[:, None, None] * self.stiffness
+        self._triangle = np.tri(cells * nodes, dtype=bool)
         self._wall_flow = 0.0
         if insert:
             squares, shapes = modes(_ring_laplacian(1 / self.spacings), self.widths)
             walls = wall_matrices(insert, along, squares)
             for i, j in np.ndindex(*[min(nodes, len(along.insert_weights))] * 2):
-                blocks[:, i, :, j] += (shapes * walls[:, i, j]) @ shapes.T
+                blocks[:, i, :, j] += np.einsum("am,bm", shapes * walls[:, i, j], shapes)
             # A uniform pressure lies wholly in the first mode.
             self.feed_source = np.outer(self.widths, walls[0].sum(axis=1)[:-1]).ravel()
             self._wall_flow = math.tau * walls[0].sum()
@@ -195,8 +196,9 @@ class Ring(Film):
     def solve_where(self, full: Mask, source: Array) -> Array:
         solution = np.zeros(source.shape)
         if full.any():
-            matrix = self._matrix[full].compress(full, axis=1)
-            _, solution[full], status = lapack.dposv(matrix.T, source[full], lower=1, overwrite_a=1)
+            # The packed Cholesky stays on one thread. The blocked one stalls for seconds when every core is busy.
+            packed = self._matrix[self._triangle & full & full[:, None]]
+            solution[full], status = lapack.dppsv(full.sum(), packed, source[full])
             _require_solved(status)
         return solution
 
