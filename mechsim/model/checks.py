@@ -12,9 +12,9 @@ from mechsim.model.contacts import Contact
 from mechsim.model.element import Element, Part, Table
 from mechsim.model.forces import AnyForce, Motor
 from mechsim.model.joints import CoordinateJoint, Gear, Joint, Revolute
-from mechsim.model.limits import MAX_BODIES, MAX_ELEMENTS
+from mechsim.model.limits import MAX_BODIES, MAX_ELEMENTS, MAX_NAME_COMPARISONS
 from mechsim.model.mass import mass_from_shapes
-from mechsim.model.pairing import NameIndex, check_effort, pairing_problems
+from mechsim.model.pairing import NameIndex, pairing_problems
 from mechsim.model.shapes import Shape
 from mechsim.model.values import GROUND, Text, is_list, problems_of
 
@@ -98,16 +98,18 @@ class Assembly:
         }
         compared = 0
         for key, what, used in self._references():
+            if self.shape_index.comparisons > MAX_NAME_COMPARISONS:
+                message = f"the wildcards need over {MAX_NAME_COMPARISONS:,} comparisons; use fewer, wider patterns"
+                raise ModelError(Problem(message, "contacts"))
             if used in known[what]:
                 continue
             if what == "shape" and self.shape_index.find(used):
-                check_effort(self.shape_index)
                 continue
-            check_effort(self.shape_index)
             # The nearest match costs a pass over all names, so thousands of mistakes cannot each have one.
             remedy = suggestion(used, known[what]) if compared < 1000 * MOST_SHOWN else "check the name"
             compared += len(known[what])
-            self.problems.append(Problem(f"no {what} is named {shown(used)}; {remedy}", key))
+            verb = "matches" if "*" in used else "is named"
+            self.problems.append(Problem(f"no {what} {verb} {shown(used)}; {remedy}", key))
 
     def _joint_problems(self) -> Iterator[Problem]:
         joints = self.tables["joints"]

@@ -29,7 +29,7 @@ def with_file(keys: dict[str, Any], read: Callable[[Path], dict[str, Any]]) -> t
         read_keys = read(Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path)
     except ModelError as error:
         # A mistake with no line in the table is best shown at the line that names the table.
-        return keys, [p.under("file") if p.line else Problem(str(p), "file") for p in error.problems]
+        return keys, [p if p.line else Problem(str(p), "file") for p in error.problems]
     both = [Problem(f"{key} is given as well; keep either it or the file", "file") for key in read_keys if key in keys]
     return keys | read_keys, both
 

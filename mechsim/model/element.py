@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NoReturn, TypeVar, get_args
+from typing import Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic.fields import FieldInfo
@@ -47,6 +47,8 @@ class Element(BaseModel):
     def _reworded(cls, error: ValidationError, keys: dict[str, Any], skip_missing: bool) -> Iterator[Problem]:
         fields = cls.model_fields
         remedies = {key: suggestion(key, fields) for key in list(keys)[:1000] if key not in fields}
+        if "gravity" in remedies:
+            remedies["gravity"] = "it is a key of the model, so in a file it goes above the first table"
         for detail in error.errors(include_url=False):
             key = str(detail["loc"][0]) if detail["loc"] else ""
             if detail["type"] == "extra_forbidden":
@@ -67,6 +69,10 @@ class Element(BaseModel):
         if not name.startswith("_"):
             raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new model with model.updated()")
         super().__setattr__(name, value)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some keys replaced. Unlike pydantic's own, it is checked."""
+        return type(self)(**{**given(self), **update}) if update else self
 
     def __eq__(self, other: object) -> bool:
         # Where an element came from, and which defaults were spelled out, do not count.

@@ -6,9 +6,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
-from mechsim.errors import ModelError, Problem, shown
+from mechsim.errors import Problem, shown
 from mechsim.model.contacts import Contact
-from mechsim.model.limits import MAX_NAME_COMPARISONS
 from mechsim.model.outlines import hollow_point
 from mechsim.model.shapes import Cam, Circle, Hole, Plane, Shape
 
@@ -136,9 +135,3 @@ def pairing_problems(
                 'give each shape one, such as material = "steel", or give the contact a stiffness',
                 f"contacts.{name}.compliant",
             )
-
-
-def check_effort(index: NameIndex) -> None:
-    if index.comparisons > MAX_NAME_COMPARISONS:
-        message = f"the wildcards need over {MAX_NAME_COMPARISONS:,} comparisons of names; use fewer, wider patterns"
-        raise ModelError(Problem(message, "contacts"))

@@ -15,9 +15,10 @@ from mechsim.errors import Problem
 
 FOLDER: ContextVar[Path] = ContextVar("folder of the model file", default=Path())
 
-_TOKEN = re.compile(
-    r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*|[\w+:-]+|[][{}=,\n]''', re.DOTALL
+STRING_OR_COMMENT = "|".join(
+    [r'"""(?:[^\\]|\\.)*?"{3,5}', r"'''.*?'{3,5}", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'", r"#[^\n]*"]
 )
+_TOKEN = re.compile(STRING_OR_COMMENT + r"|[\w+:-]+|[][{}=,\n]", re.DOTALL)
 
 
 def key_lines(text: str) -> dict[str, int]:
@@ -83,9 +84,8 @@ class Source:
         return key_lines(self.text)
 
     def located(self, problems: Iterable[Problem]) -> list[Problem]:
-        """The problems in the order of the file, each at its key's line, or else at the table that lacks the key."""
-        placed = [self._placed(problem) for problem in problems]
-        return sorted(placed, key=lambda problem: (problem.file != self.file, problem.line or 0))
+        """The problems, each at its key's line, or else at the table that lacks the key."""
+        return [self._placed(problem) for problem in problems]
 
     def _placed(self, problem: Problem) -> Problem:
         key = problem.key or ""

@@ -20,7 +20,9 @@ Row = tuple[int, list[str]]  # a line number and its cells
 _SEPARATORS = "\t;|, "
 _CELL = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?) ?([a-zA-Zµμ°]*)", re.ASCII)
 _NUMERIC = re.compile(r"[-+(]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?[a-zA-Zµμ°%]{0,7}")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAINLY_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ']|,(?=.*\.)|\.(?=.*,))\d{3})+(?:[.,]\d+)?")
+_FORMULA_ERROR = re.compile(r"#[^\sa-z]+[!?]|#N/?[AVD]|#{3,}")
 _HEADINGS = (
     re.compile(r"(.*?) ?[(\[](?:in )?(.*)[)\]]"),
     re.compile(r"(.*?)(?: ?/ ?| in |, ?)(\S+)"),
@@ -67,7 +69,9 @@ class Column:
 def _clean(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("\u200b", "").replace("\ufeff", "")
-    return " ".join(cell.split()).removeprefix("'").removeprefix('="').removesuffix('"')
+    cell = " ".join(cell.split()).removeprefix("'").removeprefix('="').removesuffix('"')
+    grouped = _PLAINLY_GROUPED.fullmatch(cell) if len(cell) < 60 else None
+    return cell.replace(grouped[1], "") if grouped else cell
 
 
 def _rows(text: str, separator: str, limit: int) -> list[Row]:
@@ -96,7 +100,7 @@ def _separator(text: str) -> str:
 
 
 def _heading(cell: str) -> tuple[str, str]:
-    cell = cell.lstrip("# ")[:200]
+    cell = cell.lstrip("# ").replace("[-]", "").replace("(-)", "").strip("- ")[:200]
     for form in _HEADINGS:
         if match := form.fullmatch(cell):
             unit = match[2].strip()
@@ -104,15 +108,25 @@ def _heading(cell: str) -> tuple[str, str]:
     return cell.lower(), ""
 
 
-def _headings(above: list[Row], width: int) -> tuple[int, list[tuple[str, str]]]:
-    """The line of the header, and each column's name and unit. The units may have a row of their own."""
-    last = [(line, [_heading(cell) for cell in [*cells, *[""] * width][:width]]) for line, cells in above[-2:]]
-    if not last or sum(heading != ("", "") for heading in last[-1][1]) < 2:
-        return 0, [("", "")] * width
-    line, headings = last[-1]
-    if len(last) == 2 and not any(name for name, _ in headings):
-        return last[0][0], [(name, unit) for (name, _), (_, unit) in zip(last[0][1], headings, strict=True)]
-    return line, headings
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") and not _FORMULA_ERROR.fullmatch(cells[0])
+
+
+def _header(above: list[Row]) -> tuple[int, list[tuple[str, str]]]:
+    """The line of the header (0 if there is none), and each column's name and unit."""
+    wide = [row for row in above if len(row[1]) >= 2]
+    rows = [row for row in wide if not _is_comment(row[1])] or wide
+    if not rows:
+        return 0, []
+    line, cells = rows[-1]
+    headings = [_heading(cell) for cell in cells]
+    if len(rows) > 1 and not next(name for (name, _), cell in zip(headings, cells, strict=True) if cell):
+        # The units have a row of their own.
+        line, names = rows[-2][0], [_heading(cell) for cell in rows[-2][1]]
+        units = [unit or name for name, unit in headings] + [""] * len(names)
+        return line, [(name, below or unit) for (name, unit), below in zip(names, units, strict=False)]
+    # A later column headed s is a travel, as in "t;s".
+    return line, [("s", "") if heading == ("", "s") and i else heading for i, heading in enumerate(headings)]
 
 
 def _decimal_problem(rows: list[Row], separator: str) -> tuple[int, str] | None:
@@ -122,8 +136,12 @@ def _decimal_problem(rows: list[Row], separator: str) -> tuple[int, str] | None:
     point = next((number for _, number in numbers if "." in number), None)
     if commas and point:
         return commas[0][0], f"{shown(commas[0][1])} has a comma but {shown(point)} has a point; use one decimal mark"
-    if commas and separator != ";" and all(_GROUPED.fullmatch(number) for _, number in commas):
-        return commas[0][0], f"the comma in {shown(commas[0][1])} may mark decimals or thousands; write decimal points"
+    # Semicolons go with decimal commas, and other separators with points; the other mark is the doubtful one.
+    mark = "." if separator == ";" else ","
+    doubtful = [(line, number) for line, number in numbers if mark in number]
+    if doubtful and all(_GROUPED.fullmatch(number) for _, number in doubtful):
+        line, number = doubtful[0]
+        return line, f"{mark!r} in {shown(number)} may mark decimals or thousands; write {number}0, or leave it out"
     return None
 
 
@@ -141,27 +159,25 @@ def read_columns(path: Path) -> list[Column]:
         rows = _rows(text, separator, MAX_ROWS + 100)
     except csv.Error as error:
         raise ModelError(refusal(f"this is not CSV ({error}); look for a quote that is not closed")) from None
-    start = next((i for i, (_, cells) in enumerate(rows) if _numbers_in(cells) >= 2), None)
+    start = next((i for i, (_, cells) in enumerate(rows) if _numbers_in(cells) >= 2 and not _is_comment(cells)), None)
     if start is None:
-        raise ModelError(refusal("no row holds two numbers; separate the columns by commas, semicolons or tabs"))
+        raise ModelError(refusal("no row holds two numbers; give two columns, parted by commas, semicolons or tabs"))
     # A damaged first row is data too: taking it for a title would lose a point silently.
-    while start and _numbers_in(rows[start - 1][1]) and not rows[start - 1][1][0].startswith("#"):
+    while start and _numbers_in(rows[start - 1][1]) and not _is_comment(rows[start - 1][1]):
         start -= 1
-    data = [row for row in rows[start:] if not row[1][0].startswith("#") or _numbers_in(row[1][1:])]
+    data = [row for row in rows[start:] if not _is_comment(row[1])]
     width = max(len(cells) for _, cells in data)
     if width > 100:
         raise ModelError(refusal(f"a row has {width} cells; put each quantity in a column, in at most 100 columns"))
-    line, headings = _headings(rows[:start], width)
-    if line and not all(any(headings[i]) for i in range(width) if i and any(headings[i - 1])) and separator == ",":
-        wide = next((at for at, cells in data if _numbers_in(cells[len(rows[start - 1][1]) :])), None)
-        if wide:
-            message = "there are more numbers than headings; with decimal commas, separate the columns by semicolons"
-            raise ModelError(refusal(message, wide))
+    line, headings = _header(rows[:start])
+    if line and (wide := next((at for at, cells in data if _numbers_in(cells[len(headings) :])), None)):
+        message = "there are more numbers than headings; head each column, and with decimal commas use semicolons"
+        raise ModelError(refusal(message, wide))
     if ambiguous := _decimal_problem(data, separator):
         raise ModelError(refusal(ambiguous[1], ambiguous[0]))
 
     columns, problems = [], []
-    for index, (name, unit) in enumerate(headings):
+    for index, (name, unit) in enumerate(headings or [("", "")] * width):
         cells = [(at, row[index] if index < len(row) else "") for at, row in data]
         if not _numbers_in([cell for _, cell in cells]):
             continue  # empty, or notes
@@ -177,5 +193,5 @@ def read_columns(path: Path) -> list[Column]:
     if problems:
         raise ModelError(islice(sorted(problems, key=lambda problem: problem.line or 0), MOST_SHOWN))
     if len(columns) < 2:
-        raise ModelError(refusal("there are not two columns of numbers; remove the # before the rows"))
+        raise ModelError(refusal("there are not two columns of numbers; put each quantity under its own heading"))
     return columns

@@ -19,7 +19,7 @@ _MARKS = {
 }
 # Bytes that are not UTF-8 stay in the text as these code points, harmless in a comment or a title.
 UNDECODED = re.compile("[\udc80-\udcff]")
-# In every single-byte Windows code page but the Greek and Thai ones, a lone 0xB0 is ° and 0xB5 is µ.
+# Windows' European code pages agree that 0xB0 is ° and 0xB5 is µ, so where a unit stands they are safe to read.
 _UNIT_SIGNS = re.compile("(?<=[0-9 (\\[/_])[\udcb0\udcb5](?![\udc80-\udcff])")
 
 

@@ -116,7 +116,7 @@ class Count(Rule):
         return int(number)
 
     def describe(self) -> str:
-        return f"whole number, {self.least} to {self.most:,}"
+        return f"whole number, {self.least} to {self.most:,}" if self.least < self.most else str(self.most)
 
 
 class Flag(Rule):
@@ -182,7 +182,8 @@ class Many(Rule):
             raise ValueError(f"{shown(value)} is not a list; write {self.form}")
         if not self.least <= len(value) <= self.most:
             wanted = self.least if self.least == self.most else f"{self.least} to {self.most:,}"
-            raise ValueError(f"{shown(value)} has a length of {len(value):,}, not {wanted}; write {self.form}")
+            hint = ", with decimal points" if self.most == 2 and len(value) in (3, 4) else ""
+            raise ValueError(f"{shown(value)} has a length of {len(value):,}, not {wanted}; write {self.form}{hint}")
         items, problems = [], list[Problem]()
         for index, item in enumerate(value):
             try:

@@ -1,0 +1,159 @@
+"""Writes the model-file reference from the schema: `python -m mechsim.model.reference > docs/model-file.md`."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import sys
+from collections.abc import Collection
+
+from pydantic.fields import FieldInfo
+
+from mechsim.model import limits
+from mechsim.model.bodies import Body, Material, built_in_materials
+from mechsim.model.checks import TABLES
+from mechsim.model.contacts import Contact
+from mechsim.model.drives import Motion, Oscillation
+from mechsim.model.element import Element, rule_of
+from mechsim.model.joints import BaseJoint, CoordinateJoint
+from mechsim.model.mass import CENTRED
+from mechsim.model.model import Model
+from mechsim.model.run import Run
+from mechsim.model.shapes import BaseShape, Solid
+
+_OPENING = """\
+# The model file
+
+<!-- Made by `python -m mechsim.model.reference > docs/model-file.md`. Edit the schema, not this page. -->
+
+A model is a TOML file. In Python each table is a class with the same keys, and a mistake raises `ModelError`.
+
+```python
+from mechsim.model import Body, Circle, Contact, Model, Plane, Run, read_model
+
+model = Model(
+    gravity=[0, -9.81],
+    run=Run(until="2 s"),
+    bodies={"ball": Body(position=[0, "1 m"])},
+    shapes={
+        "ball": Circle(body="ball", radius="30 mm", material="steel", solid="sphere"),
+        "floor": Plane(body="ground", point=[0, 0], normal=[0, 1]),
+    },
+    contacts={"hit": Contact(between=["ball", "floor"], restitution=0.8)},
+)
+model.updated({"contacts.hit.restitution": 0.5}).save("ball.toml")
+assert read_model("ball.toml").contacts["hit"].restitution == 0.5
+```
+
+Bare numbers are SI and radians. Any quantity may be a string with a unit: `"180 rpm"`, `"100mm"`, `"50 µm"`.
+x is right, y is up and angles are counter-clockwise. `ground` is a body that always exists; its frame is the world.
+A key with two units takes the first on a revolute joint and the second on a sliding one.
+Files may be UTF-8 or UTF-16, with any line ending and with comments in any code page. Names may be in any script."""
+
+_MASS = f"""\
+A body that leaves out `mass` or `inertia` takes it from its shapes. Each shape with an area then needs a density and
+a `thickness` (or `solid = "sphere"`). Holes subtract, and overlapping shapes count twice. A `mass` that is given
+scales the inertia. The shapes' centre of mass must lie at the body's origin, within {CENTRED:g} of the radius of
+gyration; otherwise the model is refused, with the shift that mends it."""
+
+_PAIRS = """\
+Only shapes paired by a contact touch. A plane or hole meets no plane or hole, and a circle must be smaller than its
+hole. A cam meets circles; it meets flat faces only if it is convex, and never a cam or a hole. A wildcard skips pairs
+on one body and pairs of planes and holes. A contact that names both shapes overrides a wildcard."""
+
+_CSV = """\
+## CSV tables
+
+A cam's or a motion's `file` is found relative to the model file. It is read at load, so the model holds the numbers.
+
+```text
+Cam 7, as measured
+angle (deg);radius (mm)
+0;30,0
+120;34,5
+240;31,2
+```
+
+Columns are separated by commas, semicolons, tabs, bars or spaces. Titles, empty rows, columns of notes and lines that
+begin with `#` are skipped. A unit goes in the heading (`x (mm)`, `x [mm]`, `x/mm`, `x_mm`), in a row under it, or in
+each cell; without one, numbers are SI and radians. A motion with two columns needs no header: time comes first.
+Decimal commas are read, but a mark that might group thousands is refused."""
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    return "" if field.default is None or field.default_factory else f"`{json.dumps(field.default)}`"
+
+
+def _keys(element: type[Element], without: Collection[str] = ()) -> str:
+    rows = [
+        f"| `{key}` | {rule.describe().replace('*', '·')} | {_default(field)} | {field.description} |"
+        for key, field in element.model_fields.items()
+        if key not in without and (rule := rule_of(field))
+    ]
+    table = ["", "| key | value | default | meaning |", "|---|---|---|---|", *rows] if rows else []
+    return "\n".join([inspect.cleandoc(element.__doc__ or ""), *table])
+
+
+def _kinds(table: str, *bases: type[Element]) -> list[str]:
+    """The keys that kinds share, once, and then each kind with its own."""
+    parts, shared = [], set[str]()
+    for base in bases:
+        parts.append(_keys(base, shared))
+        shared |= {key for key, field in base.model_fields.items() if rule_of(field)}
+    for kind, element in TABLES[table].kinds.items():
+        inherited = {key for base in bases if issubclass(element, base) for key in base.model_fields} & shared
+        parts += [f'### `kind = "{kind}"` (`{element.__name__}`)', _keys(element, inherited)]
+    return parts
+
+
+def _materials() -> str:
+    rows = [
+        f"| `{name}` | {material.youngs_modulus / 1e9:g} | {material.poisson_ratio:g} | {material.density:g} |"
+        for name, material in built_in_materials().items()
+    ]
+    opening = "These are built in, as round values typical of each family. Your own of the same name replaces one.\n"
+    return "\n".join(
+        [opening, "| name | modulus, GPa | Poisson's ratio | density, kg/m³ |", "|---|---|---|---|", *rows]
+    )
+
+
+def _limits() -> str:
+    most = {
+        "bytes in a file": limits.MAX_FILE_BYTES,
+        "bodies": limits.MAX_BODIES,
+        "entries in each other table (shapes count their copies)": limits.MAX_ELEMENTS,
+        "copies of a shape": limits.MAX_COPIES,
+        "points of a polygon or cam": limits.MAX_POINTS,
+        "rows of a motion": limits.MAX_ROWS,
+        "samples of a run": limits.MAX_SAMPLES,
+        "frames of an animation": limits.MAX_FRAMES,
+        "characters in a name": limits.MAX_NAME_LENGTH,
+    }
+    return "\n".join(["| what | at most |", "|---|---|", *(f"| {what} | {count:,} |" for what, count in most.items())])
+
+
+def reference() -> str:
+    """The page, as Markdown."""
+    parts = [
+        _OPENING,
+        *("## Top level", _keys(Model, {"run", *TABLES}).split("\n\n")[-1]),
+        *("## `[run]`", _keys(Run)),
+        *("## `[bodies.NAME]`", _keys(Body), _MASS),
+        *("## `[materials.NAME]`", _keys(Material), _materials()),
+        *("## `[shapes.NAME]`", "Points are **in the body's frame**.", *_kinds("shapes", BaseShape, Solid)),
+        *("## `[joints.NAME]`", "Points and axes are **in world coordinates at the start**."),
+        *_kinds("joints", BaseJoint, CoordinateJoint),
+        *("### `oscillate` (`Oscillation`)", _keys(Oscillation), "### `motion` (`Motion`)", _keys(Motion)),
+        *("## `[forces.NAME]`", "Points are **in world coordinates at the start**, and move with their body."),
+        *_kinds("forces"),
+        *("## `[contacts.NAME]`", _keys(Contact), _PAIRS),
+        _CSV,
+        *("## Limits on size", _limits()),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(reference().encode())
