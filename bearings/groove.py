@@ -1,7 +1,7 @@
 """A ball rolling in a groove: exact Hertz contact, and Tabor's loss by hysteresis."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,15 +19,15 @@ PAPER_STRESS_LIMIT = 1820e6
 class GrooveContact:
     """One contact. `half_width` lies across the groove and `half_length` along it; `stress` is the peak pressure."""
 
-    load: Values = quantity("N")
-    stress: Values = quantity("Pa")
-    half_width: Values = quantity("m")
-    half_length: Values = quantity("m")
-    approach: Values = quantity("m")
-    friction_arm: Values = quantity("m")
-    resistance: Values = quantity("N")
-    resistance_coefficient: Values = quantity("")
-    verdict: Verdict = quantity("")
+    load: Values = field(metadata={"unit": "N"})
+    stress: Values = field(metadata={"unit": "Pa"})
+    half_width: Values = field(metadata={"unit": "m"})
+    half_length: Values = field(metadata={"unit": "m"})
+    approach: Values = field(metadata={"unit": "m"})
+    friction_arm: Values = field(metadata={"unit": "m"})
+    resistance: Values = field(metadata={"unit": "N"})
+    resistance_coefficient: Values
+    verdict: Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ class Groove(Checked):
     def best_radius(self, load: float) -> float | None:
         """The widest groove in the studied range that keeps `load` within the stress limit, or None if none does.
 
-        This is the paper's advice. It rests on micro-slip, which is not modelled: by hysteresis alone, tighter is better.
+        This is the paper's advice. Micro-slip, which favours it, is not modelled: by hysteresis, tighter is better.
         """
         from scipy.optimize import brentq
 

@@ -1,4 +1,4 @@
-"""Published limits of bush materials. Limits for different regimes differ many times over, so each row names its own."""
+"""Published limits of bush materials. They differ many times over between regimes, so each row names its own."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 @dataclass(frozen=True)
 class Material:
-    """Allowable pressure (Pa), sliding speed (m/s), their product, and temperature (°C). None where the source has none."""
+    """Allowable pressure (Pa), sliding speed (m/s), their product, and temperature (°C). None if not published."""
 
     name: str
     regime: str
@@ -49,5 +49,7 @@ def find_material(name: str) -> Material:
     key = re.sub(r"[\s_]+", "-", str(name).strip().lower())
     key = _SHORT_NAMES.get(key, key)
     if key not in MATERIALS:
-        raise ValueError(f"material {name!r} is not in the table; give your own limits, or one of {', '.join(MATERIALS)}")
+        raise ValueError(
+            f"material {name!r} is not in the table; give your own limits, or one of {', '.join(MATERIALS)}"
+        )
     return MATERIALS[key]

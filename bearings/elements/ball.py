@@ -1,7 +1,7 @@
 """A deep-groove ball bearing under radial load."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,23 +24,23 @@ class RollingCheck:
     The frequencies are those at which a defect strikes, with the outer ring at rest.
     """
 
-    max_ball_load: Values = quantity("N")
-    ball_loads: Values = quantity("N")
-    inner_approach: Values = quantity("m")
-    outer_approach: Values = quantity("m")
-    deflection: Values = quantity("m")  # of the shaft from the centre, clearance included
-    stiffness: Values = quantity("N/m")
-    inner_stress: Values = quantity("Pa")
-    outer_stress: Values = quantity("Pa")
-    torque: Values = quantity("N*m")
-    tabor_torque: Values = quantity("N*m")
-    viscous_torque: Values = quantity("N*m")
-    palmgren_torque: Values = quantity("N*m")
-    cage_frequency: Values = quantity("Hz")
-    outer_race_frequency: Values = quantity("Hz")
-    inner_race_frequency: Values = quantity("Hz")
-    ball_defect_frequency: Values = quantity("Hz")
-    verdict: Verdict = quantity("")
+    max_ball_load: Values = field(metadata={"unit": "N"})
+    ball_loads: Values = field(metadata={"unit": "N"})
+    inner_approach: Values = field(metadata={"unit": "m"})
+    outer_approach: Values = field(metadata={"unit": "m"})
+    deflection: Values = field(metadata={"unit": "m"})  # of the shaft from the centre, clearance included
+    stiffness: Values = field(metadata={"unit": "N/m"})
+    inner_stress: Values = field(metadata={"unit": "Pa"})
+    outer_stress: Values = field(metadata={"unit": "Pa"})
+    torque: Values = field(metadata={"unit": "N*m"})
+    tabor_torque: Values = field(metadata={"unit": "N*m"})
+    viscous_torque: Values = field(metadata={"unit": "N*m"})
+    palmgren_torque: Values = field(metadata={"unit": "N*m"})
+    cage_frequency: Values = field(metadata={"unit": "Hz"})
+    outer_race_frequency: Values = field(metadata={"unit": "Hz"})
+    inner_race_frequency: Values = field(metadata={"unit": "Hz"})
+    ball_defect_frequency: Values = field(metadata={"unit": "Hz"})
+    verdict: Verdict
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -120,8 +120,8 @@ class FilmBearing(Checked, ABC):
         relative = self.clearance / radius
         taylor = self.density * peak_speed * radius * self.clearance / self.viscosity * math.sqrt(relative)
         thin = (
-            f"the least film, {max(least_film, 0) * 1e6:.3g} µm, is not above the roughness, {self.roughness * 1e6:.3g} µm: "
-            "the surfaces touch, and full-film theory holds only for thicker films"
+            f"the least film, {max(least_film, 0) * 1e6:.3g} µm, is not above the roughness, "
+            f"{self.roughness * 1e6:.3g} µm: the surfaces touch, and full-film theory holds only for thicker films"
         )
         return joined(
             thin if least_film <= self.roughness * (1 + 1e-6) else None,
@@ -132,7 +132,7 @@ class FilmBearing(Checked, ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class BoreBearing(FilmBearing, Element):
-    """A film in a round bore, which a simulator can use. `friction` is the boundary friction where the surfaces touch."""
+    """A film in a round bore, which a simulator can use. `friction` is the coefficient where surfaces touch."""
 
     friction: float = quantity("", 0.1, "not negative")
 

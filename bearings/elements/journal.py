@@ -45,7 +45,7 @@ class JournalBearing(BoreBearing):
 
 @dataclass(frozen=True, kw_only=True)
 class PadBearing(FilmBearing):
-    """A round bore cut by axial grooves into equal `pads`, each of `pad_arc`, with the load through the middle of one."""
+    """A round bore cut by axial grooves into equal `pads` of `pad_arc`, loaded through the middle of one."""
 
     pads: int = 2
     pad_arc: float = quantity("rad", math.radians(160))

@@ -1,7 +1,7 @@
 """A plain bush in boundary or mixed friction, checked by pressure, sliding speed and their product."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,19 +19,19 @@ _LENGTH_RULE = 0.5, 1.3  # in diameters
 class PlainCheck:
     """`shortest_length` just meets the limits on pressure and pv. It is infinite where the shaft slides too fast."""
 
-    pressure: Values = quantity("Pa")
-    sliding_speed: Values = quantity("m/s")
-    pv: Values = quantity("Pa*m/s")
-    torque: Values = quantity("N*m")
-    heat: Values = quantity("W")
-    shortest_length: Values = quantity("m")
-    ok: Values = quantity("")
-    verdict: Verdict = quantity("")
+    pressure: Values = field(metadata={"unit": "Pa"})
+    sliding_speed: Values = field(metadata={"unit": "m/s"})
+    pv: Values = field(metadata={"unit": "Pa*m/s"})
+    torque: Values = field(metadata={"unit": "N*m"})
+    heat: Values = field(metadata={"unit": "W"})
+    shortest_length: Values = field(metadata={"unit": "m"})
+    ok: Values
+    verdict: Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlainBearing(Checked, Element):
-    """A bush with one friction coefficient. Each limit that is given replaces that of the `material` (None for none)."""
+    """A bush with one friction coefficient. Limits that are given replace those of the `material`, if any."""
 
     diameter: float = quantity("m")
     length: float = quantity("m")

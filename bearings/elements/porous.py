@@ -1,7 +1,7 @@
 """A journal bearing fed under pressure through a two-layer porous insert."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 class FirstOrder:
     """A full film near the centre. The force is `force_scale` x eccentricity x (`radial`, `tangential`)."""
 
-    radial: float = quantity("")
-    tangential: float = quantity("")
-    force_scale: float = quantity("N")
-    centre_pressure: float = quantity("Pa")
-    centre_feed_flow: float = quantity("m^3/s")
-    centre_torque: float = quantity("N*m")
+    radial: float
+    tangential: float
+    force_scale: float = field(metadata={"unit": "N"})
+    centre_pressure: float = field(metadata={"unit": "Pa"})
+    centre_feed_flow: float = field(metadata={"unit": "m^3/s"})
+    centre_torque: float = field(metadata={"unit": "N*m"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +94,7 @@ class PorousBearing(BoreBearing):
         return [self._ring(eccentricity, 48, 5, 3) if steady else self._ring(eccentricity, 36, 4, 3)]
 
     def _table_shape(self, steady: bool) -> tuple[int, int]:
-        return (1, 13) if steady else (13, 7)
+        return (1, 17) if steady else (13, 10)
 
     def _starvation(self, least_film: float, peak_speed: float) -> str | None:
         eccentricity = 1 - max(least_film, self.roughness) / self.clearance

@@ -1,6 +1,6 @@
 """A wood-laminate bush lubricated and cooled by water."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,16 +21,16 @@ _BEST_LENGTH = 0.6, 0.9  # over the diameter
 class WoodCheck:
     """`water_flow` carries all the heat away. `leakage` is what the film pumps out of the ends by itself."""
 
-    pressure: Values = quantity("Pa")
-    sliding_speed: Values = quantity("m/s")
-    friction: Values = quantity("")
-    guembel_friction: Values = quantity("")
-    torque: Values = quantity("N*m")
-    heat: Values = quantity("W")
-    water_flow: Values = quantity("m^3/s")
-    leakage: Values = quantity("m^3/s")
-    advice: tuple[str, ...] = quantity("")
-    verdict: Verdict = quantity("")
+    pressure: Values = field(metadata={"unit": "Pa"})
+    sliding_speed: Values = field(metadata={"unit": "m/s"})
+    friction: Values
+    guembel_friction: Values
+    torque: Values = field(metadata={"unit": "N*m"})
+    heat: Values = field(metadata={"unit": "W"})
+    water_flow: Values = field(metadata={"unit": "m^3/s"})
+    leakage: Values = field(metadata={"unit": "m^3/s"})
+    advice: tuple[str, ...]
+    verdict: Verdict
 
 
 def guembel_friction(
@@ -46,7 +46,7 @@ def guembel_friction(
 
 @dataclass(frozen=True, kw_only=True)
 class WoodBearing(Checked, Element):
-    """`least_friction` is the coefficient at 4 m/s. The paper's curves of it are lost; their axis ran from 0.001 to 0.005.
+    """`least_friction` is the coefficient at 4 m/s. The paper's curves of it, from 0.001 to 0.005, are lost.
 
     `start_friction`, the coefficient at rest, is our assumption. `clearance` is radial, by default 0.004 of the radius.
     """
@@ -79,7 +79,9 @@ class WoodBearing(Checked, Element):
             pressure,
             speed * self.diameter / 2,
             each(wood_friction, law.numbers, load, speed),
-            guembel_friction(diameter=self.diameter, length=self.length, viscosity=self.viscosity, load=load, speed=speed),
+            guembel_friction(
+                diameter=self.diameter, length=self.length, viscosity=self.viscosity, load=load, speed=speed
+            ),
             torque,
             torque * speed,
             water_flow,
@@ -128,7 +130,8 @@ class WoodBearing(Checked, Element):
         slenderness, clearance = self.length / self.diameter, self._relative_clearance
         rules = {
             "Add outlet channels: the ends leak less water than the cooling needs.": short_of_water,
-            "A bush longer than its diameter loses its film above 1 to 1.5 MPa and chars at the edges.": slenderness > 1,
+            "A bush longer than its diameter loses its film above 1 to 1.5 MPa and chars at the edges.": slenderness
+            > 1,
             "The best length is 0.6 to 0.9 diameters.": outside("", slenderness, slenderness, *_BEST_LENGTH),
             "The best clearance is 0.004 to 0.0055 of the radius.": outside("", clearance, clearance, *_BEST_CLEARANCE),
             "A clearance under 0.0025 suits only light guide bearings; 0.001 seizes under load.": clearance < 0.00249,

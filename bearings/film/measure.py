@@ -65,6 +65,7 @@ def operating_point(
         film_load=film_load if overloaded else load,
         max_pressure=max(_peak(film, pressure) for film, pressure in solved),
         load_factor=ratio(load, state.wedge * bearing.length * bearing.diameter),
+        sommerfeld_number=ratio(state.wedge * bearing.length * bearing.diameter, math.tau * load),
         torque=torque,
         friction=ratio(torque, load * radius),
         heat=torque * speed,
@@ -90,8 +91,8 @@ def _suction(state: State, side_flow: float, flow_unit: float, feed: float, cavi
     if isinstance(film := state.films[0], Ring) and not state.full[0].all():
         most = flow_unit * film.feed_flow(np.zeros_like(state.pressures[0]), feed)
         return (
-            f"the feed cannot fill the film (the insert passes at most {most:.3g} m^3/s; the ends leak {side_flow:.3g}), "
-            "so the figures hold only for a bearing that is also flooded from its ends"
+            f"the feed cannot fill the film (the insert passes at most {most:.3g} m^3/s; the ends leak "
+            f"{side_flow:.3g}), so the figures hold only for a bearing that is also flooded from its ends"
         )
     return None
 

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bearings.inputs import Array, quantity
+from bearings.inputs import Array
 from bearings.verdict import Verdict
 
 
 class PressureField(NamedTuple):
-    """The pressure (Pa) on one pad or the whole bore, by angle from the load in the sense of rotation and by position."""
+    """The pressure (Pa) on one pad or the whole bore, by angle from the load (with the rotation) and position."""
 
     angle: Array
     position: Array
@@ -23,26 +23,27 @@ class OperatingPoint:
     `stiffness` and `damping` are 2 x 2, with x along the load and y a quarter turn ahead in the sense of rotation.
     """
 
-    load: float = quantity("N")
-    speed: float = quantity("rad/s")
-    eccentricity: float = quantity("")
-    attitude_angle: float = quantity("rad")
-    min_film: float = quantity("m")
+    load: float = field(metadata={"unit": "N"})
+    speed: float = field(metadata={"unit": "rad/s"})
+    eccentricity: float
+    attitude_angle: float = field(metadata={"unit": "rad"})
+    min_film: float = field(metadata={"unit": "m"})
     regime: str
-    film_load: float = quantity("N")  # less than the load only where the film cannot carry it
-    max_pressure: float = quantity("Pa")
-    load_factor: float = quantity("")  # load / (viscosity speed (R / c)^2 L D)
-    torque: float = quantity("N*m")
-    friction: float = quantity("")
-    heat: float = quantity("W")
-    flow: float = quantity("m^3/s")  # into the film at its start
-    side_flow: float = quantity("m^3/s")
-    feed_flow: float | None = quantity("m^3/s")
-    temperature_rise: float = quantity("K")
-    stiffness: Array = quantity("N/m")
-    damping: Array = quantity("N*s/m")
-    critical_mass: float = quantity("kg")  # a heavier rigid rotor whirls
-    whirl_ratio: float = quantity("")
+    film_load: float = field(metadata={"unit": "N"})  # less than the load only where the film cannot carry it
+    max_pressure: float = field(metadata={"unit": "Pa"})
+    load_factor: float  # load / (viscosity speed (R / c)^2 L D)
+    sommerfeld_number: float  # Raimondi and Boyd's S = 1 / (2 pi load_factor)
+    torque: float = field(metadata={"unit": "N*m"})
+    friction: float
+    heat: float = field(metadata={"unit": "W"})
+    flow: float = field(metadata={"unit": "m^3/s"})  # into the film at its start
+    side_flow: float = field(metadata={"unit": "m^3/s"})
+    feed_flow: float | None = field(metadata={"unit": "m^3/s"})
+    temperature_rise: float = field(metadata={"unit": "K"})
+    stiffness: Array = field(metadata={"unit": "N/m"})
+    damping: Array = field(metadata={"unit": "N*s/m"})
+    critical_mass: float = field(metadata={"unit": "kg"})  # a heavier rigid rotor whirls
+    whirl_ratio: float
     verdict: Verdict
     pressure_fields: tuple[PressureField, ...] = field(repr=False)
 

@@ -78,7 +78,7 @@ class Film(ABC):
 
     def force(self, pressure: Array) -> Array:
         """The force on the shaft from the whole length, over R^2."""
-        return -2 * self.areas @ pressure
+        return np.asarray(-2 * (self.areas @ pressure))
 
     def slopes(self, pressure: Array, full: Mask) -> tuple[Array, Array]:
         """The derivatives of `force` by the offset at a fixed drive, and by the drive.
@@ -123,7 +123,9 @@ class Film(ABC):
 class Arc(Film):
     """A film on a solid wall, at ambient pressure along both edges: a pad, or a bore cut by its inlet."""
 
-    def __init__(self, offset: Array, half_length: float, span: tuple[float, float], resolution: grid.Resolution) -> None:
+    def __init__(
+        self, offset: Array, half_length: float, span: tuple[float, float], resolution: grid.Resolution
+    ) -> None:
         width = grid.peak_width(math.hypot(*offset))
         middle = sum(span) / 2
         focus = middle + math.remainder(math.atan2(offset[1], offset[0]) - middle, math.tau)

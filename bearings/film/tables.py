@@ -28,7 +28,7 @@ def force_tables(
     """The feed table and the drag table.
 
     `films` gives a film for each layer at an eccentricity, or with a `feed` the one film that serves all `feed_layers`.
-    A single direction is that of steady running. `area` is R^2; `drive_per_speed` turns a squeeze velocity into a drive.
+    A single direction is that of steady running. `area` is R^2; `drive_per_speed` turns squeeze into drive.
     """
     top = last_place(touch_gap)
     turns = np.linspace(0, math.pi, directions) if directions > 1 else np.array([math.pi / 2])
@@ -98,4 +98,4 @@ def _fit(nodes: int, ends: Ends) -> Array:
     system = (np.eye(size, k=-1) + 4 * np.eye(size) + np.eye(size, k=1)) / 6
     system[0] = np.pad(rule, (0, size - len(rule)))
     system[-1] = system[0, ::-1]
-    return np.linalg.inv(system)[:, 1:-1]
+    return np.asarray(np.linalg.inv(system)[:, 1:-1], dtype=float)

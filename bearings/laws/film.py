@@ -1,11 +1,11 @@
 """The force and friction of an oil film, solid or porous, from tables made by the Reynolds solver.
 
-Rotation and motion enter the Reynolds equation through one squeeze velocity, w = v - (speed / 2) z x offset. The force is
+Rotation and motion enter the Reynolds equation as one squeeze velocity, w = v - (speed / 2) z x offset. The force is
 
     feed force - drag (w + side z x w),
 
-with drag and side read from a table over eccentricity, the direction of w and a third axis (`_layer`). The table holds the
-logarithm of drag, so whatever its error the film takes energy from w and never gives it.
+with drag and side read from a table over eccentricity, the direction of w and a third axis (`_layer`). The table
+holds the logarithm of drag, so whatever its error the film takes energy from w and never gives it.
 """
 
 import math
@@ -29,7 +29,7 @@ def direction_stretch(eccentricity: float) -> float:
 
 
 def _layer(numbers: Array, squeeze: float, log_knee: float, steadiness: float) -> float:
-    """With a feed: from a film kept full by it (0) to one that swamps it (1). Without: from flooded to a steady inlet."""
+    """With a feed, from a film kept full (0) to a squeeze that swamps it (1). Without, from closed to an inlet."""
     return squeeze / (squeeze + math.exp(log_knee)) if numbers[FED] > 0.0 else steadiness
 
 
@@ -115,6 +115,8 @@ def film_support(
     wedge = 0.5 * speed * offset
     total = wedge * wedge + vx * vx + vy * vy
     steadiness = wedge * wedge / total if total > 0.0 else 0.0
-    outward, onward = film_force(numbers, 1.0 - gap, vx * cosine + vy * sine, vy * cosine - vx * sine - wedge, steadiness)
+    outward, onward = film_force(
+        numbers, 1.0 - gap, vx * cosine + vy * sine, vy * cosine - vx * sine - wedge, steadiness
+    )
     torque = -film_torque(numbers, 1.0 - gap, speed, onward)
     return outward * cosine - onward * sine, outward * sine + onward * cosine, torque, numbers[CLEARANCE] - offset

@@ -16,7 +16,12 @@ def _taps(nodes: float, place: float) -> tuple[int, int, int, tuple[float, float
     first = int(min(place, nodes - 2.0))
     t = place - first
     s = 1.0 - t
-    weights = (s * s * s / 6.0, 2.0 / 3.0 - t * t * (1.0 - 0.5 * t), 2.0 / 3.0 - s * s * (1.0 - 0.5 * s), t * t * t / 6.0)
+    weights = (
+        s * s * s / 6.0,
+        2.0 / 3.0 - t * t * (1.0 - 0.5 * t),
+        2.0 / 3.0 - s * s * (1.0 - 0.5 * s),
+        t * t * t / 6.0,
+    )
     return int(nodes) + 2, first, 4, weights
 
 

@@ -16,9 +16,9 @@ def wood_friction(numbers: Array, load: float, speed: float) -> float:
     sliding = speed * numbers[RADIUS]
     steepness = 1e-3 / (1.184 + 0.04 * pressure + 0.00049 * pressure * pressure)
     beyond = max(sliding - FASTEST, 0.0)
-    friction: float = numbers[LEAST_FRICTION] + steepness * ((sliding - BEST) * (sliding - BEST) - beyond * beyond)
+    tested = numbers[LEAST_FRICTION] + steepness * ((sliding - BEST) * (sliding - BEST) - beyond * beyond)
     dry = max(1.0 - sliding / SLOWEST, 0.0)
-    friction += (numbers[START_FRICTION] - friction) * dry * dry * dry
+    friction: float = tested + (numbers[START_FRICTION] - tested) * dry * dry * dry
     return friction
 
 

@@ -1,0 +1,3 @@
+from bearings.cli import main
+
+main()

@@ -1,0 +1,86 @@
+"""Print a calculator's result for a person, or as JSON."""
+
+import json
+import math
+import sys
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from bearings.verdict import Verdict
+
+# For each SI unit, the units that a person reads, largest first.
+_SHOWN = {
+    "m": (("m", 1.0), ("mm", 1e-3), ("µm", 1e-6)),
+    "N": (("kN", 1e3), ("N", 1.0)),
+    "W": (("kW", 1e3), ("W", 1.0)),
+    "Pa": (("MPa", 1e6), ("kPa", 1e3)),
+    "Pa*m/s": (("MPa m/s", 1e6),),
+    "N*m": (("N m", 1.0),),
+    "N/m": (("MN/m", 1e6),),
+    "N*s/m": (("kN s/m", 1e3),),
+    "m^3/s": (("mL/s", 1e-6),),
+    "rad": (("deg", math.pi / 180),),
+    "rad/s": (("rpm", math.tau / 60),),
+}
+_LISTED_APART = {"verdict", "pressure_fields", "ok", "advice"}
+
+
+class Report:
+    """Named values with their SI units, a verdict, and notes for the reader."""
+
+    def __init__(self, title: str, result: Any) -> None:
+        self.title = title
+        self.verdict: Verdict = result.verdict
+        self.notes: list[str] = list(getattr(result, "advice", ()))
+        self.rows: dict[str, tuple[Any, str]] = {}
+        for item in fields(result):
+            if item.name not in _LISTED_APART:
+                self.add(item.name, getattr(result, item.name), item.metadata.get("unit", ""))
+
+    def add(self, name: str, value: Any, unit: str = "") -> None:
+        if value is not None:
+            self.rows[name] = value, unit
+
+    def print(self, as_json: bool) -> None:
+        print(self._json() if as_json else self._text())
+        if self.verdict.warning:
+            print(f"warning: {self.verdict.warning}", file=sys.stderr)
+
+    def _json(self) -> str:
+        document = {name: _plain(value) for name, (value, _) in self.rows.items()}
+        limits = [{name: _plain(part) for name, part in limit._asdict().items()} for limit in self.verdict.limits]
+        document |= {"ok": self.verdict.ok, "limits": limits, "warning": self.verdict.warning, "notes": self.notes}
+        return json.dumps(document, indent=2, allow_nan=False)
+
+    def _text(self) -> str:
+        lines = [self.title, ""]
+        lines += [f"  {name.replace('_', ' '):<26}{readable(*row)}" for name, row in self.rows.items()]
+        lines.append("")
+        for name, value, limit, unit, ok in self.verdict.limits:
+            lines.append(f"  {'ok' if ok else 'FAILS':<7}{name} {readable(value, unit)}, limit {readable(limit, unit)}")
+        failed = ", ".join(limit.name for limit in self.verdict.limits if not limit.ok)
+        lines += ["", f"Fails on {failed}." if failed else "Passes.", *self.notes]
+        return "\n".join(lines)
+
+
+def readable(value: Any, unit: str) -> str:
+    if isinstance(value, str):
+        return value
+    array = np.asarray(value, dtype=float)
+    largest = np.abs(array).max()
+    if not math.isfinite(largest):
+        return "none"
+    choices = _SHOWN.get(unit, ((unit, 1.0),))
+    shown, size = next((choice for choice in choices if largest >= choice[1]), choices[-1])
+    rows = [", ".join(f"{float(f'{part:.4g}'):g}" for part in row) for row in np.atleast_2d(array / size)]
+    return f"{rows[0] if len(rows) == 1 else '[' + '; '.join(rows) + ']'} {shown}".strip()
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity, so a quantity without a bound becomes null."""
+    value = np.asarray(value).tolist()
+    if isinstance(value, list):
+        return [_plain(part) for part in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
