@@ -222,6 +222,7 @@ def porous(
     permeability: Annotated[str, option("Where the layers meet, such as 5e-14 (m^2).")],
     exponents: Annotated[tuple[str, str] | None, option("Of permeability on radius. Default 0 0.", "L1 L2")] = None,
     feed_pressure: Annotated[str | None, option("Gauge pressure behind the insert. Default 0.")] = None,
+    sealed_back: Annotated[bool, typer.Option("--sealed-back", help="A sintered bush with no feed.")] = False,
     load: o.FilmLoad = None,
     eccentricity: o.Eccentricity = None,
     rotor_mass: o.RotorMass = None,

@@ -33,6 +33,7 @@ class PorousBearing(BoreBearing):
 
     `layers` are the two thicknesses from the bore outwards. In each, the permeability is
     `permeability` x (radius / radius where they meet) ^ its entry in `exponents`. The film has no inlet groove.
+    With `sealed_back` there is no feed, as in a sintered bush pressed into its housing.
     """
 
     insert_length: float = quantity("m")
@@ -40,9 +41,14 @@ class PorousBearing(BoreBearing):
     exponents: tuple[float, float] = quantity("", (0.0, 0.0), "any")
     permeability: float = quantity("m^2", sign="not negative")
     feed_pressure: float = quantity("Pa", 0.0, "not negative")
+    sealed_back: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not isinstance(self.sealed_back, bool):
+            raise ValueError(f"sealed_back must be true or false, not {self.sealed_back!r}")
+        if self.sealed_back and self.feed_pressure:
+            raise ValueError(f"feed_pressure {self.feed_pressure:g} Pa cannot pass sealed_back; leave out one of them")
         if not 1e-4 * self.length <= self.insert_length <= self.length * ROUNDING:
             raise ValueError(
                 f"insert_length {self.insert_length:g} m must be from 0.0001 to 1 times the length, {self.length:g} m"
@@ -73,7 +79,7 @@ class PorousBearing(BoreBearing):
         radius = self.diameter / 2
         layers = self.layers[0] / radius, self.layers[1] / radius
         share = min(self.insert_length / self.length, 1.0)
-        return Insert(share, layers, self.exponents, self.permeability * radius / self.clearance**3)
+        return Insert(share, layers, self.exponents, self.permeability * radius / self.clearance**3, self.sealed_back)
 
     @property
     def _feed(self) -> float:

@@ -106,7 +106,7 @@ def settle_on_pads(solver: Solver, load: float | None, eccentricity: float) -> S
         if np.abs(step).max() < 1e-6:
             return state
         logit, angle = bounded, angle + step[1]
-    raise ArithmeticError("no steady position was found on these pads")
+    raise ArithmeticError("no steady position was found; narrow pads can let the shaft slip into a groove")
 
 
 def coefficients(state: State, round_bore: bool) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """Darcy flow through a two-layer porous insert, reduced to a relation between pressure and flow at the bore.
 
 The insert is the same all round and all along, so each mode of the bore pressure decays through it on its own, by
-    (r k q')' = r k (n^2 / r^2 + m^2) q,    k = A (r / r1)^exponent,    q = 0 on the fed surface,
+    (r k q')' = r k (n^2 / r^2 + m^2) q,    k = A (r / r1)^exponent,    q = 0 behind (q' = 0 if sealed),
 where q is the pressure less the feed pressure, and n and m are the wave numbers round and along the bore.
 """
 
@@ -22,13 +22,14 @@ class Insert(NamedTuple):
     layers: tuple[float, float]
     exponents: tuple[float, float]
     permeability: float  # A R / c^3
+    sealed_back: bool
 
 
 def admittance(insert: Insert, around_squared: Array, along_squared: Array) -> Array:
     """Flow into the wall for unit pressure in each mode, on the scale of the Reynolds equation."""
     joint = 1 + insert.layers[0]
-    impedance = np.zeros(np.broadcast_shapes(around_squared.shape, along_squared.shape))
-    # Thin shells of constant permeability, each solved exactly, from the fed surface inwards.
+    pressure, flow = np.array([1.0, 0.0] if insert.sealed_back else [0.0, 1.0])
+    # Thin shells of constant permeability, each solved exactly, from the back inwards.
     outer = np.geomspace(joint + insert.layers[1], joint, _SHELLS + 1)
     inner = joint ** (np.linspace(1, 0, _SHELLS + 1) ** 2)
     for radii, exponent in ((outer, insert.exponents[1]), (inner, insert.exponents[0])):
@@ -36,8 +37,8 @@ def admittance(insert: Insert, around_squared: Array, along_squared: Array) -> A
             decay = np.sqrt(np.maximum(around_squared / radius**2 + along_squared, 1e-20))
             shell = radius * (radius / joint) ** exponent * decay
             depth = np.tanh(decay * thickness)
-            impedance = (impedance + depth / shell) / (1 + impedance * shell * depth)
-    return 12 * insert.permeability / impedance
+            pressure, flow = pressure + flow * depth / shell, flow + pressure * depth * shell
+    return np.asarray(12 * insert.permeability * flow / pressure)
 
 
 def modes(stiffness: Array, weights: Array) -> tuple[Array, Array]:
@@ -49,7 +50,9 @@ def modes(stiffness: Array, weights: Array) -> tuple[Array, Array]:
 
 def wall_matrices(insert: Insert, along: Along, around_squared: Array) -> Array:
     """For each wave number round the bore, the flow into the wall at each node for unit pressure at each node."""
-    along_squared, own = modes(along.insert_stiffness, along.insert_weights)
+    # The ends of an insert are sealed, except where it is a whole sintered bush: then they are open to the air.
+    free = slice(-1 if insert.sealed_back and len(along.insert_weights) == len(along.nodes) else None)
+    along_squared, own = modes(along.insert_stiffness[free, free], along.insert_weights[free])
     shapes = np.zeros((len(along.nodes), len(own)))
     shapes[: len(own)] = own
     flows = admittance(insert, around_squared[:, None], along_squared)

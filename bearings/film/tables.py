@@ -33,7 +33,9 @@ def force_tables(
     top = last_place(touch_gap)
     turns = np.linspace(0, math.pi, directions) if directions > 1 else np.array([math.pi / 2])
     feeds, drags = [], []
-    for place in np.linspace(0, top, max(6, math.ceil(top / _STEP) + 1)):
+    # A fed table has many layers, and a porous wall flattens the force near it, so fewer places serve.
+    places = min(max(6, math.ceil(top / _STEP) + 1), 11 if feed else 20)
+    for place in np.linspace(0, top, places):
         eccentricity = max(math.tanh(place), _NEAR_CENTRE)
         headings = np.column_stack([np.cos(turns), np.sin(turns) / direction_stretch(eccentricity)])
         headings /= np.hypot(*headings.T)[:, None]
