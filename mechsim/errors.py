@@ -1,4 +1,4 @@
-"""The error for bad input, and the wording that its messages share."""
+"""What can go wrong: bad input, with the wording that its messages share, and runs that cannot go on."""
 
 from __future__ import annotations
 
@@ -6,8 +6,12 @@ import difflib
 import reprlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-__all__ = ["ModelError", "Problem"]
+if TYPE_CHECKING:
+    from mechsim.results.result import Result
+
+__all__ = ["Interrupted", "ModelError", "Notice", "Problem", "RunError"]
 
 MOST_SHOWN = 100
 
@@ -60,6 +64,22 @@ class ModelError(ValueError):
         if len(self.problems) > MOST_SHOWN:
             lines.append(f"... and {len(self.problems) - MOST_SHOWN} more")
         return "\n  ".join(lines)
+
+
+class RunError(RuntimeError):
+    """A run could not go on, as in a jam. `result` holds the part that was computed."""
+
+    result: Result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds the part that was computed."""
+
+    result: Result
+
+
+class Notice(UserWarning):
+    """Something that a run corrected, assumed or could not vouch for. The same texts are in `Result.notices`."""
 
 
 def shown(value: object) -> str:

@@ -7,6 +7,7 @@ MAX_COPIES = 10_000
 MAX_POINTS = 5_000  # of one polygon or cam
 MAX_ROWS = 1_000_000  # of one motion or CSV table
 MAX_SAMPLES = 10_000_000
+MAX_SAMPLED_VALUES = 250_000_000  # samples times signals
 MAX_FRAMES = 20_000
 MAX_NAME_LENGTH = 200
 MAX_NAME_COMPARISONS = 10_000_000  # made to match all the wildcards of one model

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from mechsim.model.element import Element
 from mechsim.model.limits import MAX_ELEMENTS, MAX_SAMPLES
-from mechsim.model.values import Choice, Count, Duration, Many, Quantity, Switch, Text
+from mechsim.model.values import Choice, Count, Duration, Many, Name, Quantity, Switch, Text
 
 _PATTERNS = Many(Text(name=True), '["pattern", ...]', 0, MAX_ELEMENTS, or_one=True)
 
@@ -35,6 +35,10 @@ class Run(Element):
         default=("*",), description="The names of the signals to keep; `*` stands for any text."
     )
     record_events: Switch = Field(default=True, description="Whether each event is kept.")
+
+    strikes: Name | None = Field(
+        default=None, description="A contact whose rate of impacts the summary gives as `strike_frequency`."
+    )
 
     @field_validator("step")
     @classmethod

@@ -1,0 +1,60 @@
+"""Hertz's contact law, force = stiffness · depth^power: 3/2 between spheres, and 1 along a line."""
+
+import functools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def _rebound(damping: float, power: float) -> float:
+    """Of a unit mass arriving at unit speed on unit stiffness. It leaves when the force falls to zero."""
+    from scipy.integrate import solve_ivp
+
+    def force(_: float, state: Array) -> float:
+        """Over depth^((power - 1) / 2), so that it has a plain root."""
+        return float(max(state[0], 0.0) ** ((power + 1) / 2) + damping * state[1] if damping else state[0] + 1e-300)
+
+    def slope(time: float, state: Array) -> list[float]:
+        return [state[1], -(max(state[0], 0.0) ** ((power - 1) / 2)) * force(time, state)]
+
+    force.terminal, force.direction = True, -1  # type: ignore[attr-defined]
+    return -float(solve_ivp(slope, (0, 1e4), [0.0, 1.0], "DOP853", events=force, rtol=1e-11, atol=1e-14).y[1, -1])
+
+
+@functools.cache
+def damping_for(restitution: float, power: float) -> float:
+    """The damping, over sqrt(stiffness · mass), at which a contact that never pulls rebounds with this restitution."""
+    if restitution >= 1 - 1e-9:
+        return 0.0
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda damping: _rebound(damping, power) - restitution, 1e-10, 40.0, xtol=1e-13, rtol=1e-10))
+
+
+def pulse(
+    speed: Array, mass: Array, curvature: Array, compliance: Array, width: Array, stiffness: Array
+) -> tuple[Array, Array]:
+    """The peak force and duration of elastic impacts. `width` and `stiffness` are zero where they are not given.
+
+    A line contact's stiffness, π E* width / 4, is the usual linear estimate: the true approach depends on the
+    bodies' bulk as well.
+    """
+    power = np.where(width > 0, 1.0, 1.5)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rounded = np.where(np.isfinite(curvature), curvature, np.nan)
+        from_materials = np.where(width > 0, math.pi / 4 * width + 0 * rounded, 4 / 3 / np.sqrt(rounded)) / compliance
+        stiffness = np.where(stiffness > 0, stiffness, from_materials)
+        depth = ((power + 1) * mass * speed**2 / (2 * stiffness)) ** (1 / (power + 1))
+        # Twice the integral of dx / sqrt(1 - x^(power + 1)) from 0 to 1.
+        factor = np.where(width > 0, math.pi, 2 * math.sqrt(math.pi) * math.gamma(1.4) / math.gamma(0.9))
+        return stiffness * depth**power, factor * depth / speed
+
+
+def peak_pressure(force: Array, curvature: Array, compliance: Array, width: Array) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rounded = np.where(np.isfinite(curvature), curvature, np.nan)
+        line = np.sqrt(force * rounded / (math.pi * width * compliance))
+        return np.where(width > 0, line, np.cbrt(6 * force * (rounded / compliance) ** 2) / math.pi)

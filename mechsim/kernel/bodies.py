@@ -1,0 +1,83 @@
+"""Bodies: moving their state in and out of the vectors, and the scales that tolerances refer to."""
+
+import math
+
+from mechsim.kernel.jit import routine
+from mechsim.kernel.records import NOW, Body, World
+
+CREEP = 1e-9  # of the greatest speed, at most
+
+
+@routine
+def orient(body: Body) -> None:
+    if body.oriented:
+        body.cos = math.cos(body.angle)
+        body.sin = math.sin(body.angle)
+
+
+@routine
+def load_bodies(w: World, vector: int) -> None:
+    states = w.states
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        at = vector * w.length + 6 * i
+        body.x = states[at]
+        body.y = states[at + 1]
+        body.angle = states[at + 2]
+        body.vx = states[at + 3]
+        body.vy = states[at + 4]
+        body.spin = states[at + 5]
+        orient(body)
+
+
+@routine
+def turned(body: Body, x: float, y: float) -> tuple[float, float]:
+    """A vector of the body's frame, in the world's."""
+    return body.cos * x - body.sin * y, body.sin * x + body.cos * y
+
+
+@routine
+def unturned(body: Body, x: float, y: float) -> tuple[float, float]:
+    return body.cos * x + body.sin * y, body.cos * y - body.sin * x
+
+
+@routine
+def norm(x: float, y: float) -> float:
+    return math.sqrt(x * x + y * y)
+
+
+@routine
+def add_to_ledger(w: World, entry: int, work: float) -> None:
+    w.states[NOW * w.length + 6 * (len(w.bodies) - 1) + entry] += work
+
+
+@routine
+def kinetic_energy(w: World) -> float:
+    total = 0.0
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        total += (body.vx * body.vx + body.vy * body.vy) / body.inverse_mass
+        total += body.spin * body.spin / body.inverse_inertia
+    return 0.5 * total
+
+
+@routine
+def height_energy(w: World) -> float:
+    total = 0.0
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        total -= (w.gravity_x * body.x + w.gravity_y * body.y) / body.inverse_mass
+    return total
+
+
+@routine
+def update_scales(w: World) -> None:
+    far = w.extent
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        w.speed = max(w.speed, norm(body.vx, body.vy) + abs(body.spin) * body.arm)
+        far = max(far, abs(body.x) + abs(body.y) + abs(body.angle) * body.reach)
+    w.rounding = 1e-15 * far
+    w.touch = max(w.tolerance * w.extent, 32.0 * w.rounding)
+    w.creep = max(min(w.tolerance, CREEP), 1e-12) * w.speed
+    w.energy = max(w.energy, kinetic_energy(w))

@@ -1,0 +1,44 @@
+"""Compliant contacts: force = k d^n + c d^((n - 1) / 2) d' at depth d, never pulling.
+
+n is 3/2 between spheres and 1 along a line. With that power in the damping and c in proportion to sqrt(k m), the
+rebound is the same at any speed.
+"""
+
+import math
+
+from mechsim.kernel.gaps import curvature_of
+from mechsim.kernel.jit import routine
+from mechsim.kernel.records import Pair, World
+
+
+@routine
+def begin_pulse(w: World, pair: Pair) -> None:
+    rule = w.rules[pair.rule]
+    compliance = w.pieces[pair.first].compliance + w.pieces[pair.second].compliance
+    if rule.stiffness > 0.0:
+        pair.stiffness = rule.stiffness
+    elif rule.width > 0.0:
+        pair.stiffness = 0.25 * math.pi * rule.width / compliance
+    else:
+        pair.stiffness = 4.0 / (3.0 * compliance * math.sqrt(curvature_of(w, pair)))
+    slot = w.slots[pair.slot]
+    pair.mass = 1.0 / max(slot.mobility, 1e-9 * slot.weight)
+    pair.damping = rule.damping * math.sqrt(pair.stiffness * pair.mass)
+    pair.speed = max(-pair.rate, 0.0)
+    pair.since = w.time
+    pair.peak = pair.pulse = pair.friction_pulse = pair.loss = 0.0
+
+
+@routine
+def hertz_force(w: World, pair: Pair) -> float:
+    """Also adds the contact's stored energy and its damping's power to the world's."""
+    rule = w.rules[pair.rule]
+    depth = -pair.gap
+    if depth <= 0.0:
+        return 0.0
+    root = 1.0 if rule.width > 0.0 else math.sqrt(depth)
+    elastic = pair.stiffness * depth * root
+    force = max(elastic - pair.damping * math.sqrt(root) * pair.rate, 0.0)
+    w.stored += elastic * depth * (0.5 if rule.width > 0.0 else 0.4)
+    w.power[rule.ledger] += (force - elastic) * pair.rate
+    return force

@@ -1,0 +1,43 @@
+"""How much friction a slot can give."""
+
+from mechsim.kernel.bodies import norm
+from mechsim.kernel.jit import call_outside, routine
+from mechsim.kernel.records import OFF, OPEN, REVOLUTE, RUB, Slot, World
+
+
+@routine
+def load_places(w: World, slot: Slot) -> tuple[int, int]:
+    """Where a field holds the reactions that load a rubbing joint. A slide has only the first."""
+    joint = w.joints[w.pairs[slot.pair].first]
+    return w.rows[joint.lock0].place, (w.rows[joint.lock1].place if joint.kind == REVOLUTE else -1)
+
+
+@routine
+def is_idle(w: World, index: int) -> bool:
+    """Whether a friction slot is out of the problem, because it or its contact is."""
+    slot = w.slots[index]
+    if slot.mode == OFF or w.pairs[slot.pair].kind == RUB:
+        return slot.mode == OFF
+    normal = w.slots[index - 1]
+    return normal.mode == OFF or (normal.mode == OPEN and normal.least == 0.0)
+
+
+@routine
+def bound_joint_friction(w: World, slot: Slot, x: float, y: float) -> None:
+    """Set the bound, given the part (x, y) of the joint's reaction that the slots cause."""
+    pair = w.pairs[slot.pair]
+    rule = w.rules[pair.rule]
+    first, second = load_places(w, slot)
+    load_x = x + (w.field[first] if not w.impulsive else 0.0)
+    load_y = y + (w.field[second] if not w.impulsive and second >= 0 else 0.0)
+    slot.load = norm(load_x, load_y)
+    slot.load_x = load_x / slot.load if slot.load > 0.0 else 0.0
+    slot.load_y = load_y / slot.load if slot.load > 0.0 else 0.0
+    joint = w.joints[pair.first]
+    if rule.torque_law == 0 or w.impulsive:
+        slot.bound = rule.friction * slot.load / joint.scale
+    else:
+        w.exchange[0] = slot.load
+        w.exchange[1] = abs(joint.speed)
+        call_outside(rule.torque_law, w.numbers, rule.numbers, w.exchange)
+        slot.bound = w.exchange[2] / joint.scale

@@ -1,0 +1,182 @@
+"""Where a pair's pieces meet, and the rows of its slots.
+
+Every meeting is a face of the first body against a circle of the second: a corner is a circle without radius, and a
+cam under a flat face is its osculating circle. With n the face's normal, t = perp(n), v the relative velocity of the
+circle's centre and k the curvature of that centre's path along the face:
+
+    gap'  = n . v                         gap''  = n . (relative acceleration) + k (t . v)^2
+    slip  = t . v - r (spin_b - spin_a)   slip'  = t . (relative acceleration) - k (t . v) (n . v) - r (...)'
+"""
+
+import math
+
+from mechsim.kernel.bodies import norm, turned, unturned
+from mechsim.kernel.cams import cam_point
+from mechsim.kernel.jit import routine
+from mechsim.kernel.records import CAM, CIRCLE, EDGE, HOLE, LIMIT, RUB, SHAPES, Body, Pair, Piece, World
+from mechsim.kernel.rows import copy_row, point_row, relative_velocity
+
+_LEAN = 0.05  # a corner whose own edge dips further than this past a face is beside that face, not on it
+
+
+@routine
+def _lean(corner: Piece, body: Body, x: float, y: float) -> float:
+    """The least component, along a direction, of the two edges that leave a corner."""
+    x, y = unturned(body, x, y)
+    return min(x * corner.ux + y * corner.uy, x * corner.vx + y * corner.vy)
+
+
+@routine
+def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
+    face = w.pieces[pair.first]
+    tip = w.pieces[pair.second]
+    nx, ny = turned(a, face.nx, face.ny)
+    radius = tip.radius
+    x = tip.x
+    y = tip.y
+    if tip.kind == CAM:
+        x, y = unturned(b, -nx, -ny)
+        x, y, out_x, out_y, curvature = cam_point(w, tip, x, y, 0.0)
+        radius = 1.0 / max(curvature, 1e-4 / tip.bound)
+        x -= radius * out_x
+        y -= radius * out_y
+    pair.arm_x, pair.arm_y = turned(b, x, y)
+    x, y = turned(a, face.x, face.y)
+    dx = b.x - a.x + (pair.arm_x - x)
+    dy = b.y - a.y + (pair.arm_y - y)
+    pair.inside = math.inf
+    if face.kind == CIRCLE or face.kind == HOLE:
+        distance = norm(dx, dy)
+        side = 1.0 if face.kind == CIRCLE else -1.0
+        # A pin centred in its hole has no normal, and is far from needing one.
+        nx, ny = (side * dx / distance, side * dy / distance) if distance > 0.0 else (1.0, 0.0)
+        height = side * (distance - face.radius)
+        pair.bend = side / distance
+        if face.corner:
+            pair.inside = distance * _lean(face, a, -nx, -ny)
+        if tip.corner and face.kind == CIRCLE:
+            pair.inside = min(pair.inside, distance * _lean(tip, b, nx, ny))
+    elif face.kind == CAM:
+        dx, dy = unturned(a, dx, dy)
+        x, y, out_x, out_y, curvature = cam_point(w, face, dx, dy, 1.0)
+        height = out_x * (dx - x) + out_y * (dy - y)
+        pair.bend = curvature / (1.0 + curvature * height)
+        nx, ny = turned(a, out_x, out_y)
+    else:
+        height = nx * dx + ny * dy - face.radius
+        pair.bend = 0.0
+        if face.kind == EDGE:
+            run = nx * dy - ny * dx
+            pair.inside = min(run, face.length - run)
+            if tip.corner:
+                pair.inside = min(pair.inside, w.extent * (_lean(tip, b, nx, ny) + _LEAN))
+    pair.gap = height - radius
+    pair.radius = radius
+    pair.nx = nx
+    pair.ny = ny
+
+
+@routine
+def locate(w: World, pair: Pair) -> None:
+    """Gap, rate and slip, from the bodies' present poses. A joint must have been placed."""
+    if pair.kind == SHAPES:
+        a = w.bodies[pair.a]
+        b = w.bodies[pair.b]
+        _meet(w, pair, a, b)
+        vx, vy = relative_velocity(a, b, pair.arm_x, pair.arm_y)
+        pair.rate = pair.nx * vx + pair.ny * vy
+        pair.glide = pair.nx * vy - pair.ny * vx
+        pair.slip = pair.glide - pair.radius * (b.spin - a.spin)
+        return
+    joint = w.joints[pair.first]
+    if pair.kind == LIMIT:
+        pair.gap = pair.second * joint.scale * (joint.coordinate - pair.stop)
+        pair.rate = pair.second * joint.scale * joint.speed
+    else:
+        pair.slip = joint.scale * joint.speed
+
+
+@routine
+def _brushes_past(w: World, pair: Pair, face: Piece, tip: Piece, near: float) -> bool:
+    """A corner that slides by the very end of an edge, as a box does over the seam of a floor, does not strike it."""
+    a = w.bodies[pair.a]
+    b = w.bodies[pair.b]
+    x, y = turned(a, face.x, face.y)
+    run = pair.nx * (b.y - a.y + pair.arm_y - y) - pair.ny * (b.x - a.x + pair.arm_x - x)
+    if face.sharp_start and run <= near:
+        inward = 1.0
+    elif face.sharp_end and run >= face.length - near:
+        inward = -1.0
+    else:
+        return False
+    covers = _lean(tip, b, inward * pair.ny, -inward * pair.nx) < -_LEAN
+    return not covers and inward * pair.glide <= w.creep + 1e-6 * abs(pair.rate)
+
+
+@routine
+def in_play(w: World, pair: Pair, depth: float) -> bool:
+    """Whether these are the pieces that meet here. Behind an edge by more than `depth` is the far side of a shape."""
+    if pair.kind != SHAPES:
+        return True
+    if pair.inside < -w.touch:
+        return False
+    face = w.pieces[pair.first]
+    tip = w.pieces[pair.second]
+    if face.kind != EDGE or pair.closed:
+        return True
+    if pair.behind or pair.gap < -(depth + 4.0 * w.touch + 0.5 * (face.radius + min(pair.radius, tip.bound))):
+        return False
+    return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip, w.touch + depth))
+
+
+@routine
+def note_side(w: World, pair: Pair) -> None:
+    """A point on a segment without thickness touches both sides, so remember which side it came from."""
+    if pair.kind == SHAPES and w.pieces[pair.first].flat and pair.radius == 0.0:
+        if pair.inside < 0.0:
+            pair.behind = pair.gap < -w.touch
+        elif not w.stepping:  # a time step may sink in a little, without changing sides
+            pair.behind = pair.gap < -4.0 * w.touch or (pair.behind and pair.gap <= w.touch)
+
+
+@routine
+def slowest_impact(w: World, pair: Pair) -> float:
+    """Passing from an edge to a corner happens a tolerance late, which tilts the normal a little."""
+    if pair.kind == SHAPES and pair.inside < 4.0 * w.touch:
+        radius = pair.radius + w.pieces[pair.first].radius
+        if radius > 0.0:
+            return w.creep + 4.0 * w.touch * abs(pair.glide) / radius
+    return w.creep
+
+
+@routine
+def place_rows(w: World, pair: Pair) -> None:
+    """Fill the rows of a located pair's slots."""
+    row = w.rows[w.slots[pair.slot].row]
+    if pair.kind != SHAPES:
+        joint = w.joints[pair.first]
+        factor = joint.scale * (1.0 if pair.kind == RUB else pair.second)
+        copy_row(row, w.rows[joint.free], factor)
+        row.bias = factor * (w.rows[joint.free].bias + joint.demand)
+        return
+    a = w.bodies[pair.a]
+    b = w.bodies[pair.b]
+    point_row(row, a, b, pair.arm_x, pair.arm_y, pair.nx, pair.ny)
+    row.bias += pair.bend * pair.glide * pair.glide
+    if w.rules[pair.rule].friction > 0.0:
+        row = w.rows[w.slots[pair.slot + 1].row]
+        point_row(row, a, b, pair.arm_x, pair.arm_y, -pair.ny, pair.nx)
+        row.bias -= pair.bend * pair.glide * pair.rate
+        row.aw += pair.radius if a.place >= 0 else 0.0
+        row.bw -= pair.radius if b.place >= 0 else 0.0
+
+
+@routine
+def curvature_of(w: World, pair: Pair) -> float:
+    """The sum of the two surfaces' curvatures, as Hertz needs it; infinite at a sharp corner."""
+    if pair.kind != SHAPES or pair.radius == 0.0:
+        return math.inf
+    face = w.pieces[pair.first]
+    if face.kind == CIRCLE:
+        return 1.0 / pair.radius + 1.0 / face.radius
+    return 1.0 / pair.radius + pair.bend / (1.0 - pair.bend * (pair.radius + pair.gap))

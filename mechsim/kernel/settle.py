@@ -1,0 +1,203 @@
+"""An event: its impacts, then the modes in which the touching contacts go on."""
+
+from mechsim.kernel.bodies import load_bodies, update_scales
+from mechsim.kernel.compliance import begin_pulse
+from mechsim.kernel.dense import couple, solve_modes
+from mechsim.kernel.dynamics import free_accelerations, gauge_acceleration, locate_used, pose_force_problem, project
+from mechsim.kernel.forces import switch_forces
+from mechsim.kernel.gaps import in_play, locate, slowest_impact
+from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, take_stage
+from mechsim.kernel.islands import adopt_modes, gather, gather_closed, prepare_slots
+from mechsim.kernel.jit import routine
+from mechsim.kernel.joints import place_joints
+from mechsim.kernel.logbook import close_event, log_has_room, log_pair, open_entry
+from mechsim.kernel.own_laws import apply_own_laws
+from mechsim.kernel.records import (
+    GIVEN,
+    GOING,
+    HELD,
+    JAM,
+    NEED_SPACE,
+    NO_FORCE,
+    NOW,
+    OFF,
+    OPEN,
+    RUB,
+    SLIDING,
+    Island,
+    Pair,
+    World,
+)
+from mechsim.kernel.search import search
+from mechsim.kernel.sparse import factor_joints
+
+
+@routine
+def _touches(w: World, pair: Pair) -> bool:
+    if pair.kind == RUB:
+        return True
+    if w.rules[pair.rule].compliant:
+        return (pair.gap < 0.0 or (pair.gap <= w.touch and pair.rate < 0.0)) and in_play(w, pair, 0.0)
+    return (pair.closed or pair.gap <= w.touch) and in_play(w, pair, 0.0)
+
+
+@routine
+def survey(w: World) -> bool:
+    """Make slots for everything that touches. False if there is no room."""
+    load_bodies(w, NOW)
+    place_joints(w, w.time)
+    factor_joints(w, False)
+    w.used_count = involved = 0
+    for i in range(w.pair_count):
+        pair = w.pairs[i]
+        locate(w, pair)
+        pair.behind &= i != w.trigger
+        pair.use = _touches(w, pair)
+        open_entry(pair)
+        involved += pair.use or pair.closed
+        if pair.use:
+            pair.slow = slowest_impact(w, pair)
+            w.used[w.used_count] = i
+            w.used_count += 1
+    if not (log_has_room(w, involved) and gather(w)):
+        return False
+    prepare_slots(w)
+    return True
+
+
+@routine
+def _propose(w: World, island: Island) -> None:
+    """First guesses at the modes: as before the event, except for the change that set it off."""
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        triggered = slot.pair == w.trigger and slot.friction == w.trigger_friction
+        slot.fixed = False
+        if slot.friction:
+            slot.fixed = abs(pair.slip) > w.creep
+            slot.direction = 1 if (pair.slip if slot.fixed else -pair.friction_force) > 0.0 else -1
+            breaks_away = triggered and pair.was_closed and pair.was_direction == 0
+            slot.mode = SLIDING if slot.fixed or breaks_away else HELD
+        elif w.rules[pair.rule].compliant:
+            slot.mode = GIVEN
+        elif pair.rate < -pair.slow or (pair.rate > pair.slow and pair.rate**2 > 20.0 * w.acceleration * w.touch):
+            slot.mode = OFF
+        else:
+            slot.mode = HELD if pair.closed != (triggered and pair.closed == pair.was_closed) else OPEN
+
+
+@routine
+def _choose(w: World, island: Island) -> bool:
+    """Solve for the forces, keeping a separating contact only if they would shut it while it still touches."""
+    couple(w, island)
+    for _ in range(island.last - island.first + 1):
+        solved = search(w, island, w.acceleration)
+        released = False
+        for i in range(island.first, island.last):
+            slot = w.slots[i]
+            pair = w.pairs[slot.pair]
+            if slot.friction or slot.mode == OFF or slot.mode == GIVEN or pair.rate <= pair.slow:
+                continue
+            escapes = pair.rate**2 > 2.0 * slot.mobility * slot.force * (w.touch - max(pair.gap, 0.0))
+            if not solved or (slot.mode == HELD and escapes):
+                slot.mode = OFF
+                released = True
+        if not released:
+            return solved
+    return False
+
+
+@routine
+def _bring_to_rest(w: World, island: Island) -> bool:
+    """Take from held slots what little rate they have. True if that was a rebound rather than rounding."""
+    read_rates(w, island)
+    rebound = moving = False
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        if not slot.friction:
+            pair.closed = slot.mode == HELD or slot.mode == GIVEN
+            slot.force = 0.0
+        else:
+            pair.direction = slot.direction if slot.mode == SLIDING else 0
+            pair.closed |= pair.kind == RUB
+        if slot.mode == HELD and pair.closed:
+            moving |= abs(slot.before) > 1e-3 * w.creep
+            rebound |= abs(slot.before) > w.creep
+        elif slot.mode != GIVEN:
+            slot.mode = OFF
+        slot.free = slot.before
+    if moving:
+        w.impulsive = True
+        begin_round(w, island)
+        solve_modes(w, island, w.speed)
+        take_stage(w, island, 1.0)
+        book_round(w, island, True)
+    return rebound
+
+
+@routine
+def choose_modes(w: World) -> int:
+    for _ in range(3):
+        place_joints(w, w.time)
+        locate_used(w)
+        prepare_slots(w)
+        free_accelerations(w, w.time)
+        gauge_acceleration(w)
+        for i in range(w.used_count):
+            pair = w.pairs[w.used[i]]
+            if w.rules[pair.rule].compliant and (not pair.closed or pair.stiffness == 0.0):
+                begin_pulse(w, pair)
+                pair.struck = pair.speed > pair.slow
+                pair.leaves_at = 2.0 * pair.gap
+        for i in range(w.island_count):
+            _propose(w, w.islands[i])
+        pose_force_problem(w)
+        again = False
+        for i in range(w.island_count):
+            w.impulsive = False
+            if not _choose(w, w.islands[i]):
+                w.culprit = w.islands[i].first
+                return NO_FORCE
+            again |= _bring_to_rest(w, w.islands[i])
+        if not again:
+            break
+    return GOING
+
+
+@routine
+def resolve(w: World) -> int:
+    """Deal with whatever is due at the present instant."""
+    switch_forces(w)
+    w.fresh = False
+    if w.pair_count == 0:
+        w.unsettled = False
+        return GOING
+    if not survey(w):
+        return NEED_SPACE
+    if w.own_law != 0:
+        apply_own_laws(w)
+    outcome = GOING
+    for i in range(w.island_count):
+        if not w.halt and not strike(w, w.islands[i]):
+            outcome = JAM
+            break
+    update_scales(w)
+    if outcome == GOING:
+        outcome = choose_modes(w)
+    for i in range(w.pair_count):
+        pair = w.pairs[i]
+        pair.closed &= pair.use
+        if pair.use or pair.was_closed:
+            log_pair(w, pair)
+        if not pair.closed:
+            pair.force = pair.friction_force = 0.0
+            pair.loaded = False
+    close_event(w, True)
+    w.trigger = -1
+    if outcome != GOING:
+        return outcome
+    gather_closed(w)
+    adopt_modes(w)
+    w.unsettled = False
+    return project(w) if w.slot_count > 0 else GOING

@@ -1,0 +1,326 @@
+"""Moreau-Jean time-stepping, in its midpoint form.
+
+Half a step is taken at the old velocities. There the joints and gaps are looked at once, one contact problem gives
+the step's impulses, and the second half is taken at the new velocities. A contact that closes at speed is first
+struck by the same laws and rounds as in the event-driven method, so that the two converge to one answer.
+
+Rates are constrained at the end of the step, by adding half a step of their bias. Otherwise every curved
+constraint would drain energy in proportion to the step.
+"""
+
+import math
+
+from mechsim.kernel.bodies import add_to_ledger, load_bodies, orient, update_scales
+from mechsim.kernel.compliance import begin_pulse, hertz_force
+from mechsim.kernel.dense import couple
+from mechsim.kernel.dynamics import add_drive_power, locate_used, rate_error, spread_velocities, violation_of
+from mechsim.kernel.forces import apply_forces, switch_forces
+from mechsim.kernel.gaps import in_play, locate, note_side
+from mechsim.kernel.impacts import strike
+from mechsim.kernel.islands import add_response, gather, prepare_slots, seen_by
+from mechsim.kernel.jit import routine
+from mechsim.kernel.joints import place_joints
+from mechsim.kernel.logbook import close_event, has_finished, log_has_room, log_pair, open_entry
+from mechsim.kernel.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.own_laws import apply_own_laws
+from mechsim.kernel.records import (
+    AHEAD,
+    DONE,
+    GIVEN,
+    GOING,
+    HELD,
+    JAM,
+    LOCKED,
+    NEED_SPACE,
+    NOT_FINITE,
+    NOW,
+    OPEN,
+    RUB,
+    SHAPES,
+    SLIDING,
+    TRIAL,
+    Island,
+    World,
+)
+from mechsim.kernel.search import search
+from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
+from mechsim.kernel.sparse import factor_joints, obey_all_joints
+
+_WORK = 2_000_000
+
+
+@routine
+def _go_to_middle(w: World, step: float) -> None:
+    """Load the bodies half a step on, and start the field with gravity."""
+    states = w.states
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        at = NOW * w.length + 6 * i
+        body.vx = states[at + 3]
+        body.vy = states[at + 4]
+        body.spin = states[at + 5]
+        body.x = states[at] + 0.5 * step * body.vx
+        body.y = states[at + 1] + 0.5 * step * body.vy
+        body.angle = states[at + 2] + 0.5 * step * body.spin
+        orient(body)
+        w.field[body.place] = w.gravity_x
+        w.field[body.place + 1] = w.gravity_y
+        w.field[body.place + 2] = 0.0
+
+
+@routine
+def _find_touching(w: World, step: float) -> int:
+    """List the pairs that touch or have just parted, which it also counts. Distant pairs sleep."""
+    w.used_count = parted = 0
+    for i in range(w.pair_count):
+        if w.alarms[i] > w.odometer:
+            continue
+        pair = w.pairs[i]
+        locate(w, pair)
+        allowed = w.touch + (step * w.speed if pair.closed and not w.rules[pair.rule].compliant else 0.0)
+        pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair, 4.0 * step * w.speed))
+        if pair.use:
+            w.used[w.used_count] = i
+            w.used_count += 1
+        elif pair.closed:
+            parted += 1
+            w.used[len(w.used) - parted] = i
+        elif pair.kind == SHAPES:
+            note_side(w, pair)
+            if not pair.behind and (w.pieces[pair.first].bound < math.inf or w.bodies[pair.a].place < 0):
+                w.alarms[i] = w.odometer + 0.5 * (pair.gap - w.touch) - step * w.fastest
+        if pair.use or pair.closed:
+            open_entry(pair)
+    return parted
+
+
+@routine
+def _obey_joints(w: World, step: float) -> bool:
+    """Mend the joints' drift, and turn the field into the step's free mean acceleration. False if they are locked."""
+    scratch = 2 * len(w.field)
+    worst = 0.0
+    for k in range(len(w.field)):
+        w.work[scratch + k] = 0.0
+    spread_velocities(w)
+    for k in range(w.joint_rows):
+        row = w.rows[k]
+        w.work[scratch + row.place] = row.value
+        w.field[row.place] = rate_error(w, row) / step + 0.5 * row.bias
+        if violation_of(w, row) > worst:
+            worst = violation_of(w, row)
+            w.culprit = k
+    obey_all_joints(w, w.work, scratch)
+    obey_all_joints(w, w.field, 0)
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        body.shift_x = w.work[scratch + body.place]
+        body.shift_y = w.work[scratch + body.place + 1]
+        body.shift_angle = w.work[scratch + body.place + 2]
+    return worst <= 0.05 * w.extent
+
+
+@routine
+def _strike_arrivals(w: World, step: float) -> int:
+    """Contacts that close faster than two steps of the forces could explain make an impact. Returns -1 for a jam."""
+    arrivals = 0
+    for i in range(w.used_count):
+        pair = w.pairs[w.used[i]]
+        if pair.kind != RUB:
+            slot = w.slots[pair.slot]
+            closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
+            pair.slow = w.creep + 2.0 * step * max(closing, 0.0) + (max(-pair.rate, 0.0) if pair.closed else 0.0)
+            if w.rules[pair.rule].compliant:
+                if not pair.closed or pair.stiffness == 0.0:
+                    begin_pulse(w, pair)
+                    pair.struck = pair.rate < -pair.slow
+            else:
+                arrivals += pair.rate < -pair.slow
+    if arrivals == 0:
+        return 0
+    if w.own_law != 0:
+        apply_own_laws(w)
+    for i in range(w.island_count):
+        if not w.halt and not strike(w, w.islands[i]):
+            return -1
+    place_joints(w, w.time)
+    locate_used(w)
+    return arrivals
+
+
+@routine
+def _hold(w: World, island: Island, step: float) -> bool:
+    """The mean forces that keep an island's contacts from closing further by the end of the step."""
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        slot.before = pair.slip if slot.friction else pair.rate
+        slot.free = slot.before / step + 0.5 * w.rows[slot.row].bias + seen_by(w, slot, w.field)
+        slot.fixed = False
+        slot.direction = pair.direction
+        slot.force = pair.friction_force if slot.friction else pair.force
+        if slot.friction:
+            slot.mode = HELD if pair.direction == 0 else SLIDING
+        elif w.rules[pair.rule].compliant:
+            slot.mode = GIVEN
+            slot.force = hertz_force(w, pair)
+        else:
+            slot.mode = HELD if pair.closed else OPEN
+    couple(w, island)
+    if not search(w, island, w.speed / step):
+        w.culprit = island.first
+        return False
+    return True
+
+
+@routine
+def _book(w: World, step: float) -> None:
+    for i in range(w.slot_count):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        add_response(w, slot, w.field, slot.force)
+        mean_rate = slot.before + 0.5 * (step * (slot.result - 0.5 * w.rows[slot.row].bias) - slot.before)
+        work = step * slot.force * mean_rate
+        if slot.friction:
+            pair.friction_force = slot.force
+            pair.direction = slot.direction if slot.mode == SLIDING else 0
+            pair.closed |= pair.kind == RUB
+            pair.friction_pulse += step * slot.force
+        else:
+            pair.force = slot.force
+            pair.loaded = slot.mode == HELD and slot.force > 0.0
+            pair.closed = pair.loaded or slot.mode == GIVEN
+            pair.pulse += step * slot.force
+            pair.peak = max(pair.peak, slot.force)
+            if slot.mode != GIVEN and -pair.gap > w.deepest and pair.kind == SHAPES:
+                w.deepest = -pair.gap
+                w.deepest_slot = i
+        pair.loss += work
+        if slot.mode != GIVEN:
+            add_to_ledger(w, w.rules[pair.rule].ledger + slot.friction, work)
+
+
+@routine
+def _finish(w: World, step: float) -> float:
+    """Take the second half of the step. Returns the greatest speed of any piece, or NaN."""
+    states = w.states
+    fastest = spinning = check = 0.0
+    for i in range(len(w.bodies) - 1):
+        body = w.bodies[i]
+        at = NOW * w.length + 6 * i
+        vx = body.vx + step * w.field[body.place]
+        vy = body.vy + step * w.field[body.place + 1]
+        spin = body.spin + step * w.field[body.place + 2]
+        states[at] = body.x + body.shift_x + 0.5 * step * vx
+        states[at + 1] = body.y + body.shift_y + 0.5 * step * vy
+        states[at + 2] = body.angle + body.shift_angle + 0.5 * step * spin
+        states[at + 3] = vx
+        states[at + 4] = vy
+        states[at + 5] = spin
+        square = vx * vx + vy * vy
+        fastest = square if square > fastest else fastest
+        swing = abs(spin) * body.reach
+        spinning = swing if swing > spinning else spinning
+        check += square + spin * spin
+    for i in range(len(w.power)):
+        add_to_ledger(w, i, step * w.power[i])
+    for i in range(len(w.joints)):
+        w.joints[i].last_heading = w.joints[i].heading
+    return math.sqrt(fastest) + spinning if check < math.inf else math.nan
+
+
+@routine
+def _sample(w: World, start: float, step: float) -> None:
+    """Motion is interpolated linearly from AHEAD, the start of the step; forces are the step's means."""
+    while sample_is_due(w, start + step):
+        share = (next_sample_time(w) - start) / step
+        for i in range(w.length):
+            before = w.states[AHEAD * w.length + i]
+            w.states[TRIAL * w.length + i] = before + share * (w.states[NOW * w.length + i] - before)
+        load_bodies(w, TRIAL)
+        place_joints(w, next_sample_time(w))
+        measure(w, TRIAL)
+        record_sample(w)
+
+
+@routine
+def _take_step(w: World) -> int:
+    start = w.time
+    end = min(switch_forces(w), w.until)
+    step = w.fixed_step
+    if step * w.fastest > 0.5 * w.thinnest and w.pair_count + (w.skin < math.inf) > w.joint_pairs:
+        step = max(0.5 * w.thinnest / w.fastest, 1e-6 * step)  # or one shape could pass through another
+        w.shortened += 1
+    if end - start < 1.001 * step:
+        step = end - start
+    elif end - start < 2.0 * step:
+        step = 0.5 * (end - start)  # a sliver of a last step would report noise as force
+    middle = start + 0.5 * step
+    _go_to_middle(w, step)
+    if w.odometer + 2.0 * step * w.fastest > w.relist_at and not list_pairs(w, 4.0 * step * w.fastest):
+        return NEED_SPACE
+    place_joints(w, middle)
+    parted = _find_touching(w, step)
+    if not (log_has_room(w, w.used_count + parted) and gather(w)):
+        return NEED_SPACE
+    sampling = sample_is_due(w, start + step)
+    for i in range(w.length if sampling else 0):
+        w.states[AHEAD * w.length + i] = w.states[NOW * w.length + i]
+    factor_joints(w, True)
+    apply_forces(w, middle)
+    if w.joint_rows > 0 and not _obey_joints(w, step):
+        return LOCKED
+    prepare_slots(w)
+    w.time = middle
+    arrivals = _strike_arrivals(w, step)
+    w.impulsive = False
+    jammed = arrivals < 0
+    for i in range(w.island_count):
+        jammed = jammed or not _hold(w, w.islands[i], step)
+    if jammed or w.halt:
+        w.time = start
+        return JAM if jammed else GOING
+    deepest = w.deepest
+    _book(w, step)
+    add_drive_power(w)
+    note_duty(w)
+    for i in range(w.used_count + parted):
+        pair = w.pairs[w.used[i if i < w.used_count else len(w.used) - 1 - (i - w.used_count)]]
+        if not pair.use:
+            pair.closed = pair.loaded = False
+            pair.force = pair.friction_force = 0.0
+        log_pair(w, pair)
+    close_event(w, arrivals > 0)
+    fastest = _finish(w, step)
+    w.odometer += step * max(fastest, w.fastest)
+    w.fastest = fastest
+    w.time = end if step == end - start else start + step
+    w.steps += 1
+    if not fastest < math.inf:
+        return NOT_FINITE
+    if w.steps & 63 == 1 or fastest > 2.0 * w.speed:
+        update_scales(w)
+    if sampling:
+        _sample(w, start, step)
+    if w.deepest > max(deepest, w.thinnest + 4.0 * step * w.speed):  # iteration cannot prove a jam, but this shows one
+        w.culprit = w.deepest_slot
+        return JAM
+    return GOING
+
+
+@routine
+def advance_by_steps(w: World) -> int:
+    if not w.stepping:
+        load_bodies(w, NOW)
+        w.fastest = fastest_piece(w)
+        for i in range(w.pair_count):
+            w.alarms[i] = -math.inf
+    w.stepping = w.unsettled = True
+    work = 0
+    while work < _WORK and not w.halt:
+        if has_finished(w):
+            return DONE
+        work += 20 + len(w.bodies) + 100 * w.slot_count
+        outcome = _take_step(w)
+        if outcome != GOING:
+            return outcome
+    return GOING

@@ -1,0 +1,94 @@
+"""Contacts, as rules. Wildcards are never expanded into pairs: each shape only lists the sides that it takes."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from mechsim.hertz import damping_for
+from mechsim.lowering.draft import Draft, RuleName
+from mechsim.lowering.pieces import half_thickness, pieces_of
+from mechsim.model import Box, Circle, Contact, Polygon, Segment, Shape
+
+
+class Meetings(NamedTuple):
+    roles: list[int]
+    possible: int  # pairs of pieces, at most
+    thinnest: float
+
+
+def _check_compliant(draft: Draft, name: str, contact: Contact, sides: list[list[Shape]]) -> None:
+    for shape in (shape for side in sides for shape in side):
+        sharp = isinstance(shape, Circle | Segment) and not shape.radius
+        cornered = all(
+            any(isinstance(one, Box | Polygon) or one.kind in ("plane", "hole") for one in side) for side in sides
+        )
+        if contact.stiffness is None and contact.width is None and (cornered or (sharp and isinstance(shape, Circle))):
+            message = "Hertz's law has no stiffness for a sharp corner or a point; give `stiffness`, or round the shape"
+            raise draft.model.error(f"contacts.{name}.compliant", message)
+
+
+def _add_rule(draft: Draft, name: str, key: str, contact: Contact, joint: int = -1) -> int:
+    ledger = draft.add_ledger(f"{key}.impact")
+    if contact.friction:
+        draft.add_ledger(f"{key}.friction")
+    return draft.add_rule(
+        RuleName(name, key, f"{key}.normal_force", f"{key}.friction_force" if contact.friction else ""),
+        contact.law,
+        restitution=contact.restitution,
+        friction=contact.friction,
+        guard=contact.energy_guard,
+        compliant=contact.compliant,
+        stiffness=contact.stiffness or 0.0,
+        width=contact.width or 0.0,
+        damping=damping_for(contact.restitution, 1.0 if contact.width else 1.5) if contact.compliant else 0.0,
+        joint=joint,
+        ledger=ledger,
+    )
+
+
+def add_contacts(draft: Draft) -> Meetings:
+    model = draft.model
+    shapes = list(model.shapes.values())
+    draft.shape_names = list(model.shapes)
+    index = {name: i for i, name in enumerate(model.shapes)}
+    sides: dict[int, list[list[int]]] = {}
+    # The first rule that fits a pair wins: explicit ones, then those with one wildcard, each in the model's order.
+    for name, contact in sorted(model.contacts.items(), key=lambda item: sum("*" in side for side in item[1].between)):
+        members = [[index[shape] for shape in model.matching_shapes(pattern)] for pattern in contact.between]
+        if contact.compliant:
+            _check_compliant(draft, name, contact, [[shapes[i] for i in side] for side in members])
+        sides[_add_rule(draft, name, f"contacts.{name}", contact)] = members
+    for play in draft.plays:
+        rule = _add_rule(draft, play.joint, f"joints.{play.joint}", play.contact, draft.joint_index[play.joint])
+        sides[rule] = []
+        for side in (play.first, play.second):
+            sides[rule].append(list(range(len(shapes), len(shapes) + len(side))))
+            shapes += side
+            draft.shape_names += [play.joint] * len(side)
+
+    taken: dict[int, list[int]] = defaultdict(list)
+    for rule, members in sides.items():
+        for number, side_members in enumerate(members):
+            for i in side_members:
+                taken[i].append(2 * rule + number)
+    roles: list[int] = []
+    counts: dict[int, int] = {}
+    for i in sorted(taken):
+        shape = shapes[i]
+        material = model.material(shape.material) if shape.material else None
+        common = {
+            "body": draft.body_index[shape.body],
+            "owner": i,
+            "first_role": len(roles),
+            "last_role": len(roles) + len(taken[i]),
+            "compliance": (1 - material.poisson_ratio**2) / material.youngs_modulus if material else math.nan,
+        }
+        roles += taken[i]
+        pieces = [{**piece, **common} for piece in pieces_of(draft, shape)]
+        draft.records["pieces"] += pieces
+        counts[i] = len(pieces)
+
+    thickness = {i: half_thickness(shapes[i]) for i in taken}
+    thinnest = [sum(min(thickness[i] for i in side) for side in members) for members in sides.values()]
+    possible = sum(math.prod(sum(counts[i] for i in side) for side in members) for members in sides.values())
+    return Meetings(roles, possible, min((value or 1e-2 * draft.extent for value in thinnest), default=math.inf))

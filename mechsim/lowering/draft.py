@@ -1,0 +1,109 @@
+"""The tables while they are being written, with the names that the kernel does not keep."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.kernel import records
+from mechsim.kernel.memory import TABLES
+from mechsim.model import Contact, Model, Shape
+from mechsim.model.values import GROUND, LAWS, Point
+
+_LAWS = dict(
+    zip(LAWS, (records.NEWTON, records.ROUTH_NEWTON, records.ROUTH_POISSON, records.ROUTH_STRONGE), strict=True)
+)
+
+
+class RuleName(NamedTuple):
+    """What a rule is called in events, the model's key behind it, and its two signals (empty where it has none)."""
+
+    event: str
+    key: str
+    normal_signal: str = ""
+    friction_signal: str = ""
+
+
+class Play(NamedTuple):
+    """A joint's clearance: shapes on each of its bodies, and the contact between them."""
+
+    joint: str
+    first: list[Shape]
+    second: list[Shape]
+    contact: Contact
+
+
+class Draft:
+    def __init__(self, model: Model, order: list[str]) -> None:
+        self.model = model
+        self.body_index = {name: index for index, name in enumerate([*order, GROUND])}
+        self.joint_index = {name: index for index, name in enumerate(model.joints)}
+        self.records: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.numbers: list[float] = []
+        self.ledger: list[str] = [""]  # the first entry takes the zero work of whatever has none of its own
+        self.rule_names: list[RuleName] = []
+        self.force_signals: list[tuple[str, str]] = []
+        self.shape_names: list[str] = []
+        self.plays: list[Play] = []
+        self.notices: list[str] = []
+        self.max_step = math.inf
+        self.extent = 0.0
+
+    def add(self, table: str, **fields: Any) -> int:
+        self.records[table].append(fields)
+        return len(self.records[table]) - 1
+
+    def add_numbers(self, values: Iterable[float]) -> int:
+        start = len(self.numbers)
+        self.numbers.extend(values)
+        return start
+
+    def add_ledger(self, name: str) -> int:
+        self.ledger.append(name)
+        return len(self.ledger) - 1
+
+    def add_rule(self, name: RuleName, law: object = "newton", **fields: Any) -> int:
+        self.rule_names.append(name)
+        code = _LAWS[law] if isinstance(law, str) else records.OWN_LAW
+        return self.add("rules", **{"joint": -1, "last_event": -1, "guard": True, "law": code, **fields})
+
+    def pose(self, body: str) -> tuple[float, float, float]:
+        if body == GROUND:
+            return 0.0, 0.0, 0.0
+        found = self.model.bodies[body]
+        return *found.position, found.angle
+
+    def direction_in(self, body: str, direction: Point) -> Point:
+        return rotated(direction, -self.pose(body)[2])
+
+    def point_in(self, body: str, point: Point) -> Point:
+        """A world point at the start, in a body's frame."""
+        x, y, _ = self.pose(body)
+        return self.direction_in(body, (point[0] - x, point[1] - y))
+
+    def anchors(self, bodies: tuple[str, str], points: tuple[Point, Point]) -> dict[str, Any]:
+        """The fields that joints and forces share: two bodies, and a point on each."""
+        (ax, ay), (bx, by) = map(self.point_in, bodies, points)
+        return {
+            "a": self.body_index[bodies[0]],
+            "b": self.body_index[bodies[1]],
+            "ax": ax,
+            "ay": ay,
+            "bx": bx,
+            "by": by,
+        }
+
+    def array(self, table: str) -> NDArray[Any]:
+        rows = self.records[table]
+        array = np.zeros(len(rows), TABLES[table])
+        for field in {field for row in rows for field in row}:
+            array[field] = [row.get(field, 0) for row in rows]
+        return array
+
+
+def rotated(vector: Point, angle: float) -> Point:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1]

@@ -1,0 +1,185 @@
+"""Joints: their records, and the rules and pairs of their limits, friction and play."""
+
+import math
+from typing import Any
+
+from mechsim.kernel import records
+from mechsim.lowering.draft import Draft, Play, RuleName
+from mechsim.lowering.drives import drive_fields
+from mechsim.model import (
+    Circle,
+    Contact,
+    Distance,
+    Fixed,
+    Gear,
+    Hole,
+    Joint,
+    Model,
+    Motor,
+    Plane,
+    Prismatic,
+    Revolute,
+    Shape,
+)
+from mechsim.model.joints import CoordinateJoint, SlidingJoint
+from mechsim.model.values import GROUND, Point
+
+_KINDS = {
+    "revolute": records.REVOLUTE,
+    "prismatic": records.PRISMATIC,
+    "slot": records.SLOT,
+    "fixed": records.FIXED,
+    "distance": records.DISTANCE,
+    "gear": records.GEAR,
+}
+_LOCKS = {"revolute": 2, "prismatic": 2, "slot": 1, "fixed": 2, "distance": 0, "gear": 0}
+
+
+def locked_rows(joint: Joint) -> int:
+    return 0 if isinstance(joint, CoordinateJoint) and joint.clearance else _LOCKS[joint.kind]
+
+
+def holds_coordinate(joint: Joint) -> bool:
+    if isinstance(joint, CoordinateJoint):
+        return any(drive is not None for drive in (joint.speed, joint.oscillate, joint.motion))
+    return not (isinstance(joint, Gear) and joint.backlash)
+
+
+def anchor_points(model: Model) -> dict[str, tuple[Point, Point]]:
+    """Each joint's point on its first body and on its second, in the world at the start."""
+    pins: dict[str, list[Point]] = {}
+    for joint in model.joints.values():
+        if isinstance(joint, Revolute):
+            for body in joint.bodies:
+                pins.setdefault(body, []).append(joint.at)
+
+    def centre(body: str, other: str) -> Point:
+        position = model.bodies[other if body == GROUND else body].position
+        return min(pins.get(body, [position]), key=lambda pin: math.dist(pin, position))
+
+    def points(joint: Joint) -> tuple[Point, Point]:
+        first, second = joint.bodies
+        if isinstance(joint, Distance):
+            return joint.points
+        if isinstance(joint, Gear):
+            return joint.centers or (centre(first, second), centre(second, first))
+        at = joint.at or model.bodies[first if second == GROUND else second].position
+        return at, at
+
+    return {name: points(joint) for name, joint in model.joints.items()}
+
+
+def _play(draft: Draft, name: str, joint: CoordinateJoint, clearance: float) -> Play:
+    first, second = joint.bodies
+    outer: list[Shape]
+    inner: list[Shape]
+    if isinstance(joint, SlidingJoint):
+        (x, y), (ux, uy) = joint.at, joint.axis
+        length = width = 0.0
+        if isinstance(joint, Prismatic):
+            mass, inertia = draft.model.mass_properties(first if second == GROUND else second)
+            length, width = joint.length or math.sqrt(12 * inertia / mass), joint.width
+        corners = {
+            (x + along * ux - across * uy, y + along * uy + across * ux): None
+            for along in (-length / 2, length / 2)
+            for across in (-width / 2, width / 2)
+        }
+        inner = [Circle(body=second, radius=0.0, center=draft.point_in(second, corner)) for corner in corners]
+        outer = [
+            Plane(
+                body=first,
+                point=draft.point_in(
+                    first, (x - side * uy * (width / 2 + clearance), y + side * ux * (width / 2 + clearance))
+                ),
+                normal=draft.direction_in(first, (side * uy, -side * ux)),
+            )
+            for side in (-1, 1)
+        ]
+    else:
+        assert isinstance(joint, Revolute)
+        radius, material = joint.radius, joint.material
+        outer = [Hole(body=first, radius=radius + clearance, center=draft.point_in(first, joint.at), material=material)]
+        inner = [Circle(body=second, radius=radius, center=draft.point_in(second, joint.at), material=material)]
+    contact = Contact(
+        between=(name, name), restitution=joint.clearance_restitution, friction=joint.friction, law=joint.law
+    )
+    return Play(name, outer, inner, contact)
+
+
+def _add_limits(draft: Draft, name: str, record: dict[str, Any], joint: CoordinateJoint | Gear) -> None:
+    if isinstance(joint, Gear):
+        limits, law = (-joint.backlash / 2, joint.backlash / 2), "newton"
+    else:
+        assert joint.limits is not None
+        limits, law = joint.limits, joint.law
+    restitutions = joint.restitution if isinstance(joint.restitution, tuple) else (joint.restitution,) * 2
+    index, key = draft.joint_index[name], f"joints.{name}"
+    for end, sign, stop, restitution in zip(("lower", "upper"), (1, -1), limits, restitutions, strict=True):
+        rule = draft.add_rule(
+            RuleName(f"{name}:{end}", key, f"{key}.{end}_force"),
+            law,
+            restitution=restitution,
+            joint=index,
+            ledger=draft.add_ledger(f"{key}.{end}"),
+        )
+        draft.add(
+            "pairs", kind=records.LIMIT, rule=rule, first=index, second=sign, stop=stop, a=record["a"], b=record["b"]
+        )
+
+
+def add_rub(draft: Draft, name: str, record: dict[str, Any], entry: str, **law: Any) -> None:
+    """Friction along a joint's coordinate, bounded by its load."""
+    index, key = draft.joint_index[name], f"joints.{name}"
+    ledger = draft.add_ledger(f"{key}.{entry}") - 1  # a rule's friction is the entry after its own
+    rule = draft.add_rule(RuleName(name, key, "", f"{key}.friction"), joint=index, ledger=ledger, **law)
+    draft.add("pairs", kind=records.RUB, rule=rule, first=index, a=record["a"], b=record["b"])
+    record["watched"] = True
+
+
+def _geometry(draft: Draft, joint: Joint, points: tuple[Point, Point]) -> dict[str, Any]:
+    first, second = (draft.pose(body)[2] for body in joint.bodies)
+    fields = {"angle": second - first, "scale": draft.extent, **draft.anchors(joint.bodies, points)}
+    if isinstance(joint, SlidingJoint):
+        ux, uy = draft.direction_in(joint.bodies[0], joint.axis)
+        fields.update(ux=ux, uy=uy, scale=1.0)
+    elif isinstance(joint, Distance):
+        fields.update(zero=math.dist(*points), scale=1.0)
+    elif isinstance(joint, Gear):
+        apart = math.dist(*points) > 1e-9 * draft.extent
+        heading = math.atan2(points[1][1] - points[0][1], points[1][0] - points[0][0]) if apart else 0.0
+        zero = second - heading - joint.ratio * (first - heading)
+        fields.update(ratio=joint.ratio, ux=float(apart), heading=heading, last_heading=heading, zero=zero)
+    return fields
+
+
+def add_joints(
+    draft: Draft, points: dict[str, tuple[Point, Point]], first_rows: dict[str, int], rows: int, until: float
+) -> None:
+    motored = {force.joint for force in draft.model.forces.values() if isinstance(force, Motor)}
+    for index, (name, joint) in enumerate(draft.model.joints.items()):
+        locks, held = locked_rows(joint), holds_coordinate(joint)
+        record = {
+            "kind": _KINDS[joint.kind],
+            "lock0": first_rows[name] if locks > 0 else -1,
+            "lock1": first_rows[name] + 1 if locks > 1 else -1,
+            "free": first_rows[name] + locks if held else rows + index,
+            "drive": records.STEADY if held else records.NO_DRIVE,
+            "watched": held or name in motored,
+            **dict.fromkeys(("least_speed", "least_speed_per_load", "least_measure"), math.inf),
+            **_geometry(draft, joint, points[name]),
+        }
+        draft.records["joints"].append(record)
+        if isinstance(joint, Fixed | Distance):
+            continue
+        if joint.backlash if isinstance(joint, Gear) else joint.limits:
+            _add_limits(draft, name, record, joint)
+            record["watched"] = True
+        if isinstance(joint, Gear):
+            continue
+        if held:
+            record.update(drive_fields(draft, name, joint, until), ledger=draft.add_ledger(f"joints.{name}.drive"))
+        if joint.clearance:
+            draft.plays.append(_play(draft, name, joint, joint.clearance))
+        elif joint.friction:
+            arm = joint.radius if isinstance(joint, Revolute) else 1.0
+            add_rub(draft, name, record, "friction", friction=joint.friction * arm)

@@ -1,0 +1,1 @@
+"""What a run gives: signals, events and the ledger, and their files."""

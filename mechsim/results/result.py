@@ -1,0 +1,179 @@
+"""The result of a run."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.errors import ModelError, shown, suggestion
+from mechsim.model import Model
+from mechsim.results.events import KINDS, event_table, joint_table, point_table
+from mechsim.results.recording import Recording
+from mechsim.results.state import State
+
+_POSE, _VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")
+
+
+class UnknownSignal(ModelError, KeyError):
+    """Asking a result for a signal that it lacks is both bad input and a missing key."""
+
+    __str__ = ModelError.__str__
+
+
+class Result:
+    """Sampled signals by name (`result["bodies.ball.y"]`), every event, and the energy ledger."""
+
+    def __init__(self, model: Model, recording: Recording, settings: dict[str, Any] | None = None) -> None:
+        self._model, self._recording, self._settings = model, recording, settings
+
+    @cached_property
+    def model(self) -> Model:
+        """The model, with the settings that it was run with."""
+        changes = {f"run.{key}": value for key, value in (self._settings or {}).items()}
+        return self._model.updated(changes) if changes else self._model
+
+    @cached_property
+    def times(self) -> NDArray[np.float64]:
+        """The evenly spaced times of the samples."""
+        recording = self._recording
+        return recording.start_time + recording.sample_interval * np.arange(len(recording.samples), dtype=float)
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self._recording.sampled)}
+
+    @property
+    def signals(self) -> dict[str, str]:
+        """The unit of each sampled signal, by name."""
+        return {name: unit for name, (_, unit) in self._recording.sampled.items()}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        if name not in self._columns:
+            recorded = name in self._recording.signals
+            remedy = "add it to run.record" if recorded else suggestion(name, self._columns)
+            raise UnknownSignal(f"no signal named {shown(name)} was recorded; {remedy}")
+        return self._recording.samples[:, self._columns[name]]
+
+    def final(self, name: str) -> float:
+        """The value of any signal at the end, whether or not it was sampled."""
+        signals = self._recording.signals
+        if name not in signals:
+            raise UnknownSignal(f"no signal is named {shown(name)}; {suggestion(name, signals)}")
+        return float(self._recording.final[signals[name][0]])
+
+    @cached_property
+    def events(self) -> NDArray[Any]:
+        """A structured array in time order, with one row for each contact and kind in each event."""
+        return event_table(self._recording.log, self._model, self._recording)
+
+    @cached_property
+    def impact_points(self) -> NDArray[Any]:
+        """Like the impacts of `events`, but a row for each point. The impulse on the body that (nx, ny) points into
+        is `normal_impulse` along that, plus the signed `friction_impulse` along it turned left."""
+        log = self._recording.log
+        return point_table(log[log["kind"] == KINDS.index("impact")], self._model, self._recording)
+
+    def impacts(self, name: str | None = None) -> NDArray[Any]:
+        """The rows of `events` that are impacts: all of them, or one contact's or limit's."""
+        recording = self._recording
+        chosen = recording.log["kind"] == KINDS.index("impact")
+        if name is not None:
+            if name not in self.impact_counts:
+                raise ModelError(f"no contact or limit is named {shown(name)}; {suggestion(name, self.impact_counts)}")
+            chosen &= np.array([rule[0] == name for rule in recording.rules])[recording.log["rule"]]
+        return event_table(recording.log[chosen], self._model, recording)
+
+    @cached_property
+    def impact_counts(self) -> dict[str, int]:
+        """How often each contact and limit was struck. It is kept even where events are not."""
+        counts: dict[str, int] = {}
+        for (name, _, strikable, _), count in zip(self._recording.rules, self._recording.impact_counts, strict=True):
+            if strikable:
+                counts[name] = counts.get(name, 0) + int(count)
+        return counts
+
+    def impact_rate(self, name: str) -> float:
+        """Impacts a second, from the first to the last; 0 with fewer than two."""
+        times = self.impacts(name)["time"]
+        return float((len(times) - 1) / (times[-1] - times[0])) if len(times) > 1 and times[-1] > times[0] else 0.0
+
+    @cached_property
+    def joint_impulses(self) -> NDArray[Any]:
+        """The impulse that each joint gave its second body in each event. `event` matches that of `events`."""
+        return joint_table(self._model, self._recording)
+
+    @property
+    def ledger(self) -> dict[str, float]:
+        """The work (J) of each drive, force, damper, friction and impact, integrated on its own. Losses are negative."""
+        return {name[5:]: self.final(name) for name in self._recording.signals if name.startswith("work.")}
+
+    @property
+    def notices(self) -> list[str]:
+        """Whatever the run corrected, assumed or could not vouch for."""
+        return list(self._recording.notices)
+
+    @property
+    def failure(self) -> str | None:
+        """Why the run ended early, if it did."""
+        return self._recording.failure
+
+    @property
+    def start_time(self) -> float:
+        return self._recording.start_time
+
+    @property
+    def end_time(self) -> float:
+        return self._recording.end_time
+
+    @property
+    def effort(self) -> dict[str, int]:
+        """The solver's `steps`, `rejected` steps and `evaluations` of the equations of motion."""
+        return dict(self._recording.counts)
+
+    @property
+    def state(self) -> State:
+        """The motion at the end."""
+        bodies = tuple(self._model.bodies)
+        positions, velocities = (
+            np.array([[self.final(f"bodies.{body}.{name}") for name in names] for body in bodies])
+            for names in (_POSE, _VELOCITY)
+        )
+        return State(self.end_time, bodies, positions, velocities)
+
+    def summary(self) -> dict[str, Any]:
+        """The state, forces and energy balance at the end: what `mechsim run --json` prints."""
+        model, final, state, ledger = self._model, self.final, self.state, self.ledger
+        stored = sum(final(f"energy.{kind}") for kind in ("kinetic", "gravitational", "spring"))
+        change = stored - self._recording.start_energy
+        motions = zip(state.bodies, state.positions.tolist(), state.velocities.tolist(), strict=True)
+        summary: dict[str, Any] = {
+            "time": self.end_time,
+            "bodies": {
+                name: {"position": pose[:2], "angle": pose[2], "velocity": rates[:2], "angular_velocity": rates[2]}
+                for name, pose, rates in motions
+            },
+            "joints": {
+                name: {
+                    "force": [final(f"joints.{name}.fx"), final(f"joints.{name}.fy")],
+                    **{key: final(f"joints.{name}.{key}") for key in ("moment", "coordinate", "speed")},
+                }
+                for name in model.joints
+            },
+            "contacts": {name: {"normal_force": final(f"contacts.{name}.normal_force")} for name in model.contacts},
+            "energy": {"change": change, "residual": change - sum(ledger.values()), "ledger": ledger},
+            "impact_counts": dict(self.impact_counts),
+            "notices": self.notices,
+        }
+        if strikes := (self._settings or {}).get("strikes", model.run.strikes):
+            summary["strike_frequency"] = self.impact_rate(strikes)
+        if self.failure:
+            summary["failure"] = self.failure
+        return summary
+
+    def __repr__(self) -> str:
+        impacts = sum(self.impact_counts.values())
+        return f"<Result {self._model.name!r}: {self.start_time:g} to {self.end_time:g} s, {impacts:,} impacts>"

@@ -1,0 +1,138 @@
+"""Lets the kernel call users' Python functions. A C callback would swallow their exceptions, so those are kept here."""
+
+import ctypes
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from mechsim.errors import ModelError, shown
+from mechsim.hooks import Frame, Impact, Impulse
+from mechsim.kernel.memory import Memory
+from mechsim.kernel.records import ARGUMENTS
+from mechsim.lowering import Lowered
+from mechsim.model import CustomForce, Model
+from mechsim.model.values import GROUND
+
+_REALS = ctypes.POINTER(ctypes.c_double)
+_LAW = ctypes.CFUNCTYPE(None, _REALS, _REALS)
+
+
+class _Frames(Mapping[str, Frame]):
+    def __init__(self, index: dict[str, int], bodies: Any) -> None:
+        self._index, self._bodies = index, bodies.copy()
+
+    def __getitem__(self, name: str) -> Frame:
+        x, y, angle, vx, vy, spin = self._bodies[["x", "y", "angle", "vx", "vy", "spin"]][self._index[name]].tolist()
+        return Frame((x, y), angle, (vx, vy), spin)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+
+class PythonLaws:
+    def __init__(self, model: Model, lowered: Lowered, memory: Callable[[], Memory]) -> None:
+        self.error: BaseException | None = None
+        self._model, self._lowered, self._memory = model, lowered, memory
+        self._index = {name: index for index, name in enumerate([*lowered.bodies, GROUND])}
+        self._alive: list[Any] = []
+        for index, (name, force) in enumerate(model.forces.items()):
+            if isinstance(force, CustomForce):
+                memory()["forces"]["law"][index] = self._address(self._force(name, force))
+        if any(callable(contact.law) for contact in model.contacts.values()):
+            memory().head["own_law"] = self._address(self._impact)
+
+    def stop(self, error: BaseException) -> None:
+        self.error = self.error or error
+        self._memory().head["halt"] = True
+
+    def _address(self, function: Callable[[Any], None]) -> int | None:
+        def guarded(_: Any, exchange: Any) -> None:
+            try:
+                if self.error is None:
+                    return function(exchange)
+            except BaseException as error:
+                self.stop(error)
+            exchange[ARGUMENTS] = math.nan
+            return None
+
+        self._alive.append(_LAW(guarded))
+        return ctypes.cast(self._alive[-1], ctypes.c_void_p).value
+
+    def _force(self, name: str, force: CustomForce) -> Callable[[Any], None]:
+        def call(exchange: Any) -> None:
+            time, ax, ay, a, avx, avy, aw, bx, by, b, bvx, bvy, bw = exchange[:ARGUMENTS]
+            answer = force.law(time, Frame((ax, ay), a, (avx, avy), aw), Frame((bx, by), b, (bvx, bvy), bw))
+            try:
+                x, y, torque = map(float, answer) if len(answer) == 3 else (*map(float, answer), 0.0)
+            except (TypeError, ValueError):
+                message = f"the function gave {shown(answer)} at t = {time:g} s; return (x, y) or (x, y, torque)"
+                raise self._model.error(f"forces.{name}.law", message) from None
+            exchange[ARGUMENTS], exchange[ARGUMENTS + 1], exchange[ARGUMENTS + 2] = x, y, torque
+            exchange[ARGUMENTS + 3] = 0.0
+
+        return call
+
+    def _impact(self, exchange: Any) -> None:
+        memory, lowered = self._memory(), self._lowered
+        pair, bodies = memory["pairs"][int(exchange[0])], memory["bodies"]
+        name = lowered.rules[pair["rule"]].event
+        contact = self._model.contacts[name]
+        names = list(self._index)
+        face, tip = names[pair["a"]], names[pair["b"]]
+        nx, ny = float(pair["nx"]), float(pair["ny"])
+        x = float(bodies["x"][pair["b"]] + pair["arm_x"] - pair["radius"] * nx)
+        y = float(bodies["y"][pair["b"]] + pair["arm_y"] - pair["radius"] * ny)
+        face_first = lowered.shapes[memory["pieces"]["owner"][pair["first"]]] in self._model.matching_shapes(
+            contact.between[0]
+        )
+        impact = Impact(
+            float(memory.head["time"]),
+            name,
+            (face, tip) if face_first else (tip, face),
+            (x, y),
+            (nx, ny) if face_first else (-nx, -ny),
+            -float(pair["rate"]),
+            float(pair["slip"]),
+            contact.restitution,
+            contact.friction,
+            _Frames(self._index, bodies),
+        )
+        assert callable(contact.law)
+        change = memory["work"][2 * len(memory["field"]) :]
+        exchange[1] = exchange[2] = 0.0
+        for (first, second), (at_x, at_y), (px, py) in self._checked(name, contact.law(impact)):
+            for body_name, sign in ((first, -1.0), (second, 1.0)):
+                body = bodies[self._index[body_name]]
+                if body["place"] >= 0:
+                    moment = (at_x - body["x"]) * py - (at_y - body["y"]) * px
+                    change[body["place"] : body["place"] + 2] += (
+                        sign * body["inverse_mass"] * px,
+                        sign * body["inverse_mass"] * py,
+                    )
+                    change[body["place"] + 2] += sign * body["inverse_inertia"] * moment
+            if {first, second} == {face, tip}:
+                sign = 1.0 if second == tip else -1.0
+                exchange[1] += sign * (px * nx + py * ny)
+                exchange[2] += sign * (py * nx - px * ny)
+
+    def _checked(self, name: str, answer: Any) -> list[Impulse]:
+        impulses = [answer] if isinstance(answer, Impulse) else answer
+        try:
+            good = all(
+                isinstance(one, Impulse)
+                and len(one.bodies) == len(one.at) == len(one.value) == 2
+                and all(body in self._index for body in one.bodies)
+                and all(map(math.isfinite, (*one.at, *one.value)))
+                for one in impulses[:]
+            )
+        except TypeError:
+            good = False
+        if not good:
+            message = (
+                f"the function gave {shown(answer)}; return a list of Impulse, with finite values and known bodies"
+            )
+            raise ModelError(self._model.error(f"contacts.{name}.law", message).problems)
+        return list(impulses)

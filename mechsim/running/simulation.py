@@ -1,0 +1,182 @@
+"""`simulate`: from a model to a result."""
+
+import contextlib
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
+from mechsim.kernel import records
+from mechsim.lowering import lower
+from mechsim.model import CustomForce, Model, Run
+from mechsim.model.element import given
+from mechsim.results.recording import Recording
+from mechsim.results.result import Result
+from mechsim.results.state import State
+from mechsim.running import messages
+from mechsim.running.progress import Progress
+from mechsim.running.python_laws import PythonLaws
+from mechsim.running.world import World
+
+_FIRST_CROSSING = 1e-6  # of the run's length
+_LONGEST_CROSSING = 1e-2
+_CROSSING_STEPS = 200
+_COUNTS = ("steps", "rejected", "evaluations")
+
+
+class Simulation:
+    """A run that has been checked and started."""
+
+    def __init__(self, model: Model, settings: dict[str, Any], start: State | None = None) -> None:
+        if not isinstance(model, Model):
+            raise ModelError(f"simulate needs a Model, not {shown(model)}; read a file with mechsim.load")
+        self.model, self.settings = model, {key: value for key, value in settings.items() if value is not None}
+        self.run = run = Run(**{**given(model.run), **self.settings}) if self.settings else model.run
+        if run.until is None:
+            raise model.error("run.until", "missing; give the end time here, or as --until")
+        if start is not None and run.until < start.time:
+            raise ModelError(f"until: {run.until:g} s is before the start, {start.time:g} s; give a later end time")
+        self.until = run.until
+        self.lowered = lowered = lower(model, run.until)
+        if run.strikes:
+            self._rule("run.strikes", run.strikes)
+        custom = lowered.has_python and any(isinstance(force, CustomForce) for force in model.forces.values())
+        self.world = world = World(lowered, run, run.until, start, custom)
+        self.laws = PythonLaws(model, lowered, lambda: world.memory) if lowered.has_python else None
+        self.crossings: list[tuple[int, float, float]] = []
+        outcome = world.perform(records.START)
+        if self.laws and self.laws.error:
+            raise self.laws.error
+        if error := messages.start_error(model, world, outcome, start is not None):
+            raise error
+        self.redundant = int(world.head["redundant"])
+        world.notices += messages.start_notices(world, start is not None)
+
+    def _rule(self, key: str, name: str) -> int:
+        names = [rule.event for rule in self.lowered.rules]
+        if name not in names:
+            raise self.model.error(key, f"no contact or limit is named {shown(name)}; {suggestion(name, names)}")
+        return names.index(name)
+
+    def stop_after(self, name: str, count: int) -> None:
+        self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
+
+    def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
+        world = self.world
+        while True:
+            outcome = world.perform(task)
+            if self.laws and self.laws.error:
+                raise self.laws.error
+            if outcome != records.GOING:
+                return outcome
+            progress((world.head["time"] - world.start_time) / world.head["duration"])
+
+    def _cross(self, reason: int, progress: Callable[[float], None]) -> int:
+        """Get past trouble by time-stepping. Trouble that returns at once is given a longer stretch."""
+        head = self.world.head
+        start, duration = float(head["time"]), float(head["duration"])
+        span = _FIRST_CROSSING * duration
+        if self.crossings and start - self.crossings[-1][2] < 10 * (
+            last := self.crossings[-1][2] - self.crossings[-1][1]
+        ):
+            span = min(4 * last, _LONGEST_CROSSING * duration)
+        end = min(start + span, self.until)
+        head["until"], head["fixed_step"] = (
+            end,
+            min(span / _CROSSING_STEPS, self.run.step or _FIRST_CROSSING * duration),
+        )
+        outcome = self._carry_out(records.STEPPING, progress)
+        head = self.world.head
+        head["until"], head["step"], head["trigger"] = self.until, span, -1
+        if outcome == records.DONE:
+            self.crossings.append((reason, start, end))
+        return outcome
+
+    def advance(self, progress: Callable[[float], None]) -> int:
+        if self.run.method == "moreau":
+            return self._carry_out(records.STEPPING, progress)
+        while (outcome := self._carry_out(records.EVENTS, progress)) in messages.CROSSED:
+            if not self.lowered.rules:
+                break  # without contacts, a smaller scheme would only hide a force that has blown up
+            outcome = self._cross(outcome, progress)
+            if outcome != records.DONE or self.world.head["time"] >= self.until:
+                break
+        return outcome
+
+    def result(self, failure: str | None = None) -> Result:
+        world, lowered = self.world, self.lowered
+        world.perform(records.MEASURE)
+        memory, head = world.memory, world.head
+        recording = Recording(
+            start_time=world.start_time,
+            end_time=float(head["time"]),
+            sample_interval=float(head["sample_interval"]),
+            samples=memory["samples"][: head["sample_next"]],
+            sampled=world.signals,
+            signals=lowered.signals,
+            final=memory["signals"].copy(),
+            start_energy=float(head["start_energy"]),
+            log=memory["log"][: head["log_count"]],
+            joint_log=memory["joint_log"][: head["joint_log_count"]],
+            rules=lowered.rules,
+            shapes=lowered.shapes,
+            impact_counts=memory["rules"]["impacts"].copy(),
+            notices=world.notices + messages.end_notices(world, self.run, self.crossings),
+            failure=failure,
+            counts={name: int(head[name]) for name in _COUNTS},
+        )
+        return Result(self.model, recording, self.settings)
+
+
+@contextlib.contextmanager
+def _deferring_interrupts(laws: PythonLaws | None) -> Iterator[None]:
+    """Ctrl-C that lands inside a callback would be lost, so it is noted and raised when the kernel returns."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler if laws else False
+    if not laws or not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: laws.stop(KeyboardInterrupt()))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def simulate(
+    model: Model,
+    *,
+    start: Result | State | None = None,
+    stop_after: tuple[str, int] | None = None,
+    progress: bool | Callable[[float], None] = True,
+    **settings: Any,
+) -> Result:
+    """Run a model. Keywords such as `until`, `method`, `tolerance` and `step` override its `[run]` table.
+
+    `start` continues from a result or a state. `stop_after=("hit", 3)` ends the run just after that contact's third
+    impact. A long run shows `progress` on standard error, or gives the share done to a function of yours.
+
+    Bad input raises ModelError. A jam raises RunError and Ctrl-C raises Interrupted, each with the `result` so far.
+    """
+    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
+    if stop_after is not None:
+        simulation.stop_after(*stop_after)
+    bar = Progress("simulating")
+    error: RunError | Interrupted | None = None
+    try:
+        with _deferring_interrupts(simulation.laws):
+            outcome = simulation.advance(progress if callable(progress) else bar if progress else lambda _: None)
+        if outcome != records.DONE:
+            error = RunError(messages.failure(simulation.world, outcome))
+    except KeyboardInterrupt:
+        error = Interrupted(f"Interrupted at t = {simulation.world.head['time']:.9g} s.")
+    finally:
+        bar.close()
+    result = simulation.result(error and str(error))
+    for notice in result.notices:
+        warnings.warn(notice, Notice, stacklevel=2)
+    if error is not None:
+        error.result = result
+        raise error
+    return result

@@ -1,0 +1,117 @@
+"""One run's copy of a lowered model: its settings, its outputs, and more room when the kernel asks for it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mechsim.errors import ModelError, shown, suggestion
+from mechsim.kernel import records
+from mechsim.kernel.entry import kernel
+from mechsim.kernel.memory import TABLES
+from mechsim.lowering import Lowered
+from mechsim.lowering.assemble import room_for
+from mechsim.model import Run
+from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
+from mechsim.model.pairing import matches
+from mechsim.results.state import State
+
+_DEFAULT_VALUES = 10_000_000  # a large model is sampled less often, unless the user says how often
+_CUSTOM_STEPS = 1000  # a Python force may hold a pulse that the error control cannot foresee
+
+
+class World:
+    def __init__(self, lowered: Lowered, run: Run, until: float, start: State | None, custom_forces: bool) -> None:
+        self.lowered = lowered
+        self.memory = lowered.memory.copy()
+        self.notices = list(lowered.notices)
+        self.start_time = 0.0 if start is None else start.time
+        duration = (until - self.start_time) or 1.0
+        head = self.memory.head
+        head["time"], head["until"], head["duration"] = self.start_time, until, duration
+        head["tolerance"], head["step"] = run.tolerance, 1e-2 * duration
+        head["fixed_step"] = run.step if run.method == "moreau" else 0.0
+        head["max_step"] = run.max_step or min(
+            lowered.max_step, duration / _CUSTOM_STEPS if custom_forces else math.inf
+        )
+        head["speed"] = speed = head["extent"] / duration
+        head["energy"] = speed**2 / lowered.greatest_inverse_mass
+        head["keep_log"] = run.record_events
+        self._plan_samples(run, until - self.start_time)
+        self.memory.attach("log", np.empty(64, TABLES["log"]))
+        self.memory.attach("joint_log", np.empty(64, TABLES["joint_log"]))
+        if start is not None:
+            self._place(start)
+
+    def _plan_samples(self, run: Run, duration: float) -> None:
+        self.signals = self.lowered.signals
+        chosen = self.lowered.every_signal
+        if run.record != ("*",):
+            for pattern in run.record:
+                if not any(matches(pattern, name) for name in self.signals):
+                    raise ModelError(
+                        f"run.record: no signal fits {shown(pattern)}; {suggestion(pattern, self.signals)}"
+                    )
+            self.signals = {n: s for n, s in self.signals.items() if any(matches(pattern, n) for pattern in run.record)}
+            chosen = np.array([index for index, _ in self.signals.values()], np.int64)
+        count = run.samples if duration else min(run.samples, 1)
+        if run.sample_interval:
+            count = int(duration / run.sample_interval + 1e-6) + 1
+        elif count * len(chosen) > _DEFAULT_VALUES and "samples" not in run.model_fields_set:
+            count = max(_DEFAULT_VALUES // len(chosen), 2)
+            self.notices.append(f"The model is large, so only {count} samples are kept; set run.samples or run.record.")
+        if count > MAX_SAMPLES + 1 or count * len(chosen) > MAX_SAMPLED_VALUES:
+            raise ModelError(
+                f"run.samples: {count:,} samples of {len(chosen):,} signals are past the limit of "
+                f"{MAX_SAMPLED_VALUES:,} values; sample less often, or choose fewer signals with run.record"
+            )
+        head = self.memory.head
+        head["sample_start"], head["sample_total"] = self.start_time, count
+        head["sample_interval"] = run.sample_interval or duration / max(count - 1, 1) or 1.0
+        self.memory.attach("chosen", chosen)
+        self.memory.attach("samples", np.empty((count, len(chosen))))
+
+    def _place(self, start: State) -> None:
+        if set(start.bodies) != set(self.lowered.bodies):
+            odd = sorted(set(start.bodies) ^ set(self.lowered.bodies))[0]
+            raise ModelError(
+                f"start: the state and the model differ in the body {shown(odd)}; use the state's own model"
+            )
+        index = {name: i for i, name in enumerate(start.bodies)}
+        motion = np.hstack([start.positions, start.velocities])[[index[name] for name in self.lowered.bodies]]
+        if not np.isfinite(motion).all():
+            raise ModelError("start: the state holds values that are not finite; give a state from a run")
+        self.memory["states"][: motion.size] = motion.ravel()
+        head, joints = self.memory.head, self.memory["joints"]
+        head["forgiven"] = min(0.5 * head["thinnest"], 1e-2 * head["extent"])
+        # How often a planet has been round follows from its wheels' angles.
+        gears = (joints["kind"] == records.GEAR) & (joints["ux"] != 0) & (joints["ratio"] != 1)
+        angles, found = np.append(motion[:, 2], 0.0), joints[gears]
+        headings = (found["zero"] - angles[found["b"]] + found["ratio"] * angles[found["a"]]) / (found["ratio"] - 1)
+        joints["heading"][gears] = joints["last_heading"][gears] = headings
+
+    @property
+    def head(self) -> Any:
+        return self.memory.head
+
+    def perform(self, task: int) -> int:
+        while (outcome := kernel()(self.memory.address, task)) == records.NEED_SPACE:
+            self._grow()
+        return outcome
+
+    def _grow(self) -> None:
+        memory, head = self.memory, self.head
+        needs = {name: int(head["need_" + name]) for name in ("pairs", "slots", "pool", "matrix", "log")}
+        for name in needs:
+            head["need_" + name] = 0
+        if needs["log"]:
+            for name, need in (("log", needs["log"]), ("joint_log", len(memory["joints"]))):
+                log, wanted = memory[name], int(head[name + "_count"]) + need
+                if wanted > len(log):
+                    log.resize(wanted + min(4 * wanted, max(wanted // 8, 4096)), refcheck=False)  # in place, mostly
+                    memory.attach(name, log)
+            return
+        lengths = {name: len(memory[name]) for name in needs}
+        lengths = {name: length if needs[name] <= length else needs[name] * 3 // 2 for name, length in lengths.items()}
+        rows = room_for(int(head["joint_rows"]) + len(memory["joints"]), lengths["pairs"], lengths["slots"])
+        self.memory = memory.grown({**rows, "pool": lengths["pool"], "matrix": lengths["matrix"]})
