@@ -10,7 +10,7 @@ from mechsim.kernel.gaps import locate
 from mechsim.kernel.islands import add_response, adopt_modes, prepare_slots, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.records import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, Row, World
+from mechsim.kernel.records import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, SLIDING, Row, World
 from mechsim.kernel.rows import along
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 
@@ -151,7 +151,8 @@ def correct(w: World, velocities: bool) -> None:
     holding = False
     for i in range(w.slot_count):
         slot = w.slots[i]
-        if slot.mode != HELD or (slot.friction and not velocities):
+        slot.force = 0.0
+        if slot.mode == SLIDING or (slot.friction and not velocities):
             slot.mode = OFF
         holding |= slot.mode == HELD
     if holding:
@@ -163,9 +164,6 @@ def correct(w: World, velocities: bool) -> None:
             slot.free = ((pair.slip if slot.friction else pair.rate) if velocities else pair.gap) + seen_by(
                 w, slot, field
             )
-            if slot.friction and slot.mode == HELD and i > 0 and w.slots[i - 1].pair == slot.pair:
-                w.slots[i - 1].mode = HELD if w.slots[i - 1].mode == HELD else GIVEN  # a compliant contact sticks too
-                w.slots[i - 1].force = 0.0
         for i in range(w.island_count):
             couple(w, w.islands[i])
             solve_modes(w, w.islands[i], w.speed if velocities else w.extent)

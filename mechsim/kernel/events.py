@@ -23,6 +23,9 @@ from mechsim.kernel.records import (
     NOT_FINITE,
     NOW,
     PILE_UP,
+    REVOLUTE,
+    RUB,
+    SLIDING,
     SLOPES,
     TINY_STEP,
     TRIAL,
@@ -34,7 +37,7 @@ from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_
 from mechsim.kernel.watch import look, watch
 
 _WORK = 100_000  # bodies and pairs times steps, between returns to Python
-_PILE = 1000  # this many steps must get somewhere
+_PILE_OF_EVENTS, _PILE_OF_STEPS = 200, 2000  # this many must get somewhere
 _GAUSS = math.sqrt(0.15)  # offset of the outer nodes of the three-point rule
 
 
@@ -49,8 +52,16 @@ def note_loads(w: World) -> None:
 @routine
 def _begin(w: World) -> int:
     """The first slope and margins of a step."""
+    for i in range(w.slot_count):
+        w.slots[i].side = 0.0
     if not evaluate(w, w.time, NOW):
         return NO_FORCE
+    for i in range(w.slot_count):
+        # The size of a slide's load has a kink where the load changes sides, so that is made an event too.
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        if pair.kind == RUB and slot.mode == SLIDING and w.joints[pair.first].kind != REVOLUTE:
+            slot.side = 1.0 if slot.load_x >= 0.0 else -1.0
     write_slope(w, SLOPES)
     for i in range(w.length):
         if not abs(w.states[SLOPES * w.length + i]) < math.inf:
@@ -190,12 +201,15 @@ def _take_step(w: World) -> int:
 @routine
 def _is_piling_up(w: World) -> bool:
     w.piled += 1
-    if w.piled < _PILE + 10 * w.used_count:
+    w.piled_events += w.unsettled
+    crowded = w.piled_events >= _PILE_OF_EVENTS + 10 * w.used_count
+    if not crowded and w.piled < _PILE_OF_STEPS:
         return False
     elapsed = w.time - w.pile_time
-    w.piled = 0
+    travel = elapsed * w.speed / (w.extent * w.piled)
+    w.piled = w.piled_events = 0
     w.pile_time = w.time
-    return elapsed * w.speed < 1e-4 * w.extent and elapsed < 1e-5 * w.duration
+    return travel < 1e-6 if crowded else (travel < 1e-7 and elapsed < 1e-5 * w.duration)
 
 
 @routine

@@ -30,9 +30,9 @@ def bound_joint_friction(w: World, slot: Slot, x: float, y: float) -> None:
     first, second = load_places(w, slot)
     load_x = x + (w.field[first] if not w.impulsive else 0.0)
     load_y = y + (w.field[second] if not w.impulsive and second >= 0 else 0.0)
-    slot.load = norm(load_x, load_y)
-    slot.load_x = load_x / slot.load if slot.load > 0.0 else 0.0
-    slot.load_y = load_y / slot.load if slot.load > 0.0 else 0.0
+    slot.load = norm(load_x, load_y) if slot.side == 0.0 else slot.side * load_x
+    slot.load_x = load_x / slot.load if slot.load != 0.0 else slot.side
+    slot.load_y = load_y / slot.load if slot.load != 0.0 else 0.0
     joint = w.joints[pair.first]
     if rule.torque_law == 0 or w.impulsive:
         slot.bound = rule.friction * slot.load / joint.scale

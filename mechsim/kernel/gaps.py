@@ -130,9 +130,18 @@ def in_play(w: World, pair: Pair, depth: float) -> bool:
 
 
 @routine
+def has_two_sides(w: World, pair: Pair) -> bool:
+    """A point on a segment without thickness touches both its sides. A polygon's corner shows by its lean which."""
+    if pair.kind != SHAPES or not w.pieces[pair.first].flat or pair.radius > 0.0:
+        return False
+    tip = w.pieces[pair.second]
+    return tip.ux == tip.vx and tip.uy == tip.vy
+
+
+@routine
 def note_side(w: World, pair: Pair) -> None:
-    """A point on a segment without thickness touches both sides, so remember which side it came from."""
-    if pair.kind == SHAPES and w.pieces[pair.first].flat and pair.radius == 0.0:
+    """Remember which side such a point came from."""
+    if has_two_sides(w, pair):
         if pair.inside < 0.0:
             pair.behind = pair.gap < -w.touch
         elif not w.stepping:  # a time step may sink in a little, without changing sides

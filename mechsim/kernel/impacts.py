@@ -28,7 +28,7 @@ from mechsim.kernel.records import (
     Slot,
     World,
 )
-from mechsim.kernel.search import search
+from mechsim.kernel.search import make_do, search
 
 _ROUNDS = 1000
 _ROUNDS_BY_ITERATION = 100
@@ -284,7 +284,9 @@ def strike(w: World, island: Island) -> bool:
     w.endless_rounds += 1
     _choose_members(w, island, True)
     if not _solve_together(w, island, 0.0):
-        w.culprit = island.first
-        return False
+        if not make_do(w, island, w.speed):
+            w.culprit = island.first
+            return False
+        take_stage(w, island, 1.0)
     book_round(w, island, False)
     return True

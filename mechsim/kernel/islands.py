@@ -81,7 +81,7 @@ def gather(w: World) -> bool:
             slot.pair = w.used[i]
             slot.row = w.joint_rows + len(w.joints) + island.last
             slot.friction = k == 1 or pair.kind == RUB
-            slot.least = 0.0
+            slot.least = slot.side = 0.0
             slot.group_a = a
             slot.group_b = b
             slot.first_a = groups[a].first

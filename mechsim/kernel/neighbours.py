@@ -3,7 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import norm, turned
-from mechsim.kernel.gaps import locate
+from mechsim.kernel.gaps import has_two_sides, locate
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import CAM, CIRCLE, EDGE, PLANE, SHAPES, Piece, World
 
@@ -74,7 +74,7 @@ def _consider(w: World, i: int, j: int, margin: float) -> None:
             and (pair.gap if face.kind != EDGE else abs(pair.gap + pair.radius) - pair.radius) > margin + face.radius
         ):
             return
-        if face.flat and pair.radius == 0.0:
+        if has_two_sides(w, pair):
             # A point that starts exactly on a segment lies on its upper side.
             down = pair.nx * w.gravity_x + pair.ny * w.gravity_y
             lower = down > 0.0 or (down == 0.0 and not face.front)
@@ -113,7 +113,7 @@ def list_pairs(w: World, travel: float) -> bool:
     w.pair_count = w.joint_pairs
     for i in range(w.joint_pairs, listed):
         pair = w.pairs[i]
-        if pair.closed or (pieces[pair.first].flat and pair.radius == 0.0):
+        if pair.closed or has_two_sides(w, pair):
             pair.next = pieces[pair.second].kept
             pieces[pair.second].kept = w.pair_count
             w.pairs[w.pair_count] = pair

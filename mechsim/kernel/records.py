@@ -73,9 +73,6 @@ class Body:
     arm: float  # turns its spin into a typical speed
     travel: float  # bounds on its motion during the present step
     turn: float
-    shift_x: float  # what a time step adds to its pose to mend the joints' drift
-    shift_y: float
-    shift_angle: float
 
 
 class Row:
@@ -278,6 +275,7 @@ class Pair:
     slow: float  # an approach slower than this is no impact
     closed: bool
     direction: int  # of sliding; zero while it sticks
+    backlog: float  # slip against that direction, too slow to count, with which the sliding began
     behind: bool
     use: bool  # touching; during a scan, able to close
     in_play: bool
@@ -334,6 +332,7 @@ class Slot:
     load: float  # and the load that sets it, with its direction
     load_x: float
     load_y: float
+    side: float  # during a step, the sign that a slide's load keeps; otherwise zero
     linear_x: float  # that direction in the factored matrix
     linear_y: float
     idle: bool
@@ -414,6 +413,7 @@ class World:
     weights: Table[float]  # a field of inverse masses, then one of purely geometric weights
     field: Table[float]
     impulses: Table[float]  # a field of what an event has done so far
+    shifts: Table[float]  # a field of what a time step adds to the poses, to mend drift
     work: Table[float]  # three fields of scratch
     power: Table[float]  # by ledger entry
     pool: Table[float]
@@ -471,7 +471,8 @@ class World:
     trigger: int  # the pair that set it off, or -1
     trigger_friction: bool
     halt: bool  # set from outside
-    piled: int
+    piled: int  # steps, and events, since the run was last seen to get somewhere
+    piled_events: int
     pile_time: float
     own_law: int  # address of the hook for users' impact laws
 

@@ -75,7 +75,7 @@ def _sweep(w: World, island: Island) -> float:
 
 
 @routine
-def _iterate(w: World, island: Island, scale: float) -> bool:
+def _iterate(w: World, island: Island, scale: float, sweeps: int) -> bool:
     """Projected Gauss-Seidel from the slots' present forces. True if it came close."""
     typical = 0.0
     for i in range(island.first, island.last):
@@ -91,13 +91,30 @@ def _iterate(w: World, island: Island, scale: float) -> bool:
     for i in range(island.first, island.last):
         add_response(w, w.slots[i], w.work, w.slots[i].force)
     change = 0.0
-    for _ in range(_SWEEPS):
+    for _ in range(sweeps):
         change = _sweep(w, island)
         if change <= 1e-6 * typical + SLACK * scale:
             break
     for i in range(island.first, island.last):
         w.slots[i].result = w.slots[i].free + seen_by(w, w.slots[i], w.work)
     return change <= 1e-2 * typical + 1e-6 * scale
+
+
+@routine
+def _iterate_afresh(w: World, island: Island, scale: float, sweeps: int) -> bool:
+    for i in range(island.first, island.last):
+        if w.slots[i].mode != GIVEN:
+            w.slots[i].force = 0.0
+    return _iterate(w, island, scale, sweeps)
+
+
+@routine
+def make_do(w: World, island: Island, scale: float) -> bool:
+    """The last resort of a problem without rebound, which has a solution unless a drive jams it. False for a jam."""
+    if _iterate_afresh(w, island, scale, 50 * _SWEEPS):
+        return True
+    w.unconverged += not w.driven
+    return not w.driven
 
 
 @routine
@@ -126,7 +143,7 @@ def _try_all(w: World, island: Island, scale: float) -> bool:
 def search(w: World, island: Island, scale: float) -> bool:
     """Find modes and forces that obey every slot's law, for a coupled island. False if there are none."""
     if not island.dense:
-        if not _iterate(w, island, scale):
+        if not _iterate(w, island, scale, _SWEEPS):
             w.unconverged += 1
         return True
     k = island.last - island.first
@@ -139,8 +156,5 @@ def search(w: World, island: Island, scale: float) -> bool:
                     return True
                 break
         if attempt == 0:
-            for i in range(island.first, island.last):
-                if w.slots[i].mode != GIVEN:
-                    w.slots[i].force = 0.0
-            _iterate(w, island, scale)
+            _iterate_afresh(w, island, scale, _SWEEPS)
     return _try_all(w, island, scale)

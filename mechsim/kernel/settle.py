@@ -120,8 +120,9 @@ def _bring_to_rest(w: World, island: Island) -> bool:
             slot.force = 0.0
         else:
             pair.direction = slot.direction if slot.mode == SLIDING else 0
+            pair.backlog = max(-pair.direction * pair.slip, 0.0)
             pair.closed |= pair.kind == RUB
-        if slot.mode == HELD and pair.closed:
+        if slot.mode == HELD and pair.closed and slot.mobility > 1e-12 * slot.weight:
             moving |= abs(slot.before) > 1e-3 * w.creep
             rebound |= abs(slot.before) > w.creep
         elif slot.mode != GIVEN:

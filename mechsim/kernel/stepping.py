@@ -42,11 +42,12 @@ from mechsim.kernel.records import (
     Island,
     World,
 )
-from mechsim.kernel.search import search
+from mechsim.kernel.search import make_do, search
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 
 _WORK = 2_000_000
+_EASING = 0.2  # of a lasting contact's gap, in each step
 
 
 @routine
@@ -97,25 +98,17 @@ def _find_touching(w: World, step: float) -> int:
 @routine
 def _obey_joints(w: World, step: float) -> bool:
     """Mend the joints' drift, and turn the field into the step's free mean acceleration. False if they are locked."""
-    scratch = 2 * len(w.field)
     worst = 0.0
-    for k in range(len(w.field)):
-        w.work[scratch + k] = 0.0
     spread_velocities(w)
     for k in range(w.joint_rows):
         row = w.rows[k]
-        w.work[scratch + row.place] = row.value
+        w.shifts[row.place] = row.value
         w.field[row.place] = rate_error(w, row) / step + 0.5 * row.bias
         if violation_of(w, row) > worst:
             worst = violation_of(w, row)
             w.culprit = k
-    obey_all_joints(w, w.work, scratch)
+    obey_all_joints(w, w.shifts, 0)
     obey_all_joints(w, w.field, 0)
-    for i in range(len(w.bodies) - 1):
-        body = w.bodies[i]
-        body.shift_x = w.work[scratch + body.place]
-        body.shift_y = w.work[scratch + body.place + 1]
-        body.shift_angle = w.work[scratch + body.place + 2]
     return worst <= 0.05 * w.extent
 
 
@@ -166,7 +159,7 @@ def _hold(w: World, island: Island, step: float) -> bool:
         else:
             slot.mode = HELD if pair.closed else OPEN
     couple(w, island)
-    if not search(w, island, w.speed / step):
+    if not search(w, island, w.speed / step) and not make_do(w, island, w.speed / step):
         w.culprit = island.first
         return False
     return True
@@ -191,6 +184,9 @@ def _book(w: World, step: float) -> None:
             pair.closed = pair.loaded or slot.mode == GIVEN
             pair.pulse += step * slot.force
             pair.peak = max(pair.peak, slot.force)
+            if pair.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
+                overlap = -(pair.gap + seen_by(w, slot, w.shifts))
+                add_response(w, slot, w.shifts, _EASING * overlap / max(slot.mobility, 1e-6 * slot.weight))
             if slot.mode != GIVEN and -pair.gap > w.deepest and pair.kind == SHAPES:
                 w.deepest = -pair.gap
                 w.deepest_slot = i
@@ -210,9 +206,10 @@ def _finish(w: World, step: float) -> float:
         vx = body.vx + step * w.field[body.place]
         vy = body.vy + step * w.field[body.place + 1]
         spin = body.spin + step * w.field[body.place + 2]
-        states[at] = body.x + body.shift_x + 0.5 * step * vx
-        states[at + 1] = body.y + body.shift_y + 0.5 * step * vy
-        states[at + 2] = body.angle + body.shift_angle + 0.5 * step * spin
+        states[at] = body.x + w.shifts[body.place] + 0.5 * step * vx
+        states[at + 1] = body.y + w.shifts[body.place + 1] + 0.5 * step * vy
+        states[at + 2] = body.angle + w.shifts[body.place + 2] + 0.5 * step * spin
+        w.shifts[body.place] = w.shifts[body.place + 1] = w.shifts[body.place + 2] = 0.0
         states[at + 3] = vx
         states[at + 4] = vy
         states[at + 5] = spin

@@ -141,6 +141,7 @@ def _lower(model: Model, until: float) -> Lowered:
             "states": records.VECTORS * length,
             "field": field,
             "impulses": field,
+            "shifts": field,
             "work": 3 * field,
             "power": len(draft.ledger),
             "pool": 3 + min(slots, 16) * min(field, 64),

@@ -1,0 +1,35 @@
+"""The reference cases, as they are and moved, rotated, rescaled and reordered."""
+
+import math
+
+import pytest
+from reference_cases import EXPECTED, FOLDER, look_up
+from similar import Similarity
+
+import mechsim
+
+VIEWS = {
+    "as-given": Similarity(),
+    "moved-and-turned": Similarity(turn=0.7, shift=3 - 5j, reverse=True),
+    "tiny": Similarity(turn=-2.1, shift=0.002j, length=1e-3, mass=1e-6),
+    "huge": Similarity(turn=4.0, shift=-700 + 90j, length=1e3, mass=1e5, reverse=True),
+}
+
+
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("name", EXPECTED)
+def test_case_holds(name, view):
+    similarity = VIEWS[view]
+    if name == "galperin":  # see the next test
+        similarity = similarity._replace(turn=round(similarity.turn) * math.pi / 2)
+    result = mechsim.simulate(similarity.model(mechsim.load(FOLDER / f"{name}.toml")))
+    summary = similarity.restored(result.summary())
+    for quantity, value, tolerance in EXPECTED[name]:
+        unit = similarity.mass * similarity.length if quantity.endswith("_impulse") else 1.0
+        assert look_up(result, summary, quantity) / unit == pytest.approx(value, rel=0, abs=tolerance), quantity
+
+
+def test_galperin_discs_stay_in_line_only_without_rounding():
+    """Round discs scatter: each hit multiplies a sideways offset. So this case survives only exact quarter turns."""
+    model = mechsim.load(FOLDER / "galperin.toml").updated({"bodies.light.position.1": 1e-30})
+    assert abs(mechsim.simulate(model).final("bodies.light.y")) > 1
