@@ -101,3 +101,7 @@ def suggestion(word: object, choices: Collection[str]) -> str:
     if not choices:
         return "there are none yet, so add it first"
     return "choose from " + ", ".join(list(choices)[:20]) + (", ..." if len(choices) > 20 else "")
+
+
+def missing_extra(feature: str, extra: str) -> ModelError:
+    return ModelError(f"{feature} needs a package that is not installed; run: pip install 'mechsim[{extra}]'")

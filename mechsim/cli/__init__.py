@@ -2,9 +2,12 @@
 
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
+import mechsim
+from mechsim.cli import run
 from mechsim.errors import ModelError, Notice, RunError
 
 app = typer.Typer(
@@ -14,6 +17,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run.run)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mechsim {mechsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
