@@ -16,6 +16,7 @@ from bearings.verdict import Duty, Verdict, announced, at_least, joined, outside
 
 if TYPE_CHECKING:
     from bearings.film.reynolds import Film
+    from bearings.film.tables import Plan
 
 _LEAST_TOUCH_GAP = 1e-3
 _TAYLOR_ONSET = 41.3
@@ -170,12 +171,8 @@ class BoreBearing(FilmBearing, Element):
         return None
 
     @abstractmethod
-    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
-        """The film of each layer of the drag table."""
-
-    @abstractmethod
-    def _table_shape(self, steady: bool) -> tuple[int, int]:
-        """How many directions the drag table has, and how many layers if there is a feed."""
+    def _table_plan(self, steady: bool) -> "Plan":
+        """How to tabulate the force, for steady running alone or for any motion."""
 
 
 @lru_cache(maxsize=32)
@@ -183,13 +180,7 @@ def _numbers(bearing: BoreBearing, steady: bool) -> Array:
     from bearings.film.tables import force_tables
 
     radius, touch_gap = bearing.diameter / 2, 1 - bearing.touch_offset / bearing.clearance
-    feed, drag = force_tables(
-        lambda eccentricity: bearing._table_films(eccentricity, steady),
-        touch_gap,
-        bearing._feed,
-        *bearing._table_shape(steady),
-        radius**2,
-        bearing._drive_per_rate / bearing.clearance,
-    )
+    drive_per_speed = bearing._drive_per_rate / bearing.clearance
+    feed, drag = force_tables(bearing._table_plan(steady), touch_gap, bearing._feed, radius**2, drive_per_speed)
     header = [bearing.clearance, radius, bearing._petroff, touch_gap, bearing.friction, bearing._feed > 0]
     return np.concatenate([header, [laws.HEADER, laws.HEADER + len(feed)], feed, drag])

@@ -11,6 +11,7 @@ from bearings.inputs import Array, quantity, whole
 
 if TYPE_CHECKING:
     from bearings.film.reynolds import Film
+    from bearings.film.tables import Plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,21 +27,19 @@ class JournalBearing(BoreBearing):
 
         return [Arc(offset, self.length / self.diameter, (-math.pi, math.pi), Resolution(160, 8))]
 
-    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
+    def _table_plan(self, steady: bool) -> "Plan":
         from bearings.film.grid import Resolution
-        from bearings.film.reynolds import Arc, Ring
+        from bearings.film.reynolds import Ring
+        from bearings.film.tables import Plan
 
-        offset, half_length = np.array([eccentricity, 0.0]), self.length / self.diameter
-        if steady:
-            return self._films(offset)
-        # An inlet at the widest gap has no meaning for a shaft that does not turn, so the law blends to a closed film.
-        return [
-            Ring(eccentricity, half_length, None, Resolution(48, 5)),
-            Arc(offset, half_length, (-math.pi, math.pi), Resolution(96, 6)),
-        ]
+        def with_inlet(eccentricity: float) -> "Film":
+            return self._films(np.array([eccentricity, 0.0]))[0]
 
-    def _table_shape(self, steady: bool) -> tuple[int, int]:
-        return 1 if steady else 21, 0
+        def closed(eccentricity: float) -> "Film":
+            return Ring(eccentricity, self.length / self.diameter, None, Resolution(48, 5))
+
+        # An inlet cannot follow the widest gap of a moving shaft, so motion is tabulated on a closed film.
+        return Plan(with_inlet, 1) if steady else Plan(closed, 21, steady_film_at=with_inlet)
 
 
 @dataclass(frozen=True, kw_only=True)

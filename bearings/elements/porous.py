@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from bearings.verdict import ROUNDING
 if TYPE_CHECKING:
     from bearings.film.insert import Insert
     from bearings.film.reynolds import Film
+    from bearings.film.tables import Plan
 
 
 @dataclass(frozen=True)
@@ -85,27 +87,29 @@ class PorousBearing(BoreBearing):
     def _feed(self) -> float:
         return self.feed_pressure if self.permeability else 0.0
 
-    def _ring(self, eccentricity: float, cells: int, order: int, sleeve_order: int) -> "Film":
+    def _ring(self, eccentricity: float, cells: int, nodes: int) -> "Film":
+        """The film on `nodes` along half the length, shared between insert and sleeve."""
         from bearings.film.grid import Resolution
         from bearings.film.reynolds import Ring
 
-        if self._insert.share > 1 - 1e-9:
-            order += sleeve_order
-        return Ring(eccentricity, self.length / self.diameter, self._insert, Resolution(cells, order, sleeve_order))
+        insert = self._insert
+        sleeve = 0 if insert.share > 1 - 1e-9 else max(3, round(nodes * (0.65 - 0.4 * insert.share)))
+        return Ring(eccentricity, self.length / self.diameter, insert, Resolution(cells, nodes - sleeve, sleeve))
 
     def _films(self, offset: Array) -> list["Film"]:
-        return [self._ring(offset[0], 60, 5, 3)]
+        return [self._ring(offset[0], 56, 10)]
 
-    def _table_films(self, eccentricity: float, steady: bool) -> list["Film"]:
-        return [self._ring(eccentricity, 48, 5, 3) if steady else self._ring(eccentricity, 36, 4, 3)]
+    def _table_plan(self, steady: bool) -> "Plan":
+        from bearings.film.tables import Plan
 
-    def _table_shape(self, steady: bool) -> tuple[int, int]:
-        return (1, 17) if steady else (13, 10)
+        # A feed adds an axis to the table, which is paid for with a coarser grid.
+        cells, nodes = (56, 10) if not self._feed else (36, 9) if steady else (32, 7)
+        return Plan(partial(self._ring, cells=cells, nodes=nodes), *((1, 17) if steady else (13, 10)))
 
     def _starvation(self, least_film: float, peak_speed: float) -> str | None:
         eccentricity = 1 - max(least_film, self.roughness) / self.clearance
         drive = np.array([0.0, -self._drive_per_rate * peak_speed * eccentricity / 2])
-        pressure, _ = self._table_films(eccentricity, True)[0].solve(drive, self._feed, cavitates=False)
+        pressure, _ = self._films(np.array([eccentricity, 0.0]))[0].solve(drive, self._feed, cavitates=False)
         if pressure.min() >= 0:
             return None
         return (

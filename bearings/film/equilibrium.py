@@ -109,12 +109,9 @@ def settle_on_pads(solver: Solver, load: float | None, eccentricity: float) -> S
     raise ArithmeticError("no steady position was found; narrow pads can let the shaft slip into a groove")
 
 
-def coefficients(state: State, round_bore: bool) -> tuple[Array, Array]:
+def coefficients(state: State) -> tuple[Array, Array]:
     """Minus the derivatives of the force by offset and by drive, with x along the load and y a quarter turn ahead."""
     by_offset, by_drive = state.slopes
-    if round_bore:
-        # Moving sideways only turns the whole picture, inlet included.
-        by_offset = np.column_stack([by_offset[:, 0], _QUARTER_TURN @ state.force / state.offset[0]])
     along = -state.force / math.hypot(*state.force)
     axes = np.array([along, _QUARTER_TURN @ along])
     return -axes @ by_offset @ axes.T, -axes @ by_drive @ axes.T

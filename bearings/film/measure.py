@@ -46,7 +46,7 @@ def operating_point(
     side_flow = flow_unit * sum(film.leakage(pressure) for film, pressure in solved)
     first = state.films[0]
     feed_flow = flow_unit * first.feed_flow(state.pressures[0], bearing._feed) if isinstance(first, Ring) else None
-    stiffness, damping = equilibrium.coefficients(state, bearing._round)
+    stiffness, damping = equilibrium.coefficients(state)
     stiffness, damping = stiffness * radius**2 / clearance, damping * radius**2 * bearing._drive_per_rate / clearance
     critical_mass, whirl_rate = equilibrium.whirl(stiffness, damping)
     min_film = clearance * (1 - eccentricity)

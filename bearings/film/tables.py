@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,20 +16,16 @@ _STEP = 0.22  # in atanh(eccentricity)
 _NEAR_CENTRE = 1e-6
 
 
-def force_tables(
-    films: Callable[[float], list[Film]],
-    touch_gap: float,
-    feed: float,
-    directions: int,
-    feed_layers: int,
-    area: float,
-    drive_per_speed: float,
-) -> tuple[Array, Array]:
-    """The feed table and the drag table.
+class Plan(NamedTuple):
+    film_at: Callable[[float], Film]  # at an eccentricity
+    directions: int  # odd; a single one is that of steady running
+    feed_layers: int = 0
+    steady_film_at: Callable[[float], Film] | None = None  # adds a layer that agrees with this film in steady running
 
-    `films` gives a film for each layer at an eccentricity, or with a `feed` the one film that serves all `feed_layers`.
-    A single direction is that of steady running. `area` is R^2; `drive_per_speed` turns squeeze into drive.
-    """
+
+def force_tables(plan: Plan, touch_gap: float, feed: float, area: float, drive_per_speed: float) -> tuple[Array, Array]:
+    """The feed table and the drag table. `area` is R^2, and `drive_per_speed` turns a squeeze velocity into a drive."""
+    film_at, directions, layers, steady_film_at = plan
     top = last_place(touch_gap)
     turns = np.linspace(0, math.pi, directions) if directions > 1 else np.array([math.pi / 2])
     feeds, drags = [], []
@@ -40,20 +36,33 @@ def force_tables(
         headings = np.column_stack([np.cos(turns), np.sin(turns) / direction_stretch(eccentricity)])
         headings /= np.hypot(*headings.T)[:, None]
         if feed:
-            lift, knee, forces = _fed_forces(films(eccentricity)[0], headings, feed_layers)
+            lift, knee, forces = _fed_forces(film_at(eccentricity), headings, layers)
             feeds.append([lift * feed * area / eccentricity, math.log(knee * feed / drive_per_speed)])
         else:
-            forces = np.array([_forces(film, headings, 0.0) for film in films(eccentricity)])
+            forces = _forces(film_at(eccentricity), headings, 0.0)[None]
             feeds.append([0.0, 0.0])
-        drag = -(forces * headings).sum(axis=-1)
-        side = (forces[..., 0] * headings[:, 1] - forces[..., 1] * headings[:, 0]) / drag
-        drags.append([np.log(drag * area * drive_per_speed).T, side.T])
+        drag = _drag(forces, headings)
+        if place == 0 and directions > 1:
+            # A centred shaft has no direction of its own, so the grid's slight one must not make the force jump there.
+            drag[0], drag[1] = drag[0].mean(axis=0), 0.0
+        if steady_film_at:
+            steady = headings[[directions // 2]]
+            change = (
+                _drag(_forces(steady_film_at(eccentricity), steady, 0.0)[None], steady) - drag[:, [directions // 2]]
+            )
+            fade = np.array([np.sin(turns) ** 2, np.sin(turns)])[:, :, None]  # even and odd, like the two values
+            drag = np.concatenate([drag, drag + change * fade], axis=-1)
+        drags.append(drag)
     log_drag, side = np.moveaxis(np.array(drags), 1, 0)
-    # A centred shaft has no direction of its own, so the grid's slight one must not make the force jump there.
-    closed = slice(None) if feed else slice(0, 1 if directions > 1 else 0)
-    log_drag[0, :, closed], side[0, :, closed] = log_drag[0, :, closed].mean(axis=0), 0.0
     lifts, knees = np.array(feeds).T[:, :, None, None]
-    return _packed(lifts, knees), _packed(log_drag, side)
+    return _packed(lifts, knees), _packed(log_drag + math.log(area * drive_per_speed), side)
+
+
+def _drag(forces: Array, headings: Array) -> Array:
+    """From forces by layer and direction: the logarithm of drag and the side ratio, by direction and layer."""
+    drag = -(forces * headings).sum(axis=-1)
+    side = (forces[..., 0] * headings[:, 1] - forces[..., 1] * headings[:, 0]) / drag
+    return np.array([np.log(drag).T, side.T])
 
 
 def _forces(film: Film, headings: Array, feed: float, cavitates: bool = True) -> Array:

@@ -106,7 +106,7 @@ def film_support(
     numbers: Array, x: float, y: float, vx: float, vy: float, angle: float, speed: float
 ) -> tuple[float, float, float, float]:
     offset = math.hypot(x, y)
-    cosine, sine = (x / offset, y / offset) if offset > 0.0 else (1.0, 0.0)
+    cosine, sine = (x / offset, y / offset) if offset > 1e-300 else (1.0, 0.0)
     gap = 1.0 - offset / numbers[CLEARANCE]
     if gap < numbers[TOUCH_GAP]:
         # Past the touch, oil is left between the peaks: the gap that the film sees levels off.
