@@ -1,3 +1,4 @@
+from . import machines as machines
 from .errors import Interrupted as Interrupted
 from .errors import ModelError as ModelError
 from .errors import Notice as Notice

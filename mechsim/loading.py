@@ -4,10 +4,30 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model, read_model
+
+MACHINES = ("swager",)
+
+
+def _machine(name: str, changes: Mapping[str, Any]) -> Model:
+    from mechsim import machines
+
+    keys = {key: value for key, value in changes.items() if "." in str(key) or key in ("name", "run")}
+    model: Model = getattr(machines, name)(**{str(key): changes[key] for key in changes if key not in keys})
+    return model.updated(keys) if keys else model
 
 
 def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Model:
-    """`changes` overrides keys by their dotted paths, or a built-in machine's parameters, as `--set` does."""
+    """`changes` overrides keys by their dotted paths, or a built-in machine's parameters, as `--set` does.
+
+    A machine's name always means the machine; write "./swager" for a file of that name.
+    """
+    if isinstance(source, str):
+        if source in MACHINES:
+            return _machine(source, changes or {})
+        if source.isidentifier() and not os.path.lexists(source):
+            remedy = suggestion(source, MACHINES)
+            raise ModelError(f"no file or built-in machine is named {shown(source)}; give a file's path, or: {remedy}")
     model = read_model(source)
     return model.updated(changes) if changes else model

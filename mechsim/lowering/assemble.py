@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mechsim.kernel import records
 from mechsim.kernel.memory import Memory, blank
+from mechsim.lowering.bearing_laws import add_bearings
 from mechsim.lowering.contacts import add_contacts
 from mechsim.lowering.draft import Draft, RuleName
 from mechsim.lowering.forces import add_forces
@@ -120,6 +121,7 @@ def _lower(model: Model, until: float) -> Lowered:
     draft.extent = _extent(model, anchors, arms)
     add_forces(draft)
     add_joints(draft, anchors, topology.first_rows, len(topology.rows), until)
+    add_bearings(draft)
     meetings = add_contacts(draft)
 
     tables = {name: draft.array(name) for name in ("joints", "forces", "pieces", "rules", "pairs")}

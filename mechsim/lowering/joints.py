@@ -36,7 +36,8 @@ _LOCKS = {"revolute": 2, "prismatic": 2, "slot": 1, "fixed": 2, "distance": 0, "
 
 
 def locked_rows(joint: Joint) -> int:
-    return 0 if isinstance(joint, CoordinateJoint) and joint.clearance else _LOCKS[joint.kind]
+    floats = isinstance(joint, Revolute) and joint.support
+    return 0 if floats or (isinstance(joint, CoordinateJoint) and joint.clearance) else _LOCKS[joint.kind]
 
 
 def holds_coordinate(joint: Joint) -> bool:
@@ -69,7 +70,7 @@ def anchor_points(model: Model) -> dict[str, tuple[Point, Point]]:
     return {name: points(joint) for name, joint in model.joints.items()}
 
 
-def _play(draft: Draft, name: str, joint: CoordinateJoint, clearance: float) -> Play:
+def play_of(draft: Draft, name: str, joint: CoordinateJoint, clearance: float) -> Play:
     first, second = joint.bodies
     outer: list[Shape]
     inner: list[Shape]
@@ -179,7 +180,7 @@ def add_joints(
         if held:
             record.update(drive_fields(draft, name, joint, until), ledger=draft.add_ledger(f"joints.{name}.drive"))
         if joint.clearance:
-            draft.plays.append(_play(draft, name, joint, joint.clearance))
+            draft.plays.append(play_of(draft, name, joint, joint.clearance))
         elif joint.friction:
             arm = joint.radius if isinstance(joint, Revolute) else 1.0
             add_rub(draft, name, record, "friction", friction=joint.friction * arm)

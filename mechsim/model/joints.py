@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, cast
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from mechsim.errors import ModelError
+from mechsim.errors import ModelError, Problem
+from mechsim.model.bearing import SUPPORTS, AsBearing, Bearing
 from mechsim.model.drives import Motion, Oscillation
 from mechsim.model.element import Element, OnJoint, Part
 from mechsim.model.values import (
@@ -25,6 +27,7 @@ from mechsim.model.values import (
     Position,
     Quantity,
     Restitution,
+    Switch,
     TwoPoints,
     UnitVector,
 )
@@ -105,6 +108,35 @@ class Revolute(CoordinateJoint):
         validate_default=True,
         description="The pin's radius. Without clearance, the friction torque is friction × radius × load.",
     )
+    bearing: Annotated[Bearing, AsBearing()] | None = Field(
+        default=None, description="A bearing, whose law gives the friction torque from the joint's load and speed."
+    )
+    support: Switch = Field(
+        default=False, description="Whether the bearing's balls or film carry the shaft, instead of an ideal pin."
+    )
+
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        if isinstance(table := keys.get("bearing"), Mapping) and "support" in table:
+            bearing = dict(table)
+            keys = {**keys, "support": bearing.pop("support"), "bearing": bearing}
+        return keys, []
+
+    @field_validator("bearing")
+    @classmethod
+    def _is_the_only_fit(cls, bearing: Bearing, info: ValidationInfo) -> Bearing:
+        for key in ("friction", "clearance"):
+            if info.data.get(key):
+                raise ValueError(f"the joint also has {key} = {info.data[key]:g}; keep either that or the bearing")
+        return bearing
+
+    @field_validator("support")
+    @classmethod
+    def _has_a_law_that_carries(cls, support: bool, info: ValidationInfo) -> bool:
+        if support and "bearing" in info.data and (kind := getattr(info.data["bearing"], "kind", "")) not in SUPPORTS:
+            has = f"a {kind} bearing" if kind else "a joint without a bearing"
+            raise ValueError(f"{has} has no law to carry the shaft; give a bearing of kind {', '.join(SUPPORTS)}")
+        return support
 
     @field_validator("radius")
     @classmethod

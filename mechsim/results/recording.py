@@ -24,3 +24,4 @@ class Recording(NamedTuple):
     notices: list[str]
     failure: str | None
     counts: dict[str, int]
+    duties: dict[str, dict[str, float]]  # by joint with a bearing: the finite fields of a `bearings.Duty`

@@ -1,16 +1,20 @@
 """The result of a run."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model
+from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.recording import Recording
 from mechsim.results.state import State
+
+if TYPE_CHECKING:
+    from bearings import Verdict
 
 _POSE, _VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")
 
@@ -111,6 +115,11 @@ class Result:
         """The work (J) of each drive, force, damper, friction and impact, integrated on its own. Losses are negative."""
         return {name[5:]: self.final(name) for name in self._recording.signals if name.startswith("work.")}
 
+    @cached_property
+    def bearings(self) -> "dict[str, Verdict]":
+        """Each bearing's worst pressure, pv, stress or film against its limits, by joint. Impulses are left out."""
+        return verdicts(self._model, self._recording.duties)
+
     @property
     def notices(self) -> list[str]:
         """Whatever the run corrected, assumed or could not vouch for."""
@@ -166,6 +175,7 @@ class Result:
             "contacts": {name: {"normal_force": final(f"contacts.{name}.normal_force")} for name in model.contacts},
             "energy": {"change": change, "residual": change - sum(ledger.values()), "ledger": ledger},
             "impact_counts": dict(self.impact_counts),
+            "bearings": {name: verdict_data(verdict) for name, verdict in self.bearings.items()},
             "notices": self.notices,
         }
         if strikes := (self._settings or {}).get("strikes", model.run.strikes):

@@ -12,6 +12,7 @@ from mechsim.kernel import records
 from mechsim.lowering import lower
 from mechsim.model import CustomForce, Model, Run
 from mechsim.model.element import given
+from mechsim.results.duties import bearing_notices, duties_of
 from mechsim.results.recording import Recording
 from mechsim.results.result import Result
 from mechsim.results.state import State
@@ -109,6 +110,8 @@ class Simulation:
         world, lowered = self.world, self.lowered
         world.perform(records.MEASURE)
         memory, head = world.memory, world.head
+        duties = duties_of(self.model, memory["joints"])
+        notices = messages.end_notices(world, self.run, self.crossings) + bearing_notices(self.model, duties)
         recording = Recording(
             start_time=world.start_time,
             end_time=float(head["time"]),
@@ -123,9 +126,10 @@ class Simulation:
             rules=lowered.rules,
             shapes=lowered.shapes,
             impact_counts=memory["rules"]["impacts"].copy(),
-            notices=world.notices + messages.end_notices(world, self.run, self.crossings),
+            notices=world.notices + notices,
             failure=failure,
             counts={name: int(head[name]) for name in _COUNTS},
+            duties=duties,
         )
         return Result(self.model, recording, self.settings)
 

@@ -1,0 +1,135 @@
+"""Bearings: a law of the `bearings` package, compiled, as friction on an ideal pin or as the force that carries it."""
+
+import functools
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from mechsim.kernel import records
+from mechsim.kernel.records import ARGUMENTS
+from mechsim.lowering.draft import Draft
+from mechsim.lowering.forces import add_force
+from mechsim.lowering.joints import add_rub, play_of
+from mechsim.model import Revolute
+
+_law: Any = None  # each compiled copy of an adapter sees its own law under this name
+_HEADER = 2  # a support's numbers begin with the start angles of the bush and the shaft
+
+
+def _resist(numbers: Any, exchange: Any) -> None:
+    exchange[2] = _law(numbers, exchange[0], exchange[1])
+
+
+def _carry(numbers: Any, exchange: Any) -> None:
+    """The law works in the bush's frame, whose axes are the world's at the start, and which turns with the bush."""
+    turn, spin = exchange[3] - numbers[0], exchange[6]
+    cos, sin = math.cos(turn), math.sin(turn)
+    dx, dy = exchange[7] - exchange[1], exchange[8] - exchange[2]
+    vx, vy = exchange[10] - exchange[4] + spin * dy, exchange[11] - exchange[5] - spin * dx
+    fx, fy, torque, measure = _law(
+        _after(numbers, _HEADER),
+        cos * dx + sin * dy,
+        cos * dy - sin * dx,
+        cos * vx + sin * vy,
+        cos * vy - sin * vx,
+        exchange[9] - numbers[1] - turn,
+        exchange[12] - spin,
+    )
+    exchange[ARGUMENTS] = cos * fx - sin * fy
+    exchange[ARGUMENTS + 1] = sin * fx + cos * fy
+    exchange[ARGUMENTS + 2] = torque
+    exchange[ARGUMENTS + 3] = measure
+
+
+_after: Any = None  # pointer arithmetic, which exists only in compiled code
+
+
+@functools.cache
+def _taught_numba() -> dict[str, Any]:
+    """Make every law callable from compiled code, and return what the adapters need besides."""
+    from numba.extending import intrinsic, register_jitable
+
+    for name, module in list(sys.modules.items()):
+        if name.startswith("bearings.laws."):
+            for function in vars(module).values():
+                if isinstance(function, FunctionType) and function.__module__ == name:
+                    register_jitable(error_model="numpy")(function)
+
+    def after(_: Any, pointer: Any, count: Any) -> Any:
+        return pointer(pointer, count), lambda _, builder, __, values: builder.gep(values[0], [values[1]])
+
+    return {"_after": intrinsic(after)}
+
+
+@functools.cache
+def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
+    """The C function `void law(double *numbers, double *exchange)`. The cache keeps it alive."""
+    from numba import cfunc, types
+    from numba.core import event
+
+    from bearings import laws
+    from mechsim.kernel.entry import compile_cached, stamp
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                print("mechsim: compiling a bearing law. This happens once.", file=sys.stderr, flush=True)
+            self.said = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    copy = FunctionType(adapter.__code__, {**globals(), **_taught_numba(), "_law": law})
+    sources = [*Path(laws.__file__).parent.glob("*.py"), Path(__file__), Path(records.__file__)]
+    stamp(copy, sources, law.__name__)
+    reals = types.CPointer(types.float64)
+    with event.install_listener("numba:run_pass", Announcer()):
+        return compile_cached(functools.partial(cfunc, types.void(reals, reals)), copy)
+
+
+def _add_resistance(draft: Draft, name: str, bearing: Any, kind: str) -> None:
+    function, numbers = bearing.resistance()
+    # Only Coulomb's law is proportional to the load, so only it has a limit for an impulse.
+    arm = bearing.friction * bearing.diameter / 2 if kind == "plain" else 0.0
+    record = draft.records["joints"][draft.joint_index[name]]
+    address = _compiled(_resist, function).address
+    add_rub(draft, name, record, "bearing", torque_law=address, numbers=draft.add_numbers(numbers), friction=arm)
+
+
+def _add_support(draft: Draft, name: str, joint: Revolute, bearing: Any, kind: str) -> None:
+    function, numbers = bearing.support()
+    index, key = draft.joint_index[name], f"joints.{name}"
+    draft.records["joints"][index]["watched"] = True
+    add_force(
+        draft,
+        (f"{key}.bearing_load", f"{key}.ball_load" if kind == "ball" else f"{key}.film"),
+        f"{key}.bearing",
+        kind=records.OUTSIDE_LAW,
+        law=_compiled(_carry, function).address,
+        numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *numbers]),
+        joint=index,
+        **draft.anchors(joint.bodies, (joint.at, joint.at)),
+    )
+    if kind != "ball":
+        touch = {"radius": bearing.diameter / 2, "friction": bearing.friction, "bearing": None, "support": False}
+        draft.plays.append(play_of(draft, name, joint.model_copy(update=touch), bearing.touch_offset))
+
+
+def add_bearings(draft: Draft) -> None:
+    """Call it after the joints and before the contacts."""
+    for name, joint in draft.model.joints.items():
+        if isinstance(joint, Revolute) and joint.bearing:
+            bearing, kind = joint.bearing.calculator(), joint.bearing.kind
+            try:
+                bearing.support() if joint.support else bearing.resistance()
+            except ValueError as error:
+                raise draft.model.error(f"joints.{name}.bearing", str(error)) from None
+            if joint.support:
+                _add_support(draft, name, joint, bearing, kind)
+            else:
+                _add_resistance(draft, name, bearing, kind)
