@@ -35,6 +35,10 @@ from .model import Torque as Torque
 from .model import TorsionSpring as TorsionSpring
 from .results.result import Result as Result
 from .results.state import State as State
+from .results.storage import load_result as load_result
 from .running.simulation import simulate as simulate
+from .viz.figure import draw as draw
+from .viz.figure import plot as plot
+from .viz.movie import animate as animate
 
 __version__: str

@@ -1,0 +1,207 @@
+"""What to show of a run: the stretch of time, how slowly, and the place to magnify."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mechsim.errors import ModelError, shown, suggestion
+from mechsim.model.values import Quantity
+from mechsim.results.result import Result
+from mechsim.viz.flashes import add_contact_sites, flashes_of
+from mechsim.viz.motion import Motion
+from mechsim.viz.parts import Array, Part, outer_points, rows, to_body, to_world, turned
+from mechsim.viz.scene import Bore, Scene
+from mechsim.viz.style import INK, quantity, round_below
+from mechsim.viz.symbols import furnished
+
+_FILM_SECONDS = 10.0  # at most; the factor is rounded down to 1, 2 or 5 times a power of ten
+_CYCLES = 3
+_MOST_TURNS = 4.0
+
+
+class Magnifier(NamedTuple):
+    """A square view, `span` wide, about a point of a body. If it `turns` with the body, `angle` is its tilt in it."""
+
+    name: str
+    body: int
+    point: Array
+    span: float
+    turns: bool
+    angle: float
+    caption: str
+    ghost: list[Part]
+    bore: Bore | None
+
+
+class Shot(NamedTuple):
+    motion: Motion
+    scene: Scene
+    parts: list[Part]
+    start: float
+    end: float
+    slow: float
+    bounds: Array  # rows of the lower left and upper right corners
+    magnifier: Magnifier | None
+    caveat: str | None
+
+
+def option(name: str, value: Any, rule: Quantity) -> float:
+    try:
+        return rule.check(value)
+    except ValueError as error:
+        raise ModelError(f"{name}: {error}") from None
+
+
+def _lead(result: Result) -> str | None:
+    """The impacts that the picture is about: those the run counts as strikes, or else the heaviest contact's."""
+    points = result.impact_points
+    names, groups = np.unique(points["name"].astype(str), return_inverse=True)
+    totals = dict(zip(names.tolist(), np.bincount(groups, points["normal_impulse"]).tolist(), strict=True))
+    if result.model.run.strikes in totals:
+        return result.model.run.strikes
+    return max(
+        totals, key=lambda name: float(f"{totals[name] * (1 + 4 * (name in result.model.contacts)):.6g}"), default=None
+    )
+
+
+def _hard(hits: Any) -> Any:
+    return hits[hits["normal_impulse"] >= 0.35 * np.quantile(hits["normal_impulse"], 0.95)]
+
+
+def _stretch(result: Result, motion: Motion, lead: str | None) -> tuple[float, float]:
+    start, end = motion.start, motion.end
+    if lead is not None and len(result.model.bodies) <= 20:
+        hits = _hard(result.impacts(lead))
+        times = hits["time"]
+        gaps = np.diff(times[-8:])
+        if len(times) >= 6 and gaps.std() < 0.25 * gaps.mean() and end - times[-1] < 2 * gaps.mean():
+            # A steady beat: whole cycles from the settled end, each seen from a little before its blow.
+            return float(times[-1 - _CYCLES] - 0.2 * gaps.mean()), float(times[-1] - 0.2 * gaps.mean())
+        if len(times) > 40:
+            first = int(np.clip(hits["normal_impulse"].argmax() - 5, 1, len(times) - 21))
+            start, end = float(times[first - 1 : first + 1].mean()), float(times[first + 19 : first + 21].mean())
+    glimpses = motion.glimpses(start, end)
+    turns = float(np.median(np.abs(np.diff(glimpses[:, :-1, 2], axis=0)).sum(axis=0))) / (2 * math.pi)
+    if turns > 1.5 * _MOST_TURNS and len(result.model.bodies) <= 20:  # faster than this, wheels seem to turn backwards
+        length = (end - start) * _MOST_TURNS / turns
+        return (end - length, end) if start == motion.start and lead is None else (start, start + length)
+    return start, end
+
+
+def bounds_of(scene: Scene, parts: list[Part], poses: Array) -> Array:
+    """A box round everything that moves, with the fixed things and the planes that are near it."""
+    outlines: dict[int, list[Array]] = {body: [np.zeros((int(body >= 0), 2))] for body in scene.index.values()}
+    for part in parts:
+        points = outer_points(part)
+        outlines[part.body].append(points[:: 1 + len(points) // 200])
+    fixed = np.vstack(outlines.pop(-1))
+    corners = [np.empty((0, 2)) if outlines else rows((-1, -1), (1, 1))]
+    for body, own in outlines.items():
+        swept = to_world(poses[:, body, None], np.vstack(own)).reshape(-1, 2)
+        corners += [rows(swept.min(axis=0), swept.max(axis=0))]
+    low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
+    size, middle = max(float((high - low).max()), 1e-3 * scene.size), (low + high) / 2
+    reach = 0.75 * size if len(poses) > 1 else 50 * size
+    corners.append(np.clip(fixed, low - reach, high + reach))
+    for part in (part for part in parts if part.kind == "plane"):
+        point, normal = to_world(poses[0, part.body], part.points[0]), turned(part.points[1], poses[0, part.body, 2])
+        if abs(height := float((middle - point) @ normal)) < size + reach:
+            corners.append(rows(middle - height * normal))
+    low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
+    margin = 0.04 * max(float((high - low).max()), size)
+    return rows(low - margin, high + margin)
+
+
+def _rebound(result: Result, name: str, hits: Any) -> float:
+    """Roughly how far a contact opens after a hard blow: a parabola that ends at the next one."""
+    every = result.impacts(name)
+    later = np.minimum(np.searchsorted(every["time"], hits["time"], side="right"), len(every) - 1)
+    return float(np.median(every["approach_speed"][later] * (every["time"][later] - hits["time"]) / 4))
+
+
+def _magnifier(result: Result, shot: Shot, name: str, asked: bool, span: float | None) -> Magnifier | None:
+    scene, points, view = shot.scene, result.impact_points, float(np.ptp(shot.bounds, axis=0).max())
+    site, mine = scene.sites[name], points["name"] == name
+    inside = mine & (points["time"] >= shot.start) & (points["time"] <= shot.end)
+    chosen = np.flatnonzero(inside if inside.any() else mine)
+    stroke = site.stroke or _rebound(result, name, _hard(points[chosen]))
+    if not asked and not (site.struck != site.holder and 0 < stroke < 0.02 * view):
+        return None
+    flash = flashes_of(result, shot.motion, scene, chosen[[points["normal_impulse"][chosen].argmax()]])
+    pose = shot.motion.poses(flash.times)[0]
+    bodies, rider = [*scene.model.bodies, "ground"], site.holder if site.rider is None else site.rider
+    if bore := site.bore:
+        caption = f"the pin's centre in its {quantity(bore.play, 'm')} of play"
+        return Magnifier(name, bore.body, bore.centre, span or 3.2 * bore.play, False, 0.0, caption, [], bore)
+    span = span or float(np.clip(20 * stroke, view / 2000 if site.stroke else view / 20, view / 4))
+    point = to_body(pose[rider], to_world(pose[site.holder], flash.points[0]))
+    caption = f"moving with {bodies[rider]}" if rider >= 0 else ""
+    solids = scene.solids[site.struck]
+    if rider == site.struck and rider >= 0 and all(part.kind == "circle" and not part.points.any() for part in solids):
+        radius = max((part.radius for part in solids), default=0.0)  # a ball spins, and is struck anywhere on its rim
+        return Magnifier(name, rider, np.zeros(2), max(span, 2.6 * radius), False, 0.0, caption, [], None)
+    ghost = [
+        part._replace(body=rider, points=to_body(pose[rider], to_world(pose[site.struck], part.points)))
+        for part in solids
+        if rider != site.struck and name in scene.model.contacts and part.kind in ("circle", "polygon")
+    ]
+    ghost = [part._replace(fill=None, edge=INK, width=0.8, dashed=True) for part in ghost]
+    caption = "; ".join(filter(None, [caption, "dashed: where it was struck" if ghost else ""]))
+    return Magnifier(name, rider, point, span, True, -float(scene.start[rider, 2]), caption, ghost, None)
+
+
+def _caveat(result: Result, motion: Motion, start: float, end: float) -> str | None:
+    """Two hard impacts between the same two samples leave the motion between them unknown."""
+    points = result.impact_points
+    hits = points[(points["time"] >= start) & (points["time"] <= end)]
+    if len(hits) < 2 or len(result.model.bodies) > 20:
+        return None
+    times = np.unique(_hard(hits)["time"])
+    interval = motion.times[1] - motion.times[0] if len(motion.times) > 1 else 0.0
+    shared = (np.diff(motion.intervals(times)) == 0) & (np.diff(times) > 0.05 * interval)
+    if interval < (end - start) / 200 or not shared.any():
+        return None
+    return (
+        f"Samples are {quantity(interval, 's')} apart, so the motion between close impacts is approximate; "
+        f"run again with run.sample_interval = {round_below((end - start) / 200):g}, or for a shorter time."
+    )
+
+
+def plan(
+    result: Result,
+    window: tuple[float | str, float | str] | None = None,
+    slow: float | None = None,
+    magnify: str | bool | None = None,
+    span: float | str | None = None,
+) -> Shot:
+    """Whatever is left out is chosen by the rules in docs/pictures.md."""
+    motion, lead = Motion(result), _lead(result)
+    if isinstance(magnify, str):
+        if not (result.impact_points["name"] == magnify).any():
+            struck = list(dict.fromkeys(result.impact_points["name"]))
+            remedy = suggestion(magnify, struck) if struck else "the run kept no impacts, so leave it out"
+            raise ModelError(f"magnify: nothing named {shown(magnify)} was struck; {remedy}")
+        lead = magnify
+    if window is None:
+        start, end = _stretch(result, motion, lead)
+    else:
+        if not isinstance(window, tuple | list) or len(window) != 2:
+            raise ModelError(f"window: {shown(window)} is not two times; write it like (0, '20 ms')")
+        start, end = (option("window", time, Quantity("s")) for time in window)
+        if not motion.start <= start <= end <= motion.end + 1e-9 * abs(motion.end):
+            raise ModelError(
+                f"window: {start:g} to {end:g} s is not in the run; give rising times from {motion.start:g} to {motion.end:g} s"
+            )
+    if slow is None:
+        slow = round_below(_FILM_SECONDS / (end - start)) if end > start else 1.0
+        slow = 1.0 if 3 <= end - start <= 15 else slow
+    scene = furnished(result.model, motion.glimpses(motion.start, motion.end))
+    add_contact_sites(scene)
+    parts, slow = scene.parts(), option("slow", slow, Quantity(positive=True))
+    bounds = bounds_of(scene, parts, motion.glimpses(start, end))
+    shot = Shot(motion, scene, parts, start, end, slow, bounds, None, _caveat(result, motion, start, end))
+    width = None if span is None else option("span", span, Quantity("m", positive=True))
+    if lead is None or (magnify is not None and not magnify):
+        return shot
+    return shot._replace(magnifier=_magnifier(result, shot, lead, bool(magnify or width), width))

@@ -1,0 +1,90 @@
+"""Charts that the animation, the figure and the report share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from mechsim.model import Gear, Model, Revolute
+from mechsim.results.result import Result
+from mechsim.viz.parts import Array
+from mechsim.viz.style import MUTED, SERIES_COLOURS, legible, prefixed
+
+_MARKERS = "osD^vP*."
+
+
+def names_in(model: Model) -> list[str]:
+    return [model.name, *model.bodies, *model.joints, *model.contacts, *model.forces]
+
+
+def impulse_unit(model: Model, name: str) -> str:
+    turning = name not in model.contacts and isinstance(model.joints.get(name.rpartition(":")[0]), Revolute | Gear)
+    return "N m s" if turning else "N s"
+
+
+def impact_colours(result: Result) -> dict[str, int]:
+    """A series for each name that was struck, contacts first. Those past the last colour share it."""
+    struck = [name for name, count in result.impact_counts.items() if count]
+    struck.sort(key=lambda name: name not in result.model.contacts)
+    return {name: min(i, len(SERIES_COLOURS) - 1) for i, name in enumerate(struck)}
+
+
+def peaks(values: Array, most: int) -> Any:
+    """Indices that keep the least and greatest value of each of `most` / 2 stretches, so that no spike is lost."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    width = -(-2 * len(values) // most)
+    groups = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    found = np.stack([groups.argmin(axis=1), groups.argmax(axis=1)]) + width * np.arange(len(groups))
+    return np.unique(np.minimum(np.append(found, [0, len(values) - 1]), len(values) - 1))
+
+
+def legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str], **place: Any) -> None:
+    """A row above the axes. The labels are set afterwards, as matplotlib would hide one that starts with `_`."""
+    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "fontsize": 8, "borderaxespad": 0.1} | place
+    box = axes.legend(handles, ["x"] * len(labels), columnspacing=1.0, handletextpad=0.4, handlelength=1.0, **place)
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
+def time_axis(axes: Axes, start: float, end: float) -> tuple[float, str]:
+    factor, unit = prefixed(end, "s")
+    axes.set_xlim(start / factor, end / factor if end > start else end / factor + 1)
+    axes.set_xlabel(f"time, {unit}")
+    return factor, unit
+
+
+def impulse_train(axes: Axes, result: Result, start: float, end: float, columns: int = 8) -> None:
+    factor, _ = time_axis(axes, start, end)
+    hits = result.impacts()
+    hits = hits[(hits["time"] >= start) & (hits["time"] <= end)]
+    if not len(hits):
+        words = "no impacts" if result.model.run.record_events else "events were not recorded"
+        axes.text(0.5, 0.5, words, ha="center", va="center", color=MUTED, transform=axes.transAxes)
+        axes.set_yticks([])
+        return
+    series, present = impact_colours(result), set(hits["name"])
+    numbers = np.array([series[name] for name in hits["name"]])
+    size, _ = prefixed(top := float(hits["normal_impulse"].max()), "N s")
+    handles, labels = [], []
+    for rank, number in enumerate(np.unique(numbers)):
+        mine = hits[numbers == number]
+        mine = mine[peaks(mine["normal_impulse"], 4000)]
+        times, heights, colour = mine["time"] / factor, mine["normal_impulse"] / size, SERIES_COLOURS[number]
+        axes.vlines(times, 0, heights, colors=colour, lw=1.2 if len(hits) < 300 else 0.4)
+        # Each series is smaller than the last, so that equal impulses at one instant can all be seen.
+        look: dict[str, Any] = {
+            "marker": _MARKERS[number],
+            "color": colour,
+            "ls": "",
+            "ms": 4.5 if number % 2 == 0 or not rank else 2.5,
+        }
+        axes.plot(times, heights, **(look | ({"ms": 1.5} if len(hits) >= 300 else {})), zorder=3, clip_on=False)
+        names = [name for name in series if series[name] == number and name in present]
+        handles.append(Line2D([], [], **look))
+        labels.append(legible(names[0], 18) if len(names) == 1 else f"{len(names)} others")
+    units = sorted({prefixed(top, impulse_unit(result.model, name))[1] for name in present}, key=len)
+    axes.set(ylabel=f"impulse, {' or '.join(units)}", ylim=(0, 1.1 * top / size or 1))
+    legend(axes, handles, labels, ncols=columns)

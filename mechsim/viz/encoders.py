@@ -1,0 +1,74 @@
+"""Frames into files. Both formats are written a frame at a time, so a long film takes no more memory than a short one."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import GifImagePlugin, Image
+
+Frame = NDArray[np.uint8]
+_CLEAR = 255  # the index of a pixel that keeps its colour from the frame before
+_COLOURS = 127
+
+
+def _packed(frame: Frame) -> NDArray[np.uint32]:
+    return np.asarray(frame.view("<u4")[..., 0] & 0xFFFFFF, dtype=np.uint32)
+
+
+def _channels(colours: NDArray[np.uint32]) -> NDArray[np.int32]:
+    return np.stack([colours & 255, colours >> 8 & 255, colours >> 16], axis=-1).astype(np.int32)
+
+
+def _palette(examples: Iterable[Frame]) -> NDArray[np.int32]:
+    """The commonest colours exactly, so that flat areas stay true, and a spread of the rest for the edges."""
+    colours, counts = np.unique(np.concatenate([_packed(frame).ravel() for frame in examples]), return_counts=True)
+    ranked = _channels(colours[np.argsort(-counts, kind="stable")])
+    blends = Image.fromarray(ranked.astype(np.uint8)[None]).quantize(_COLOURS - 40).getpalette() or []
+    return np.vstack([ranked[:40], np.array(blends, dtype=np.int32).reshape(-1, 3)])[:_COLOURS]
+
+
+def write_gif(path: Path, examples: Iterable[Frame], frames: Iterable[Frame], fps: float) -> None:
+    palette = _palette(examples)
+    nearest = np.full(1 << 24, _CLEAR, dtype=np.uint8)  # filled in as colours are met
+    before = None
+    with path.open("wb") as file:
+        for number, frame in enumerate(frames):
+            packed = _packed(frame)
+            changed = np.ones(packed.shape, dtype=bool) if before is None else packed != before
+            colours, before = packed[changed], packed
+            fresh = np.unique(colours[nearest[colours] == _CLEAR])
+            nearest[fresh] = ((_channels(fresh)[:, None] - palette) ** 2).sum(axis=2).argmin(axis=1)
+            indices = np.full(packed.shape, _CLEAR, dtype=np.uint8)
+            indices[changed] = nearest[colours]
+            image = Image.fromarray(indices)
+            image.putpalette(palette.astype(np.uint8).tobytes().ljust(768, b"\0"))
+            if number == 0:
+                file.writelines(GifImagePlugin.getheader(image, info={"loop": 0, "optimize": False})[0])
+            # A GIF counts in hundredths of a second; rounding the running total keeps the stated speed true.
+            delay = 10 * (round(100 * (number + 1) / fps) - round(100 * number / fps))
+            file.writelines(GifImagePlugin.getdata(image, duration=delay, transparency=_CLEAR, disposal=1))
+        file.write(b";")
+
+
+def write_mp4(path: Path, frames: Iterable[Frame], fps: float) -> None:
+    import imageio_ffmpeg
+
+    writer = None
+    try:
+        for frame in frames:
+            if writer is None:
+                writer = imageio_ffmpeg.write_frames(
+                    str(path),
+                    frame.shape[1::-1],
+                    pix_fmt_in="rgba",
+                    fps=fps,
+                    quality=7,
+                    macro_block_size=2,
+                    output_params=["-preset", "veryfast", "-movflags", "+faststart"],
+                )
+                writer.send(None)
+            writer.send(frame)
+    finally:
+        if writer is not None:
+            writer.close()

@@ -1,0 +1,120 @@
+"""`plot`, a run on one page, and `draw`, a model at its start."""
+
+import os
+import textwrap
+from collections.abc import Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mechsim.errors import ModelError
+from mechsim.files import atomic_write
+from mechsim.model import Model
+from mechsim.results.result import Result
+from mechsim.viz import charts, style
+from mechsim.viz.camera import bounds_of
+from mechsim.viz.formats import check_output
+from mechsim.viz.frames import body_key
+from mechsim.viz.motion import require_result, start_poses
+from mechsim.viz.panels import Panel, ledger_rows, panels_of
+from mechsim.viz.parts import Array
+from mechsim.viz.stage import Stage
+from mechsim.viz.symbols import furnished
+
+_LEDGER_ROWS = 9
+
+
+def _save(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
+    if path is not None:
+        with atomic_write(path) as temporary:
+            figure.savefig(temporary, dpi=130)
+    return figure
+
+
+def _machine(axes: Axes, model: Model, poses: Array) -> None:
+    scene = furnished(model, np.stack([start_poses(model), poses]))
+    parts = scene.parts()
+    axes.set_axis_off()
+    Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None])).add_scale_bar()
+    body_key(axes, scene, loc="upper left", bbox_to_anchor=(0, 0), ncols=4)
+
+
+def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
+    """The model at its start, to scale, as a .png, .svg, .pdf or .jpg. Returns the matplotlib figure."""
+    if not isinstance(model, Model):
+        raise ModelError(f"draw needs a Model, not a {type(model).__name__}; read a file with mechsim.load")
+    if path is not None:
+        check_output("draw", path)
+    with matplotlib.rc_context(style.settings(charts.names_in(model))):
+        figure = Figure(figsize=(7.2, 6))
+        figure.text(0.03, 0.945, style.legible(model.name, 55), size=13, weight="bold")
+        _machine(figure.add_axes((0.03, 0.08, 0.94, 0.84)), model, start_poses(model))
+        return _save(figure, path)
+
+
+def _ledger(axes: Axes, result: Result) -> None:
+    entries = ledger_rows(result, _LEDGER_ROWS)
+    factor, unit = style.prefixed(max(abs(work) for _, work in entries), "J")
+    for row, (name, work) in enumerate(entries):
+        colour = style.MUTED if row >= len(entries) - 2 else style.SERIES_COLOURS[work > 0]
+        axes.barh(row, work / factor, 0.7, color=colour)
+        axes.text(1.02, row, style.quantity(work, "J"), va="center", size=8, transform=axes.get_yaxis_transform())
+        axes.text(
+            -0.02, row, style.legible(name, 30), va="center", ha="right", size=8, transform=axes.get_yaxis_transform()
+        )
+    axes.axvline(0, color=style.MUTED, lw=0.8)
+    axes.set(yticks=[], ylim=(max(len(entries), 5) - 0.4, -0.6), xlabel=f"work done on the machine, {unit}")
+    axes.spines["left"].set_visible(False)
+    axes.set_title("Energy ledger", loc="left", size=10, weight="bold")
+
+
+def _curves(axes: Axes, result: Result, panel: Panel) -> None:
+    factor, _ = charts.time_axis(axes, result.start_time, result.end_time)
+    lines = []
+    for number, values in enumerate(panel.curves.values()):
+        kept = charts.peaks(values, 6000)
+        colour = style.SERIES_COLOURS[(number + 1) % len(style.SERIES_COLOURS)]
+        # Dashes let a curve show through its twin, as in a symmetric machine.
+        lines += axes.plot(result.times[kept] / factor, values[kept], c=colour, lw=1.1, ls="--" if number % 2 else "-")
+    axes.set_ylabel(panel.unit)
+    axes.set_title(panel.title, loc="left", size=10, weight="bold")
+    charts.legend(axes, lines, [style.legible(name, 24 if len(lines) < 4 else 16) for name in panel.curves])
+
+
+def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals: Sequence[str] | None = None) -> Figure:
+    """One page: the machine at the end, the energy ledger, the impulse train, and the motion, forces and energy.
+
+    `signals` names the curves to draw instead of those. `path` is a .png, .svg, .pdf or .jpg.
+    Returns the matplotlib figure.
+    """
+    require_result(result, "plot")
+    if path is not None:
+        check_output("plot", path)
+    model, panels, impacts = result.model, panels_of(result, signals), sum(result.impact_counts.values())
+    with matplotlib.rc_context(style.settings(charts.names_in(model))):
+        figure = Figure(figsize=(8.27, 11.69))
+        figure.text(0.05, 0.967, style.legible(model.name or "Run", 60), size=15, weight="bold")
+        facts = f"{style.quantity(result.end_time - result.start_time, 's')}, {impacts:,} impacts"
+        if model.run.strikes and impacts:
+            facts += f", striking at {result.impact_rate(model.run.strikes):.4g} Hz"
+        if count := len(result.notices):
+            facts += f"; {count} notice{'s' * (count > 1)}, listed in the report"
+        figure.text(0.05, 0.95, facts, color=style.MUTED)
+        if result.failure:
+            words = textwrap.fill(style.legible(f"Ended early: {result.failure}", 250), 130)
+            figure.text(0.05, 0.004, words, color=style.FLASH, size=8, va="bottom")
+        _machine(figure.add_axes((0.04, 0.735, 0.38, 0.205)), model, np.vstack([result.state.positions, np.zeros(3)]))
+        _ledger(figure.add_axes((0.66, 0.755, 0.23, 0.17)), result)
+        count = len(panels) + bool(impacts)
+        grid = figure.add_gridspec(max(count, 2), 1, left=0.11, right=0.96, top=0.665, bottom=0.065, hspace=0.55)
+        rows = [figure.add_subplot(grid[row]) for row in range(count)]
+        if impacts:
+            charts.impulse_train(rows[0], result, result.start_time, result.end_time, 4)
+            rows[0].set_title("Impacts", loc="left", size=10, weight="bold")
+        for axes, panel in zip(rows[bool(impacts) :], panels, strict=True):
+            _curves(axes, result, panel)
+        for axes in rows[:-1]:
+            axes.set_xlabel("")
+        return _save(figure, path)

@@ -1,0 +1,108 @@
+"""The few kinds of thing that a picture is made of, and the outlines that are built from them."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+class Part(NamedTuple):
+    """One thing to paint, in the frame of its body. Body -1 is the ground. Widths are in pixels.
+
+    circle    points = [centre], with `radius`
+    dot       the same, but `radius` is in pixels
+    polygon   closed and filled
+    line      open
+    plane     points = [a point on it, its normal]
+    tie       points = [end on `body`, end on `other`, then rows of (share of the way along, distance across)]
+    """
+
+    kind: Literal["circle", "dot", "polygon", "line", "plane", "tie"]
+    body: int
+    points: Array
+    fill: str | None = None
+    edge: str | None = None
+    width: float = 1.0
+    radius: float = 0.0
+    other: int = -1
+    dashed: bool = False
+
+
+def rows(*points: ArrayLike) -> Array:
+    return np.array(points, dtype=float)
+
+
+def turned(points: ArrayLike, angle: ArrayLike) -> Array:
+    given, cos, sin = np.asarray(points, dtype=float), np.cos(angle), np.sin(angle)
+    x, y = given[..., 0], given[..., 1]
+    return np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
+
+
+def to_world(pose: Array, points: ArrayLike) -> Array:
+    return pose[..., :2] + turned(points, pose[..., 2])
+
+
+def to_body(pose: Array, points: ArrayLike) -> Array:
+    return turned(np.asarray(points, dtype=float) - pose[..., :2], -pose[..., 2])
+
+
+def polar(radius: ArrayLike, angle: ArrayLike) -> Array:
+    return np.stack([np.multiply(radius, np.cos(angle)), np.multiply(radius, np.sin(angle))], axis=-1)
+
+
+def left_of(direction: Array) -> Array:
+    return rows(-direction[1], direction[0])
+
+
+def capsule(start: Array, end: Array, radius: float) -> Array:
+    half_turn = math.atan2(end[1] - start[1], end[0] - start[0]) + np.linspace(-math.pi / 2, math.pi / 2, 33)
+    return np.vstack([end + polar(radius, half_turn), start - polar(radius, half_turn)])
+
+
+def strip(origin: Array, axis: Array, along: tuple[float, float], across: tuple[float, float]) -> Array:
+    """A rectangle between two distances along an axis, and two to its left."""
+    corners = ((0, 0), (1, 0), (1, 1), (0, 1))
+    return rows(*(origin + along[i] * axis + across[j] * left_of(axis) for i, j in corners))
+
+
+def zigzag(width: float) -> Array:
+    """A coil spring, as the pattern of a tie."""
+    coils = [(0.15 + 0.7 * (i + 0.5) / 12, width / 2 * (-1) ** i) for i in range(12)]
+    return rows((0, 0), (0.15, 0), *coils, (0.85, 0), (1, 0))
+
+
+def gear_outline(radius: float, teeth: int, heading: float, thinning: float) -> Array:
+    """20° involute teeth on a pitch circle. One points along `heading`; each is `thinning` radians under size."""
+    pressure, module = math.radians(20), 2 * radius / teeth
+    base = radius * math.cos(pressure)
+    radii = np.linspace(radius - 1.15 * module, radius + 0.9 * module, 12)
+    roll = np.arccos(np.minimum(base / radii, 1.0))
+    half = math.pi / (2 * teeth) - thinning / 2 + math.tan(pressure) - pressure - (np.tan(roll) - roll)
+    half = np.maximum(half, 0.0)
+    angles = heading + 2 * math.pi / teeth * np.arange(teeth)[:, None] + np.concatenate([-half, half[::-1]])
+    return polar(np.concatenate([radii, radii[::-1]]), angles).reshape(-1, 2)
+
+
+def outer_points(part: Part) -> Array:
+    """Points whose hull holds the part, nearly. A plane and a tie have none of their own."""
+    if part.kind in ("plane", "tie"):
+        return np.empty((0, 2))
+    if part.kind == "circle":
+        return np.asarray(part.points[0] + polar(part.radius, np.arange(16) * math.pi / 8))
+    return part.points
+
+
+def covers(part: Part, point: Array) -> bool:
+    """Whether a point in the body's frame lies in the part."""
+    if part.kind == "circle":
+        return math.dist(part.points[0], point) <= part.radius
+    if part.kind == "plane":
+        return float((point - part.points[0]) @ part.points[1]) <= 0
+    if part.kind == "polygon":
+        from matplotlib.path import Path
+
+        return Path(part.points).contains_point((point[0], point[1]))
+    return False

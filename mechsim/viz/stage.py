@@ -1,0 +1,123 @@
+"""Painting a scene with matplotlib: one artist for all the parts, so that a frame costs little."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from mechsim.viz.parts import Array, Part, left_of, rows, strip, to_world, turned
+from mechsim.viz.style import INK, PAPER, quantity, round_below
+
+_CIRCLE = Path.unit_circle()
+
+
+def _path(points: Array, closed: bool) -> Path:
+    path = Path(np.vstack([points, points[:1]]), closed=True) if closed else Path(points)
+    path.should_simplify = False
+    return path
+
+
+class Stage(Artist):
+    """Fills its axes with a view `span` wide about `centre`, turned by `angle`. Set these and `poses`, then draw."""
+
+    def __init__(self, axes: Axes, parts: list[Part], poses: Array, centre: Array, span: float) -> None:
+        super().__init__()
+        self.parts, self.poses, self.centre, self.span, self.angle = parts, poses, centre, span, 0.0
+        self.overlay: Callable[[Callable[..., None]], None] = lambda _: None
+        self._host = axes
+        self._paths = [
+            _path(part.points, part.kind == "polygon") if part.kind in ("polygon", "line") else _CIRCLE
+            for part in parts
+        ]
+        self._bodies = np.array([part.body for part in parts], dtype=np.intp)
+        self._middles = np.array([part.points.mean(axis=0) for part in parts]).reshape(-1, 2)
+        self._reaches = np.array([self._reach(part) for part in parts])
+        axes.set(xticks=[], yticks=[])
+        axes.add_artist(self)
+
+    @staticmethod
+    def _reach(part: Part) -> float:
+        if part.kind in ("plane", "tie", "dot"):
+            return math.inf
+        return float(np.hypot(*(part.points - part.points.mean(axis=0)).T).max()) + part.radius
+
+    @classmethod
+    def framing(cls, axes: Axes, parts: list[Part], poses: Array, bounds: Array) -> "Stage":
+        width, height = np.ptp(bounds, axis=0)
+        return cls(axes, parts, poses, bounds.mean(axis=0), max(width, height * axes.bbox.width / axes.bbox.height))
+
+    def pixels(self, points: Array) -> Array:
+        """Where points of the world fall on the canvas."""
+        box = self._host.bbox
+        return turned(points - self.centre, -self.angle) * (box.width / self.span) + box.get_points().mean(axis=0)
+
+    def add_scale_bar(self) -> list[Artist]:
+        axes, length = self._host, round_below(self.span / 4)
+        left, low = 10 / axes.bbox.width, 10 / axes.bbox.height
+        right = left + length / self.span
+        (bar,) = axes.plot(
+            [left, left, right, right], [1.4 * low, low, low, 1.4 * low], c=INK, lw=1.2, transform=axes.transAxes
+        )
+        backing = {"facecolor": PAPER, "edgecolor": "none", "pad": 1.0}
+        label = axes.text(
+            (left + right) / 2,
+            1.7 * low,
+            quantity(length, "m"),
+            ha="center",
+            va="bottom",
+            transform=axes.transAxes,
+            bbox=backing,
+        )
+        return [bar, label]
+
+    def draw(self, renderer: Any) -> None:
+        box, pen = self._host.bbox, renderer.new_gc()
+        pen.set_clip_rectangle(box)
+        pen.set_snap(False)
+        pen.set_joinstyle("round")
+        scale, pixel = box.width / self.span, renderer.points_to_pixels(0.72)
+        matrix = np.eye(3)
+        placement = Affine2D(matrix)
+
+        def paint(
+            path: Path, place: Array, size: float, angle: float, fill: Any, edge: Any, width: float = 1.0
+        ) -> None:
+            cos, sin = size * math.cos(angle), size * math.sin(angle)
+            matrix[:2] = (cos, -sin, place[0]), (sin, cos, place[1])
+            placement.set_matrix(matrix)
+            pen.set_linewidth(0.72 * width if edge else 0.0)
+            pen.set_foreground(to_rgba(edge or INK), isRGBA=True)
+            renderer.draw_path(pen, path, placement, to_rgba(fill) if fill else None)
+
+        middles = self.pixels(to_world(self.poses[self._bodies], self._middles))
+        middle, far = box.get_points().mean(axis=0), math.hypot(box.width, box.height)
+        origins = self.pixels(self.poses[:, :2])
+        for i in np.flatnonzero(np.hypot(*(middles - middle).T) - self._reaches * scale < far / 2):
+            part, path = self.parts[i], self._paths[i]
+            pose = self.poses[part.body]
+            place, size, angle = origins[part.body], scale, pose[2] - self.angle
+            if part.kind in ("circle", "dot"):
+                place, size = middles[i], part.radius * (scale if part.kind == "circle" else pixel)
+            elif part.kind in ("plane", "tie"):
+                start = self.pixels(to_world(pose, part.points[0]))
+                if part.kind == "plane":
+                    normal = turned(part.points[1], angle)
+                    foot = middle + normal * np.clip((start - middle) @ normal, -far, far)
+                    outline = strip(foot, normal, (-3 * far, 0), (-far, far))
+                else:
+                    way = self.pixels(to_world(self.poses[part.other], part.points[1])) - start
+                    across = left_of(way) * scale / max(math.hypot(*way), 1e-9)
+                    outline = start + part.points[2:] @ rows(way, across)
+                path, place, size, angle = _path(outline, part.kind == "plane"), np.zeros(2), 1.0, 0.0
+            dashed = part.dashed and self._reaches[i] * scale < 1e5  # or the dashes far out of view take long
+            pen.set_dashes(0, [3.0, 2.5] if dashed else None)
+            paint(path, place, size, angle, part.fill, part.edge, part.width)
+        pen.set_dashes(0, None)
+        self.overlay(paint)
+        pen.restore()
