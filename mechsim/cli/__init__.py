@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 import mechsim
-from mechsim.cli import run
+from mechsim.cli import check, examples, run
+from mechsim.cli.starting import INTERRUPTED
+from mechsim.cli.streams import make_forgiving, tell
 from mechsim.errors import ModelError, Notice, RunError
 
 app = typer.Typer(
@@ -18,6 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run.run)
+app.command()(check.check)
+app.command()(examples.examples)
 
 
 def _show_version(asked: bool) -> None:
@@ -36,8 +40,14 @@ def _options(
 def main() -> None:
     """Exit status: 0 done, 1 a run that could not go on, 2 bad input, 130 interrupted."""
     warnings.simplefilter("ignore", Notice)  # the commands print notices themselves
+    make_forgiving()
     try:
         app(prog_name="mechsim")
-    except (ModelError, RunError) as error:
-        print(f"mechsim: {error}", file=sys.stderr)
+    except (ModelError, RunError, OSError) as error:
+        tell(error)
         sys.exit(2 if isinstance(error, ModelError) else 1)
+    except MemoryError:
+        tell("out of memory; keep fewer samples with run.samples or run.record, or set run.record_events = false")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

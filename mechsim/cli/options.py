@@ -8,8 +8,11 @@ from mechsim.errors import ModelError, shown
 
 if TYPE_CHECKING:
     from mechsim.model import Model
+    from mechsim.results.result import Result
 
-Source = Annotated[str, typer.Argument(metavar="MODEL", help="A TOML file, or a built-in machine such as swager.")]
+Source = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A TOML file, a saved result, or a built-in machine: swager.")
+]
 Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key, or a built-in machine's parameter."),
@@ -30,7 +33,16 @@ def parse_changes(changes: list[str] | None, until: str | None = None) -> dict[s
     return parsed if until is None else {**parsed, "run.until": until}
 
 
+def saved_result(source: str) -> "Result | None":
+    """The saved result that MODEL names, if it names one."""
+    from mechsim.loading import MACHINES
+    from mechsim.results.storage import is_saved_result, load_result
+
+    return load_result(source) if source not in MACHINES and is_saved_result(source) else None
+
+
 def load_model(source: str, changes: list[str] | None, until: str | None = None) -> "Model":
     from mechsim.loading import load
 
-    return load(source, parse_changes(changes, until))
+    keys, saved = parse_changes(changes, until), saved_result(source)
+    return load(source, keys) if saved is None else saved.model.updated(keys)

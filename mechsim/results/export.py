@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mechsim.errors import missing_extra
 from mechsim.files import atomic_write
+from mechsim.results.events import EVENT, event_table
 
 if TYPE_CHECKING:
     from mechsim.results.result import Result
@@ -69,8 +70,6 @@ def _cells(column: NDArray[Any]) -> list[Any]:
 
 def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
     """`result.events`, a few thousand whole events at a time."""
-    from mechsim.results.events import EVENT, event_table
-
     recording, start = result._recording, 0
     numbers = recording.log["event"]
     while start < len(numbers):
@@ -82,8 +81,6 @@ def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
 
 
 def write_events(result: Result, path: str | os.PathLike[str]) -> None:
-    from mechsim.results.events import EVENT
-
     header = EVENT.names or ()
     rows = (row for block in event_blocks(result) for row in zip(*(_cells(block[key]) for key in header), strict=True))
     _write_csv(path, header, rows, "".join(rule[0] for rule in result._recording.rules))

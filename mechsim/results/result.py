@@ -1,5 +1,6 @@
 """The result of a run."""
 
+import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model
 from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
+from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
 from mechsim.results.state import State
 
@@ -112,7 +114,7 @@ class Result:
 
     @property
     def ledger(self) -> dict[str, float]:
-        """The work (J) of each drive, force, damper, friction and impact, integrated on its own. Losses are negative."""
+        """The work (J) of each drive, force, damper, friction and impact, each on its own. Losses are negative."""
         return {name[5:]: self.final(name) for name in self._recording.signals if name.startswith("work.")}
 
     @cached_property
@@ -183,6 +185,24 @@ class Result:
         if self.failure:
             summary["failure"] = self.failure
         return summary
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result, with its model, to one file that `mechsim.load_result` opens."""
+        from mechsim.results.storage import save_result
+
+        save_result(self, path)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the sampled signals, a row for each time, with units in the header."""
+        write_series(self, path)
+
+    def events_to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write `events`, as `--events` does."""
+        write_events(self, path)
+
+    def to_pandas(self) -> Any:
+        """The columns of `to_csv` as a DataFrame, indexed by time."""
+        return series_frame(self)
 
     def __repr__(self) -> str:
         impacts = sum(self.impact_counts.values())

@@ -1,0 +1,88 @@
+"""`mechsim check`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import mechsim
+from mechsim.cli.options import Changes, Json, Source, load_model
+from mechsim.cli.outputs import Outputs
+from mechsim.cli.starting import started
+from mechsim.cli.streams import print_json, tell
+from mechsim.cli.text import MOST_ROWS, counted
+
+if TYPE_CHECKING:
+    from mechsim.running.simulation import Simulation
+
+_TABLES = {"bodies": "body", "shapes": "shape", "joints": "joint", "forces": "force", "contacts": "contact"}
+
+
+def _redundant_joints(simulation: "Simulation") -> list[str]:
+    """The joints that can carry reactions which cancel one another, as in a statically indeterminate frame.
+
+    With J M^-1 J' = L D L', such reactions are L'^-1 times any vector on the rows that the engine dropped.
+    """
+    import numpy as np
+
+    memory = simulation.world.memory
+    rows, entries = memory["rows"][: simulation.world.head["joint_rows"]], memory["entries"]
+    reactions = rows["dropped"] * np.random.default_rng(0).uniform(1, 2, len(rows))  # uneven, so that none cancel
+    for k in reversed(range(len(rows))):
+        column = entries[rows["first"][k] : rows["last"][k]]
+        reactions[k] -= column["value"] @ reactions[column["row"]]
+    loaded = set(np.flatnonzero(abs(reactions) > 1e-7 * abs(reactions).max()).tolist())
+    places = memory["joints"][["lock0", "lock1", "free"]].tolist()
+    return [name for name, own in zip(simulation.lowered.joints, places, strict=True) if loaded.intersection(own)]
+
+
+def _findings(simulation: "Simulation") -> dict[str, Any]:
+    model, world = simulation.model, simulation.world
+    repeated = int(world.memory["groups"]["dropped"].sum())
+    return {
+        **{table: len(getattr(model, table)) for table in _TABLES},
+        "degrees_of_freedom": 3 * len(model.bodies) - int(world.head["joint_rows"]) + repeated,
+        "drives": sum(entry.startswith("joints.") and entry.endswith(".drive") for entry in simulation.lowered.ledger),
+        "redundant_constraints": repeated,
+        "redundant_joints": _redundant_joints(simulation) if repeated else [],
+        "until": model.run.until,
+        "notices": world.notices,
+    }
+
+
+def _text(source: str, found: dict[str, Any]) -> str:
+    parts = ", ".join(counted(found[table], one, table) for table, one in _TABLES.items() if found[table])
+    driven = f", besides {counted(found['drives'], 'drive')}" if found["drives"] else ""
+    names, redundant = found["redundant_joints"], "none"
+    if names:
+        more = f" and {len(names) - MOST_ROWS:,} more" if len(names) > MOST_ROWS else ""
+        repeated = counted(found["redundant_constraints"], "constraint")
+        redundant = f"{', '.join(names[:MOST_ROWS])}{more} ({repeated} too many among them)"
+    lines = [
+        f"{source} is valid: {parts}.",
+        f"Degrees of freedom: {found['degrees_of_freedom']:,}{driven}",
+        f"Redundant joints: {redundant}",
+    ]
+    return "\n".join(lines if found["until"] is not None else [*lines, "It has no end time, so run it with --until."])
+
+
+def check(
+    source: Source,
+    changes: Changes = None,
+    as_json: Json = False,
+    draw: Annotated[str | None, typer.Option(metavar="FILE", help="Draw the model: .png, .pdf or .svg.")] = None,
+) -> None:
+    """Check a model without running it.
+
+    Reports its degrees of freedom and its redundant joints.
+    """
+    Outputs(source, {"draw": draw})
+    model = load_model(source, changes)
+    if draw is not None:
+        mechsim.draw(model, draw)  # first, because a picture is the best help with an overlap
+    found = _findings(started(model, until=model.run.until or 0.0))
+    for notice in found["notices"]:
+        tell(notice)
+    if as_json:
+        print_json(found)
+    else:
+        print(_text(source, found))

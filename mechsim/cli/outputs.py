@@ -1,0 +1,80 @@
+"""The files that a command is asked for: judged before the run, and written after it whatever became of it."""
+
+import importlib.util
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import mechsim
+from mechsim.cli.streams import tell
+from mechsim.errors import ModelError, Problem, missing_extra
+from mechsim.files import check_writable
+
+if TYPE_CHECKING:
+    from mechsim.model import Model
+    from mechsim.results.result import Result
+
+_TABLES, _FIGURES = (".csv", ".txt", ""), (".png", ".pdf", ".svg")
+_SUFFIXES = {
+    "events": _TABLES,
+    "csv": _TABLES,
+    "plot": _FIGURES,
+    "draw": _FIGURES,
+    "animate": (".gif", ".mp4", ".html"),
+}
+
+
+class Outputs:
+    """Paths by the name of their option."""
+
+    def __init__(self, source: str, paths: Mapping[str, str | None]) -> None:
+        self._paths = {option: path for option, path in paths.items() if path is not None}
+        taken = {os.path.realpath(os.path.expanduser(source)): "MODEL"} if os.path.isfile(source) else {}
+        errors = []
+        for option, path in self._paths.items():
+            try:
+                self._check(option, path, taken)
+            except ModelError as error:
+                errors.append(error)
+        if errors:
+            raise ModelError(errors)
+
+    @staticmethod
+    def _check(option: str, path: str, taken: dict[str, str]) -> None:
+        suffix, allowed = Path(path).suffix.lower(), _SUFFIXES.get(option)
+        if allowed and suffix not in allowed:
+            message = f"--{option} cannot write this kind of file; end the name in {', '.join(filter(None, allowed))}"
+            raise ModelError(Problem(message, file=path))
+        target = check_writable(path)
+        if (
+            not target.is_char_device()
+            and (other := taken.setdefault(os.path.realpath(target), f"--{option}")) != f"--{option}"
+        ):
+            raise ModelError(Problem(f"--{option} would overwrite the file of {other}; choose another name", file=path))
+        if (option, suffix) == ("animate", ".mp4") and not importlib.util.find_spec("imageio_ffmpeg"):
+            raise missing_extra("An MP4 animation", "mp4")
+
+    def check_recorded(self, model: "Model") -> None:
+        """Refuse to run for a file that would have nothing in it."""
+        run = model.run
+        if "events" in self._paths and not run.record_events:
+            raise model.error("run.record_events", "false, so --events would be empty; set it to true")
+        for option in ("csv", "plot", "animate"):
+            if option in self._paths and not run.samples and not run.sample_interval:
+                raise model.error("run.samples", f"0, so --{option} would be empty; give 2 or more")
+
+    def write(self, result: "Result", *options: str) -> bool:
+        """Whether all were written. One that fails does not cost the others."""
+        complete = True
+        for option in filter(self._paths.__contains__, options):
+            path = self._paths[option]
+            try:
+                if option in ("plot", "animate"):
+                    getattr(mechsim, option)(result, path)
+                else:
+                    {"save": result.save, "csv": result.to_csv, "events": result.events_to_csv}[option](path)
+            except ModelError as error:
+                tell(error)
+                complete = False
+        return complete

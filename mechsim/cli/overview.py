@@ -1,0 +1,152 @@
+"""The short report of a run. Each section follows from what the model holds, and is left out if it is empty."""
+
+import math
+
+import numpy as np
+
+from mechsim.cli.text import MOST_ROWS, counted, quantity, table
+from mechsim.model import Motor
+from mechsim.model.joints import SlidingJoint
+from mechsim.results.export import event_blocks
+from mechsim.results.result import Result
+
+_NEGLIGIBLE = 1e-12  # of the largest of its kind: rounding
+
+
+def _heading(result: Result, source: str) -> str:
+    model = result.model
+    span = f"{result.start_time:g} to {result.end_time:g} s" + (" (ended early)" if result.failure else "")
+    counts = counted(len(model.bodies), "body", "bodies"), counted(sum(result.impact_counts.values()), "impact")
+    text = f"{model.name or source}: {span}, {', '.join(counts)}"
+    if strikes := model.run.strikes:
+        rate = result.impact_rate(strikes)
+        measured = f"{rate:.2f} Hz, measured from the" if rate else "unknown, with fewer than two recorded"
+        text += f"\nStrike frequency: {measured} impacts of {strikes}"
+    return text
+
+
+def _impacts(result: Result) -> str:
+    counts = {name: count for name, count in result.impact_counts.items() if count}
+    names = sorted(counts, key=lambda name: -counts[name]) if len(counts) > MOST_ROWS else list(counts)
+    sums, peaks = dict.fromkeys(names[:MOST_ROWS], (0.0, 0)), dict.fromkeys(names[:MOST_ROWS], math.nan)
+    pulses = dict.fromkeys(names[:MOST_ROWS], (math.nan,) * 3)
+    for block in event_blocks(result):
+        impacts = block[block["kind"] == "impact"]
+        for name, (total, number) in sums.items():
+            if len(hits := impacts[impacts["name"] == name]):
+                sums[name] = total + hits["normal_impulse"].sum(), number + len(hits)
+                peaks[name] = np.fmax(peaks[name], hits["normal_impulse"].max())
+                hardest = hits[np.nan_to_num(hits["peak_force"]).argmax()]
+                if not hardest["peak_force"] <= pulses[name][0] and np.isfinite(hardest["peak_force"]):
+                    pulses[name] = hardest["peak_force"], hardest["duration"], hardest["pressure"]
+    rows = [
+        [
+            name,
+            f"{counts[name]:,}",
+            *(
+                quantity(impulse, _impulse_unit(result, name))
+                for impulse in (total / (number or math.nan), peaks[name])
+            ),
+            *map(quantity, pulses[name], ("N", "s", "Pa")),
+        ]
+        for name, (total, number) in sums.items()
+    ]
+    header = "Impacts", "count", "mean impulse", "peak impulse", "Hertz force", "duration", "pressure"
+    return table(header, rows + [[]] * (len(names) - len(rows)))
+
+
+def _unit(result: Result, signal: str) -> str:
+    return result._recording.signals[signal][1]
+
+
+def _impulse_unit(result: Result, name: str) -> str:
+    """A stop on a turning joint takes an angular impulse."""
+    signal = next(signal for event, _, signal, _ in result._recording.rules if event == name and signal)
+    return f"{_unit(result, signal)} s"
+
+
+def _extremes(result: Result, signal: str) -> tuple[float, float]:
+    if signal not in result or not len(result[signal]):
+        return math.nan, math.nan
+    return result[signal].min(), result[signal].max()
+
+
+def _sliding(result: Result) -> str:
+    rows = []
+    for name, joint in result.model.joints.items():
+        if isinstance(joint, SlidingJoint):
+            low, high = _extremes(result, f"joints.{name}.coordinate")
+            speeds = np.array([*_extremes(result, f"joints.{name}.speed"), result.final(f"joints.{name}.speed")])
+            speeds[abs(speeds) < _NEGLIGIBLE * np.fmax.reduce(abs(speeds))] = 0.0
+            rows.append([name, quantity(high - low, "m"), *(quantity(speed, "m/s") for speed in speeds)])
+    return table(("Sliding joints (sampled)", "stroke", "least speed", "greatest speed", "final speed"), rows)
+
+
+def _drives(result: Result) -> str:
+    model, ledger, duration = result.model, result.ledger, result.end_time - result.start_time
+    drives = [(name, name, f"joints.{name}.drive") for name in model.joints if f"joints.{name}.drive" in ledger]
+    drives += [
+        (name, force.joint, f"forces.{name}.work") for name, force in model.forces.items() if isinstance(force, Motor)
+    ]
+    rows = []
+    for name, joint, entry in sorted(drives, key=lambda drive: -abs(ledger[drive[2]])):
+        speed, unit = result.final(f"joints.{joint}.speed"), _unit(result, f"joints.{joint}.speed")
+        turns = f"{speed * 60 / math.tau:.5g} rpm" if unit == "rad/s" else ""
+        rows.append([name, quantity(speed, unit), turns, quantity(ledger[entry] / (duration or math.nan), "W")])
+    return table(("Drives and motors", "final speed", "", "mean power"), rows)
+
+
+def _entry_name(entry: str) -> str:
+    table_name, _, rest = entry.partition(".")
+    element, _, part = rest.rpartition(".")
+    words = {"impact": "impacts", "lower": "lower stop", "upper": "upper stop"}.get(part, part)
+    return element if (table_name, part) == ("forces", "work") else f"{element}: {words}"
+
+
+def _energy(result: Result) -> str:
+    balance = result.summary()["energy"]
+    flows = [(_entry_name(entry), work) for entry, work in balance["ledger"].items()]
+    flows.append(("stored (kinetic and potential)", -balance["change"]))
+    total = max(sum(work for _, work in flows if work > 0), -sum(work for _, work in flows if work < 0))
+    residual = f"Residual (the run's own error): {balance['residual']:.2g} J"
+    if not total > 2 * abs(balance["residual"]) or not any(balance["ledger"].values()):
+        return f"Energy: no work was done or lost, beyond the error.\n{residual}"
+    rows = []
+    for title, sign in (("comes from", 1), ("goes to", -1)):
+        side = [(name, sign * work) for name, work in flows if sign * work > _NEGLIGIBLE * total]
+        side.sort(key=lambda flow: -flow[1])
+        if len(side) > MOST_ROWS:
+            rest = side[MOST_ROWS - 1 :]
+            side[MOST_ROWS - 1 :] = [(f"{len(rest):,} others", sum(work for _, work in rest))]
+        rows += [[title, "", ""], *([f"  {n}", quantity(work, "J"), f"{100 * work / total:.1f} %"] for n, work in side)]
+    listing = table(("Energy", "work", "share"), rows, len(rows))
+    return f"{listing}\n  {residual}, {abs(balance['residual']) / total:.1g} of the total"
+
+
+def _bearings(result: Result) -> str:
+    if not result.bearings:
+        return ""
+    from bearings.cli.report import readable
+
+    rows = [
+        [f"{name}: {what}", readable(value, unit), readable(limit, unit), "ok" if ok else "FAILS"]
+        for name, verdict in sorted(result.bearings.items(), key=lambda item: item[1].ok)
+        for what, value, limit, unit, ok in verdict.limits
+    ]
+    rows += [[name, "", "", "no limits"] for name, verdict in result.bearings.items() if not verdict.limits]
+    return table(("Bearings (impulses left out)", "worst", "limit", "verdict"), rows)
+
+
+def _bodies(result: Result) -> str:
+    state = result.state
+    motions = np.hstack([state.positions, state.velocities])
+    for block in np.hsplit(motions, 2):
+        block[abs(block) < _NEGLIGIBLE * abs(block).max()] = 0.0
+    rows = [[name, *(f"{value:.6g}" for value in row)] for name, row in zip(state.bodies, motions, strict=True)]
+    header = "At the end", "x (m)", "y (m)", "angle (rad)", "vx (m/s)", "vy (m/s)", "spin (rad/s)"
+    return table(header, rows, MOST_ROWS if len(rows) <= MOST_ROWS else 4)
+
+
+def overview(result: Result, source: str) -> str:
+    sections = (section(result) for section in (_impacts, _sliding, _drives, _energy, _bearings, _bodies))
+    return "\n\n".join(filter(None, (_heading(result, source), *sections)))

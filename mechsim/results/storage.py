@@ -1,0 +1,199 @@
+"""A saved result: a zip archive of `result.json` and NumPy arrays, with every column and signal stored by name.
+
+Nothing in it is compressed, so a file can never ask for much more memory than its own size.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mechsim
+from mechsim.errors import ModelError, Problem
+from mechsim.files import atomic_write
+from mechsim.kernel.memory import TABLES
+from mechsim.lowering.draft import RuleName
+from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
+from mechsim.model.model import built
+from mechsim.model.source import Source
+from mechsim.model.writer import to_data
+from mechsim.results.events import KINDS
+from mechsim.results.recording import Recording
+from mechsim.results.result import Result
+
+FORMAT = 1
+_LABEL = "mechsim result"
+_INDEX = "result.json"
+_MAX_INDEX_BYTES = 2**29
+_NUMBERS = ("start_time", "end_time", "sample_interval", "start_energy")
+_LOGS = {"events": "log", "joint_impulses": "joint_log"}  # the folder in the archive, and the recording's field
+
+
+def _index(result: Result) -> dict[str, Any]:
+    recording = result._recording
+    return {
+        "kind": _LABEL,
+        "format": FORMAT,
+        "written_by": f"mechsim {mechsim.__version__}",
+        "model": to_data(result.model),
+        **{key: getattr(recording, key) for key in _NUMBERS},
+        "units": {name: unit for name, (_, unit) in recording.signals.items()},
+        "sampled": list(recording.sampled),
+        "event_kinds": KINDS,
+        "rules": [dict(zip(RuleName._fields, rule, strict=True)) for rule in recording.rules],
+        "shapes": list(recording.shapes),
+        "notices": recording.notices,
+        "failure": recording.failure,
+        "effort": recording.counts,
+        "duties": recording.duties,
+    }
+
+
+def _arrays(recording: Recording) -> Iterator[tuple[str, NDArray[Any]]]:
+    yield "samples", recording.samples
+    yield "final", recording.final[[place for place, _ in recording.signals.values()]]
+    yield "impact_counts", recording.impact_counts
+    for folder, field in _LOGS.items():
+        log = getattr(recording, field)
+        yield from ((f"{folder}/{column}", log[column]) for column in log.dtype.names)
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    index = json.dumps(_index(result))
+    with atomic_write(path) as temporary, temporary.open("wb") as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_INDEX), index)
+        for name, array in _arrays(result._recording):
+            with archive.open(f"{name}.npy", "w", force_zip64=array.nbytes > 2**30) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+class _Refused(Exception):
+    """Why a file is not opened, with the remedy."""
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
+
+
+def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int | None, ...]) -> NDArray[Any]:
+    """The header is judged first, because NumPy would take whatever memory it claims."""
+    entry = archive.getinfo(f"{name}.npy")
+    with archive.open(entry) as member:
+        np.lib.format.read_magic(member)
+        found, _, dtype = np.lib.format.read_array_header_1_0(member)
+        _require(dtype.kind in "fiub", f"{name} does not hold numbers")
+        _require(all(want in (None, got) for want, got in zip(shape, found, strict=True)), f"{name} has the wrong size")
+        if name == "samples" and (found[0] > MAX_SAMPLES + 1 or math.prod(found) > MAX_SAMPLED_VALUES):
+            raise _Refused(
+                f"its {found[0]:,} samples of {found[1]:,} signals are past the limit of {MAX_SAMPLED_VALUES:,} "
+                f"values or {MAX_SAMPLES:,} samples; run the model again with fewer"
+            )
+        _require(member.tell() + math.prod(found) * dtype.itemsize == entry.file_size, f"{name} has the wrong size")
+    with archive.open(entry) as member:
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _read_log(archive: zipfile.ZipFile, folder: str, ranges: dict[str, tuple[int, int]]) -> NDArray[Any]:
+    """In today's layout, whatever the writer's was. A column added after format 1 needs its default here."""
+    dtype = TABLES[_LOGS[folder]]
+    log = np.zeros(len(_read_array(archive, f"{folder}/event", (None,))), dtype)
+    for column in dtype.names or ():
+        log[column] = _read_array(archive, f"{folder}/{column}", log.shape)
+    for column, (low, high) in ranges.items():
+        _require(((low <= log[column]) & (log[column] < high)).all(), f"{folder}/{column} is out of range")
+    return log
+
+
+def _read_index(archive: zipfile.ZipFile, size: int) -> dict[str, Any]:
+    foreign = _Refused("it is not a saved mechsim result; give a file written by --save or Result.save")
+    if _INDEX not in archive.namelist():
+        raise foreign
+    if sum(entry.file_size for entry in archive.infolist()) > size:
+        raise _Refused("its parts claim more bytes than the file has; use the file as it was saved, not packed again")
+    if archive.getinfo(_INDEX).file_size > _MAX_INDEX_BYTES:
+        raise _Refused(f"its model and names are past the limit of {_MAX_INDEX_BYTES // 2**20} MB; use a smaller model")
+    index = json.loads(archive.read(_INDEX))
+    if not isinstance(index, dict) or index.get("kind") != _LABEL:
+        raise foreign
+    if index["format"] > FORMAT:
+        raise _Refused(f"its format, {index['format']}, is newer than this version reads ({FORMAT}); upgrade mechsim")
+    return index
+
+
+def _read(archive: zipfile.ZipFile, file: Path) -> Result:
+    index = _read_index(archive, file.stat().st_size)
+    model = built(index["model"], Source(str(file)))
+    signals = {name: (place, str(unit)) for place, (name, unit) in enumerate(index["units"].items())}
+    rules = [RuleName(*(str(rule[key]) for key in RuleName._fields)) for rule in index["rules"]]
+    shapes, kinds = [str(shape) for shape in index["shapes"]], [KINDS.index(kind) for kind in index["event_kinds"]]
+    owners = (-1, len(shapes))
+    log = _read_log(
+        archive, "events", {"rule": (0, len(rules)), "kind": (0, len(kinds)), "first": owners, "second": owners}
+    )
+    log["kind"] = np.array(kinds)[log["kind"]]
+    start_time, end_time, sample_interval, start_energy = (float(index[key]) for key in _NUMBERS)
+    recording = Recording(
+        start_time=start_time,
+        end_time=end_time,
+        sample_interval=sample_interval,
+        samples=_read_array(archive, "samples", (None, len(index["sampled"]))).astype(float, copy=False),
+        sampled={name: signals[name] for name in index["sampled"]},
+        signals=signals,
+        final=_read_array(archive, "final", (len(signals),)).astype(float),
+        start_energy=start_energy,
+        log=log,
+        joint_log=_read_log(archive, "joint_impulses", {"joint": (0, len(model.joints))}),
+        rules=rules,
+        shapes=shapes,
+        impact_counts=_read_array(archive, "impact_counts", (len(rules),)).astype(np.int64),
+        notices=[str(notice) for notice in index["notices"]],
+        failure=index["failure"] and str(index["failure"]),
+        counts=dict(index["effort"]),
+        duties=dict(index["duties"]),
+    )
+    result = Result(model, recording)
+    result.summary()  # fails now, not later, if the signals are not the model's
+    return result
+
+
+def is_saved_result(path: str | os.PathLike[str]) -> bool:
+    """Whether a file starts as an archive does, which no model file can. A pipe is left unread."""
+    file = Path(os.path.expanduser(path))
+    try:
+        if not file.is_file():
+            return False
+        with file.open("rb") as opened:
+            return opened.read(4) == b"PK\x03\x04"
+    except (OSError, ValueError):
+        return False
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Open a file written by `Result.save` or `--save`. It holds the model too, and no code is run to read it."""
+    file = Path(os.path.expanduser(path))
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return _read(archive, file)
+    except ModelError:
+        raise
+    except _Refused as refusal:
+        reason = str(refusal)
+    except MemoryError:
+        reason = "it does not fit in memory; open it on a larger machine, or run the model with fewer samples"
+    except Exception as error:  # zipfile, json and NumPy raise a dozen kinds between them on a damaged file
+        if is_saved_result(file):
+            reason = f"the saved result is damaged or cut short ({error}); copy it again, or repeat the run"
+        elif isinstance(error, OSError):
+            reason = f"cannot be read: {error.strerror or error}; check the path"
+        else:
+            reason = "it is not a saved mechsim result; give a file written by --save, or read a model with `load`"
+    raise ModelError(Problem(reason, file=str(file)))
