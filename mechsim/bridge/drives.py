@@ -1,0 +1,81 @@
+"""Drives and applied forces, as actions that are taken before each step of pymunk."""
+
+import math
+from collections.abc import Callable
+
+import pymunk
+from pymunk import Vec2d
+
+from mechsim.model import Force, Motion, Motor, Revolute, Torque
+from mechsim.model.joints import CoordinateJoint, SlidingJoint
+
+Action = Callable[[float, float], None]
+
+
+def _course(joint: CoordinateJoint) -> Callable[[float], float]:
+    """The driven coordinate as a function of time."""
+    speed, sine, motion = joint.speed or 0.0, joint.oscillate, joint.motion
+    if sine is not None:
+        return lambda time: sine.amplitude * math.sin(math.tau * sine.frequency * time)
+    if isinstance(motion, Motion):
+        from scipy.interpolate import CubicSpline
+
+        curve = CubicSpline(motion.times, motion.values, bc_type="periodic" if motion.periodic else "not-a-knot")
+        return lambda time: float(curve(time))
+    return motion or (lambda time: speed * time)
+
+
+def drive(joint: CoordinateJoint, target: pymunk.SimpleMotor | pymunk.Body) -> Action:
+    """Sets the rate of a motor, or the velocity of the kinematic body that carries a slider."""
+    course = _course(joint)
+    axis = Vec2d(*joint.axis) if isinstance(joint, SlidingJoint) else Vec2d.zero()
+
+    def act(time: float, step: float) -> None:
+        # A step moves the bodies first and then finds their new velocities, which thus serve the step after it.
+        rate = (course(time + 2 * step) - course(time + step)) / step
+        if isinstance(target, pymunk.SimpleMotor):
+            target.rate = -rate
+        else:
+            target.position = start + axis * (course(time + step) - rate * step)
+            target.velocity = axis * rate
+
+    start = Vec2d(*joint.at)
+    return act
+
+
+def load(force: Force | Torque, body: pymunk.Body) -> Action:
+    begin, end = force.during or (-math.inf, math.inf)
+    at = body.world_to_local(force.at) if isinstance(force, Force) and force.at else Vec2d.zero()
+
+    def act(time: float, step: float) -> None:
+        share = (min(end, time + step) - max(begin, time)) / step  # so that a short pulse keeps its impulse
+        if share > 0 and isinstance(force, Torque):
+            body.torque += share * force.value
+        elif share > 0 and isinstance(force, Force):
+            body.apply_force_at_world_point(share * Vec2d(*force.value), body.local_to_world(at))
+
+    return act
+
+
+def motor(force: Motor, joint: CoordinateJoint, first: pymunk.Body, second: pymunk.Body) -> Action:
+    stall, slope = math.copysign(force.stall_torque, force.no_load_speed), force.stall_torque / abs(force.no_load_speed)
+
+    def turn(*_: float) -> None:
+        torque = stall - slope * (second.angular_velocity - first.angular_velocity)
+        first.torque -= torque
+        second.torque += torque
+
+    if isinstance(joint, Revolute):
+        return turn
+    assert isinstance(joint, SlidingJoint)
+    anchor, own_axis = second.world_to_local(joint.at), Vec2d(*joint.axis).rotated(-first.angle)
+
+    def push(*_: float) -> None:
+        at, axis = second.local_to_world(anchor), own_axis.rotated(first.angle)
+        value = axis * (
+            stall - slope * axis.dot(second.velocity_at_world_point(at) - first.velocity_at_world_point(at))
+        )
+        first.apply_force_at_world_point(-value, at)
+        second.apply_force_at_world_point(value, at)
+
+    return push

@@ -1,0 +1,95 @@
+"""What pymunk has no counterpart for, and the model that is left without it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from mechsim.lowering.joints import anchor_points, holds_coordinate
+from mechsim.model import Cam, CustomForce, Gear, Hole, Model, Prismatic, Revolute
+from mechsim.model.joints import CoordinateJoint, SlidingJoint
+from mechsim.model.values import GROUND
+
+SIDES = 360  # of the polygon that stands for a hole or a cam
+WIDEST_SWING = math.tau - 0.5  # between limits that rebound; the discs that stand for them need the rest of the turn
+
+Omission = tuple[str, str, dict[str, Any]]  # the element's key, what becomes of it, and the keys that change
+
+
+def grouped(findings: Iterable[tuple[str, str]]) -> list[str]:
+    """One sentence for each kind of finding, naming the things that it holds for."""
+    names = defaultdict(list)
+    for name, finding in findings:
+        names[finding].append(name)
+    return [f"{', '.join(listed)}: {finding}." for finding, listed in names.items()]
+
+
+def _coordinate_joint(key: str, joint: CoordinateJoint) -> Iterator[Omission]:
+    if isinstance(joint, Revolute) and joint.bearing is not None:
+        yield key, "pymunk has no bearing laws, so the pin is ideal", {"bearing": None}
+    if joint.friction:
+        yield key, "pymunk has no friction in joints, so it is left out", {"friction": None}
+    if joint.clearance:
+        keys = ["clearance", "clearance_restitution", *(("length", "width") if isinstance(joint, Prismatic) else ())]
+        yield key, "pymunk has no clearance, so the joint is tight", dict.fromkeys(keys)
+    if joint.limits and joint.law != "newton":
+        yield key, "pymunk has only Newton's impact law, which is used instead", {"law": None}
+    if isinstance(joint, Revolute) and joint.limits and joint.limits[1] - joint.limits[0] > WIDEST_SWING:
+        if any(restitutions(joint)):
+            yield key, "in pymunk, limits nearly a turn apart or more do not rebound", {"restitution": None}
+    elif isinstance(joint, SlidingJoint) and holds_coordinate(joint) and joint.bodies[0] != GROUND:
+        drives = dict.fromkeys(("speed", "oscillate", "motion"))
+        yield key, "pymunk can drive a sliding joint only if its first body is the ground, so it is free", drives
+
+
+def restitutions(joint: CoordinateJoint) -> tuple[float, float]:
+    return joint.restitution if isinstance(joint.restitution, tuple) else (joint.restitution, joint.restitution)
+
+
+def _joints(model: Model) -> Iterator[Omission]:
+    centres = anchor_points(model)
+    pinned = {
+        (body, joint.at)
+        for joint in model.joints.values()
+        if isinstance(joint, Revolute) and GROUND in joint.bodies
+        for body in joint.bodies
+    }
+    for name, joint in model.joints.items():
+        key = f"joints.{name}"
+        if isinstance(joint, CoordinateJoint):
+            yield from _coordinate_joint(key, joint)
+        elif isinstance(joint, Gear):
+            wheels = zip(joint.bodies, centres[name], strict=True)
+            fixed_axes = all(body == GROUND or (body, centre) in pinned for body, centre in wheels)
+            if not (fixed_axes or joint.ratio == 1 or centres[name][0] == centres[name][1]):
+                yield key, "pymunk's gears cannot orbit or move, so the mesh is left out", {"": None}
+            elif joint.backlash:
+                yield key, "pymunk has no backlash, so the mesh is tight", {"backlash": None, "restitution": None}
+
+
+def _omissions(model: Model) -> Iterator[Omission]:
+    yield from _joints(model)
+    for name, force in model.forces.items():
+        if isinstance(force, CustomForce):
+            yield f"forces.{name}", "a force law of your own is left out", {"": None}
+    for name, contact in model.contacts.items():
+        if contact.law != "newton":
+            yield f"contacts.{name}", "pymunk has only Newton's impact law, which is used instead", {"law": None}
+        if contact.compliant:
+            yield f"contacts.{name}", "pymunk has no Hertz contact, so the contact is rigid", {"compliant": None}
+    touching = {
+        shape
+        for contact in model.contacts.values()
+        for side in contact.between
+        for shape in model.matching_shapes(side)
+    }
+    for name, shape in model.shapes.items():
+        if name in touching and isinstance(shape, Hole | Cam):
+            yield f"shapes.{name}", f"in pymunk the smooth profile is a polygon of {SIDES} sides", {}
+
+
+def carried(model: Model) -> tuple[Model, list[str]]:
+    """The model as pymunk can run it, and what that cost."""
+    omissions = list(_omissions(model))
+    changes = {f"{key}.{part}" if part else key: value for key, _, parts in omissions for part, value in parts.items()}
+    return model.updated(changes) if changes else model, grouped((key, text) for key, text, _ in omissions)

@@ -1,0 +1,30 @@
+"""The pymunk spaces that `to_pymunk` gives."""
+
+from collections.abc import Callable
+
+import pymunk
+
+
+class NamedSpace(pymunk.Space):
+    """A Space that knows its bodies by name, and what was left out of it."""
+
+    def __init__(self, threaded: bool = False) -> None:
+        super().__init__(threaded)
+        self.named_bodies: dict[str, pymunk.Body] = {}
+        self.notices: list[str] = []
+
+
+class ForcedSpace(NamedSpace):
+    """pymunk forgets forces after each step and has no clock, so this one applies them and sets the drives anew."""
+
+    def __init__(self, threaded: bool = False) -> None:
+        super().__init__(threaded)
+        self.time = 0.0
+        self.actions: list[Callable[[float, float], None]] = []  # each is given the time and the step
+
+    def step(self, dt: float) -> None:
+        if dt > 0:
+            for action in self.actions:
+                action(self.time, dt)
+        super().step(dt)
+        self.time += dt

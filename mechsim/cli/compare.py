@@ -1,0 +1,102 @@
+"""`mechsim compare`."""
+
+import math
+import time
+from typing import Annotated, Any
+
+import typer
+
+from mechsim.cli.options import Changes, Json, Source, Until, load_model
+from mechsim.cli.starting import started
+from mechsim.cli.streams import print_json, tell
+from mechsim.cli.text import quantity, table
+from mechsim.errors import ModelError, RunError
+
+_MOST_STEPS = 1e9
+_VERDICTS = {
+    "agrees": "The two engines agree to rounding.",
+    "undecided": "One step cannot show convergence; give --step two or more times.",
+    "converges": "pymunk closes in on our answer as its step shrinks, with order {order:.2f} (1 is expected).",
+    "does not converge": (
+        "pymunk does not close in on our answer at these steps. The motion may be chaotic (try a shorter --until),\n"
+        "the steps too long (--step), or its solver unfinished (--iterations). The engines also differ by design\n"
+        "where impacts coincide, and where the energy guard acts."
+    ),
+}
+
+
+def _text(found: dict[str, Any]) -> str:
+    lines = [
+        f"{found['name']}: 0 to {found['time']:g} s, in both engines. Ours took {quantity(found['seconds'], 's')}."
+    ]
+    if found["omitted"]:
+        lines += ["", "Not carried over to pymunk:", *(f"  {omission}" for omission in found["omitted"])]
+    if found["simplified"]:
+        effect = found["effect_of_omissions"]
+        moved = (
+            f" That moves our own answer by {quantity(effect, 'm')},"
+            if math.isfinite(effect)
+            else " The whole model did not run,"
+        )
+        lines.append(f"Both engines ran the model so simplified.{moved} and that part is not checked here.")
+    rows = [
+        [
+            quantity(t["step"], "s"),
+            *map(quantity, (t["distance"], t["speed_difference"], t["seconds"]), ("m", "m/s", "s")),
+        ]
+        for t in found["trials"]
+    ]
+    header = "pymunk's step", "greatest distance from ours", "final speeds differ by", "CPU time"
+    return "\n".join([*lines, "", table(header, rows, len(rows)), "", _VERDICTS[found["verdict"]].format(**found)])
+
+
+def compare(
+    source: Source,
+    until: Until = None,
+    changes: Changes = None,
+    as_json: Json = False,
+    step: Annotated[
+        list[str] | None, typer.Option(metavar="T", help="A step for pymunk; give it several times.")
+    ] = None,
+    iterations: Annotated[int, typer.Option(min=1, max=100_000, metavar="N", help="Of pymunk's solver, a step.")] = 50,
+) -> None:
+    """Run a model here and in pymunk, at shrinking steps."""
+    from mechsim.bridge import comparison
+    from mechsim.bridge.omissions import carried
+    from mechsim.bridge.to_space import checked_step
+    from mechsim.running.progress import Progress
+
+    steps = sorted({checked_step(text) for text in step or ()}, reverse=True)
+    whole = load_model(source, changes, until)
+    model, omitted = carried(whole)
+    if not (end := started(model).until):
+        raise ModelError("until: 0 s leaves nothing to compare; give a later end time")
+    if steps and end / steps[-1] > _MOST_STEPS:
+        raise ModelError(f"step: {steps[-1]:g} s would take hours; give at least {end / _MOST_STEPS:g} s")
+    began = time.process_time()
+    ours = comparison.reference(model)
+    found: dict[str, Any] = {"name": model.name or source, "time": end, "seconds": time.process_time() - began}
+    for notice in ours.notices:
+        tell(notice)
+    effect = 0.0
+    if model is not whole:
+        try:
+            started(whole)
+            effect = comparison.greatest_gap(model, *map(comparison.poses, (ours, comparison.reference(whole))))
+        except RunError:
+            effect = math.nan
+    steps, progress = steps or comparison.default_steps(model, end), Progress("running pymunk")
+    trials: list[comparison.Trial] = []
+    try:
+        for one in steps:
+            progress(sum(1 / done.step for done in trials) / sum(1 / each for each in steps))
+            trials.append(comparison.trial(ours, one, iterations))
+    finally:
+        progress.close()
+    found |= {"omitted": omitted, "simplified": model is not whole, "effect_of_omissions": effect}
+    found |= {"trials": [trial._asdict() for trial in trials], "order": comparison.order(trials)}
+    found["verdict"] = comparison.verdict(model, trials)
+    if as_json:
+        print_json(found)
+    else:
+        print(_text(found))
