@@ -6,14 +6,21 @@ from typing import Any
 
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model, read_model
+from mechsim.model.values import is_list
 
 MACHINES = ("swager",)
+
+
+def _is_model_key(key: str, value: Any) -> bool:
+    if key == "gravity":  # one number is the machine's parameter, and a pair is the model's key
+        return is_list(value) or str(value).lstrip().startswith("[")
+    return "." in key or key in ("name", "run")
 
 
 def _machine(name: str, changes: Mapping[str, Any]) -> Model:
     from mechsim import machines
 
-    keys = {key: value for key, value in changes.items() if "." in str(key) or key in ("name", "run")}
+    keys = {key: value for key, value in changes.items() if _is_model_key(str(key), value)}
     model: Model = getattr(machines, name)(**{str(key): changes[key] for key in changes if key not in keys})
     return model.updated(keys) if keys else model
 
@@ -28,6 +35,6 @@ def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = Non
             return _machine(source, changes or {})
         if source.isidentifier() and not os.path.lexists(source):
             remedy = suggestion(source, MACHINES)
-            raise ModelError(f"no file or built-in machine is named {shown(source)}; give a file's path, or: {remedy}")
+            raise ModelError(f"no file or built-in machine is named {shown(source)}; among the machines, {remedy}")
     model = read_model(source)
     return model.updated(changes) if changes else model

@@ -16,6 +16,7 @@ from mechsim.lowering.joints import add_rub, play_of
 from mechsim.model import Revolute
 
 _law: Any = None  # each compiled copy of an adapter sees its own law under this name
+_after: Any = None  # and pointer arithmetic under this one
 _HEADER = 2  # a support's numbers begin with the start angles of the bush and the shaft
 
 
@@ -42,9 +43,6 @@ def _carry(numbers: Any, exchange: Any) -> None:
     exchange[ARGUMENTS + 1] = sin * fx + cos * fy
     exchange[ARGUMENTS + 2] = torque
     exchange[ARGUMENTS + 3] = measure
-
-
-_after: Any = None  # pointer arithmetic, which exists only in compiled code
 
 
 @functools.cache
@@ -78,7 +76,7 @@ def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
 
         def on_start(self, _: object) -> None:
             if not self.said:
-                print("mechsim: compiling a bearing law. This happens once.", file=sys.stderr, flush=True)
+                print(f"mechsim: compiling the law {law.__name__}. This happens once.", file=sys.stderr, flush=True)
             self.said = True
 
         def on_end(self, _: object) -> None:

@@ -48,12 +48,12 @@ class Parameters(Given):
 def _bearing(kind: str, diameter: float) -> Any:
     size = {"diameter": diameter, "length": 0.75 * diameter}
     film: dict[str, Any] = {**size, "clearance": diameter / 2000, "viscosity": 0.03}
-    insert: dict[str, Any] = {"insert_length": diameter / 4, "layers": (0.005, 0.005), "permeability": 1e-14}
+    insert: dict[str, Any] = {"insert_length": 0.45 * diameter, "layers": (0.005, 0.005), "permeability": 1e-13}
     return {
         "ideal": None,
         "plain": bearings.PlainBearing(**size, material="cast-bronze"),
         "wood": bearings.WoodBearing(**size, least_friction=0.002),
-        "ball": bearings.BallBearing(ball=0.15 * diameter, count=14, pitch=1.3 * diameter),
+        "ball": bearings.BallBearing(ball=0.3 * diameter, count=8, pitch=1.55 * diameter),
         "journal": bearings.JournalBearing(**film),
         "porous": bearings.PorousBearing(**film, **insert, feed_pressure=2e6),
     }[kind]
@@ -114,9 +114,25 @@ def _roller_radius(given: Parameters) -> float:
     return given.roller_radius
 
 
+def _start(given: Parameters, ring: float, head: float, touch: float) -> tuple[float, dict[str, float], float]:
+    """The first roller's angle before slider a, each slider's depth, and the angle at which a roller meets a head."""
+    reach = math.acos((ring**2 + head**2 - touch**2) / (2 * ring * head))
+    half_pitch, odd = math.pi / given.rollers, given.rollers % 2
+    if odd and half_pitch / 2 > reach:
+        return half_pitch / 2, {"a": 0.0, "b": 0.0}, reach
+    # A slider that has a roller over it starts drawn in.
+    clear, depth = half_pitch > reach, min(1.05 * given.stroke, given.workpiece_travel)
+    return half_pitch, {"a": 0.0 if clear else depth, "b": 0.0 if clear and not odd else depth}, reach
+
+
 def _check(given: Parameters) -> None:
     if given.law == "paper" and not given.friction:
         raise ModelError("friction: the law 'paper' divides by it, so 0 has no solution; give a value above 0")
+    if given.workpiece_travel <= given.stroke:
+        raise ModelError(
+            f"workpiece_travel: {given.workpiece_travel:g} m would wedge the sliders under the first roller; "
+            f"give more than the stroke, {given.stroke:g} m"
+        )
     if given.slot_clearance > 0.005:
         raise ModelError(f"slot_clearance: {given.slot_clearance:g} m is over 5 mm; add a unit, as in '50 um'")
 
@@ -134,10 +150,10 @@ def swager(**parameters: Any) -> Model:
     outer_speed, inner_speed = given.outer_speed, -sense * abs(given.inner_speed)
     radius = _roller_radius(given)
     ring, head = _THROAT + radius, _THROAT + given.stroke - given.head_radius
-    # The heads start as far from the rollers as they can. With an odd count, they are struck in turn.
-    apart = math.pi / given.rollers / (2 if given.rollers % 2 else 1)
-    clear = math.dist((ring * math.cos(apart), ring * math.sin(apart)), (head, 0)) > radius + given.head_radius
-    drawn_in = 0.0 if clear else min(given.stroke, given.workpiece_travel)
+    apart, drawn_in, reach = _start(given, ring, head, radius + given.head_radius)
+    closing = abs(outer_speed - inner_speed)
+    # A slider that rebounds can hit one roller twice, which is still one strike.
+    passing = min(2 * reach, math.pi / given.rollers) / closing if closing else 0.0
 
     paper = given.law == "paper"
     law = PaperLaw(given.outer_inertia, given.inner_inertia, given.slider_mass) if paper else given.law
@@ -159,7 +175,7 @@ def swager(**parameters: Any) -> Model:
         if motor:
             forces[f"{name}_motor"] = motor
     for side, sign in (("a", 1), ("b", -1)):
-        slider, x = f"slider_{side}", sign * (SLIDER_OFFSET - drawn_in)
+        slider, x = f"slider_{side}", sign * (SLIDER_OFFSET - drawn_in[side])
         bodies[slider] = Body(
             mass=given.slider_mass,
             inertia=given.slider_inertia,
@@ -174,7 +190,7 @@ def swager(**parameters: Any) -> Model:
             bodies=("inner", slider),
             at=(x, 0),
             axis=(sign, 0),
-            limits=(drawn_in - given.workpiece_travel, drawn_in),
+            limits=(drawn_in[side] - given.workpiece_travel, drawn_in[side]),
             restitution=(given.workpiece_restitution, given.stop_restitution),
             friction=given.friction if given.slot_friction is None else given.slot_friction,
             clearance=given.slot_clearance or None,
@@ -193,7 +209,7 @@ def swager(**parameters: Any) -> Model:
     return Model(
         name="swager",
         gravity=(0, -given.gravity),
-        run=Run(until=0.25, strikes="strike_a"),
+        run=Run(until=0.25, strikes="strike_a", strike_window=passing),
         bodies=bodies,
         shapes=shapes,
         joints=joints,

@@ -39,6 +39,9 @@ class Run(Element):
     strikes: Name | None = Field(
         default=None, description="A contact whose rate of impacts the summary gives as `strike_frequency`."
     )
+    strike_window: Annotated[float, Quantity("s", least=0)] = Field(
+        default=0.0, description="Impacts within this time of a strike's first one count as the same strike."
+    )
 
     @field_validator("step")
     @classmethod

@@ -103,8 +103,12 @@ class Result:
         return counts
 
     def impact_rate(self, name: str) -> float:
-        """Impacts a second, from the first to the last; 0 with fewer than two."""
-        times = self.impacts(name)["time"]
+        """Impacts a second, from the first to the last; 0 with fewer than two. `run.strike_window` applies."""
+        window = self.model.run.strike_window if name == self.model.run.strikes else 0.0
+        times: list[float] = []
+        for time in self.impacts(name)["time"].tolist():
+            if not times or time >= times[-1] + window:
+                times.append(time)
         return float((len(times) - 1) / (times[-1] - times[0])) if len(times) > 1 and times[-1] > times[0] else 0.0
 
     @cached_property
