@@ -42,5 +42,6 @@ from .running.simulation import simulate as simulate
 from .viz.figure import draw as draw
 from .viz.figure import plot as plot
 from .viz.movie import animate as animate
+from .viz.page import report as report
 
 __version__: str

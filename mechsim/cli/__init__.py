@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import mechsim
-from mechsim.cli import check, compare, examples, paper, run
+from mechsim.cli import check, compare, examples, paper, report, run
 from mechsim.cli.starting import INTERRUPTED
 from mechsim.cli.streams import make_forgiving, tell
 from mechsim.errors import ModelError, Notice, RunError
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(check.check)
+app.command()(report.report)
 app.command()(paper.paper)
 app.command()(compare.compare)
 app.command()(examples.examples)

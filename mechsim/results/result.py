@@ -208,6 +208,11 @@ class Result:
         """The columns of `to_csv` as a DataFrame, indexed by time."""
         return series_frame(self)
 
+    def _repr_html_(self) -> str:
+        from mechsim.viz.page import notebook_player
+
+        return notebook_player(self)
+
     def __repr__(self) -> str:
         impacts = sum(self.impact_counts.values())
         return f"<Result {self._model.name!r}: {self.start_time:g} to {self.end_time:g} s, {impacts:,} impacts>"

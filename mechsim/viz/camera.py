@@ -95,15 +95,17 @@ def bounds_of(scene: Scene, parts: list[Part], poses: Array) -> Array:
     for part in parts:
         points = outer_points(part)
         outlines[part.body].append(points[:: 1 + len(points) // 200])
-    fixed = np.vstack(outlines.pop(-1))
+    fixed = outlines.pop(-1)
     corners = [np.empty((0, 2)) if outlines else rows((-1, -1), (1, 1))]
     for body, own in outlines.items():
         swept = to_world(poses[:, body, None], np.vstack(own)).reshape(-1, 2)
         corners += [rows(swept.min(axis=0), swept.max(axis=0))]
     low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
     size, middle = max(float((high - low).max()), 1e-3 * scene.size), (low + high) / 2
-    reach = 0.75 * size if len(poses) > 1 else 50 * size
-    corners.append(np.clip(fixed, low - reach, high + reach))
+    reach = 0.75 * size if len(poses) > 1 else 10 * size
+    for points in fixed:
+        near = (points >= low - reach).all() and (points <= high + reach).all()
+        corners.append(points if near else np.clip(points, low - 0.05 * size, high + 0.05 * size))
     for part in (part for part in parts if part.kind == "plane"):
         point, normal = to_world(poses[0, part.body], part.points[0]), turned(part.points[1], poses[0, part.body, 2])
         if abs(height := float((middle - point) @ normal)) < size + reach:
@@ -132,22 +134,22 @@ def _magnifier(result: Result, shot: Shot, name: str, asked: bool, span: float |
     pose = shot.motion.poses(flash.times)[0]
     bodies, rider = [*scene.model.bodies, "ground"], site.holder if site.rider is None else site.rider
     if bore := site.bore:
-        caption = f"the pin's centre in its {quantity(bore.play, 'm')} of play"
+        caption = f"the pin's centre, in {quantity(bore.play, 'm')} of play"
         return Magnifier(name, bore.body, bore.centre, span or 3.2 * bore.play, False, 0.0, caption, [], bore)
-    span = span or float(np.clip(20 * stroke, view / 2000 if site.stroke else view / 20, view / 4))
+    span = span or float(np.clip(13 * stroke, view / 2000 if site.stroke else view / 20, view / 4))
     point = to_body(pose[rider], to_world(pose[site.holder], flash.points[0]))
-    caption = f"moving with {bodies[rider]}" if rider >= 0 else ""
+    caption = f"rides with {bodies[rider]}" if rider >= 0 else ""
     solids = scene.solids[site.struck]
     if rider == site.struck and rider >= 0 and all(part.kind == "circle" and not part.points.any() for part in solids):
         radius = max((part.radius for part in solids), default=0.0)  # a ball spins, and is struck anywhere on its rim
         return Magnifier(name, rider, np.zeros(2), max(span, 2.6 * radius), False, 0.0, caption, [], None)
     ghost = [
         part._replace(body=rider, points=to_body(pose[rider], to_world(pose[site.struck], part.points)))
-        for part in solids
+        for part in solids[-1:]
         if rider != site.struck and name in scene.model.contacts and part.kind in ("circle", "polygon")
     ]
     ghost = [part._replace(fill=None, edge=INK, width=0.8, dashed=True) for part in ghost]
-    caption = "; ".join(filter(None, [caption, "dashed: where it was struck" if ghost else ""]))
+    caption = "; ".join(filter(None, [caption, "dashed: as struck" if ghost else ""]))
     return Magnifier(name, rider, point, span, True, -float(scene.start[rider, 2]), caption, ghost, None)
 
 

@@ -1,6 +1,6 @@
 """Charts that the animation, the figure and the report share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,11 +24,25 @@ def impulse_unit(model: Model, name: str) -> str:
     return "N m s" if turning else "N s"
 
 
-def impact_colours(result: Result) -> dict[str, int]:
-    """A series for each name that was struck, contacts first. Those past the last colour share it."""
+def impact_series(result: Result) -> dict[str, int]:
+    """A colour's number for each name that was struck, contacts first. Twins in a symmetric machine share one."""
+    points, contacts = result.impact_points, result.model.contacts
+    series: dict[str, int] = {}
+    met: list[tuple[str, int, float]] = []
     struck = [name for name, count in result.impact_counts.items() if count]
-    struck.sort(key=lambda name: name not in result.model.contacts)
-    return {name: min(i, len(SERIES_COLOURS) - 1) for i, name in enumerate(struck)}
+    for name in sorted(struck, key=lambda name: name not in contacts):
+        series[name] = len(SERIES_COLOURS) - 1
+        if len(met) < series[name]:
+            kind = "contact" if name in contacts else name.partition(":")[2]
+            count, total = result.impact_counts[name], float(points["normal_impulse"][points["name"] == name].sum())
+            twins = (kind == one[0] and np.allclose((count, total), one[1:], rtol=0.02, atol=0) for one in met)
+            series[name] = next((i for i, twin in enumerate(twins) if twin), len(met))
+            met += [(kind, count, total)] * (series[name] == len(met))
+    return series
+
+
+def series_label(names: Sequence[str], written: Callable[[str], str] = lambda name: legible(name, 16)) -> str:
+    return ", ".join(map(written, names)) if len(names) < 3 else f"{written(names[0])} and {len(names) - 1} more"
 
 
 def peaks(values: Array, most: int) -> Any:
@@ -65,26 +79,20 @@ def impulse_train(axes: Axes, result: Result, start: float, end: float, columns:
         axes.text(0.5, 0.5, words, ha="center", va="center", color=MUTED, transform=axes.transAxes)
         axes.set_yticks([])
         return
-    series, present = impact_colours(result), set(hits["name"])
+    series, present = impact_series(result), set(hits["name"])
     numbers = np.array([series[name] for name in hits["name"]])
     size, _ = prefixed(top := float(hits["normal_impulse"].max()), "N s")
     handles, labels = [], []
-    for rank, number in enumerate(np.unique(numbers)):
+    for number in np.unique(numbers):
         mine = hits[numbers == number]
         mine = mine[peaks(mine["normal_impulse"], 4000)]
         times, heights, colour = mine["time"] / factor, mine["normal_impulse"] / size, SERIES_COLOURS[number]
         axes.vlines(times, 0, heights, colors=colour, lw=1.2 if len(hits) < 300 else 0.4)
-        # Each series is smaller than the last, so that equal impulses at one instant can all be seen.
-        look: dict[str, Any] = {
-            "marker": _MARKERS[number],
-            "color": colour,
-            "ls": "",
-            "ms": 4.5 if number % 2 == 0 or not rank else 2.5,
-        }
+        look: dict[str, Any] = {"marker": _MARKERS[number], "color": colour, "ls": "", "ms": 3.5}
         axes.plot(times, heights, **(look | ({"ms": 1.5} if len(hits) >= 300 else {})), zorder=3, clip_on=False)
         names = [name for name in series if series[name] == number and name in present]
         handles.append(Line2D([], [], **look))
-        labels.append(legible(names[0], 18) if len(names) == 1 else f"{len(names)} others")
+        labels.append(series_label(names))
     units = sorted({prefixed(top, impulse_unit(result.model, name))[1] for name in present}, key=len)
     axes.set(ylabel=f"impulse, {' or '.join(units)}", ylim=(0, 1.1 * top / size or 1))
     legend(axes, handles, labels, ncols=columns)

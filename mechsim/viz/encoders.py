@@ -9,7 +9,7 @@ from PIL import GifImagePlugin, Image
 
 Frame = NDArray[np.uint8]
 _CLEAR = 255  # the index of a pixel that keeps its colour from the frame before
-_COLOURS = 127
+_COLOURS = 56  # more would only smooth the edges a little, and make the file larger
 
 
 def _packed(frame: Frame) -> NDArray[np.uint32]:
@@ -21,17 +21,20 @@ def _channels(colours: NDArray[np.uint32]) -> NDArray[np.int32]:
 
 
 def _palette(examples: Iterable[Frame]) -> NDArray[np.int32]:
-    """The commonest colours exactly, so that flat areas stay true, and a spread of the rest for the edges."""
-    colours, counts = np.unique(np.concatenate([_packed(frame).ravel() for frame in examples]), return_counts=True)
-    ranked = _channels(colours[np.argsort(-counts, kind="stable")])
-    blends = Image.fromarray(ranked.astype(np.uint8)[None]).quantize(_COLOURS - 40).getpalette() or []
-    return np.vstack([ranked[:40], np.array(blends, dtype=np.int32).reshape(-1, 3)])[:_COLOURS]
+    """Each colour in turn is the one worst served so far, weighted so that flat areas stay exact and small marks show."""
+    packed, counts = np.unique(np.concatenate([_packed(frame).ravel() for frame in examples]), return_counts=True)
+    colours, weights = _channels(packed), counts.astype(float) ** 0.8
+    chosen, errors = [], np.full(len(colours), 1e6)
+    while len(chosen) < _COLOURS and errors.any():
+        chosen.append(colours[(errors * weights).argmax()])
+        errors = np.minimum(errors, np.sqrt(((colours - chosen[-1]) ** 2).sum(axis=1)))
+    return np.array(chosen)
 
 
 def write_gif(path: Path, examples: Iterable[Frame], frames: Iterable[Frame], fps: float) -> None:
     palette = _palette(examples)
     nearest = np.full(1 << 24, _CLEAR, dtype=np.uint8)  # filled in as colours are met
-    before = None
+    before, shown = None, None
     with path.open("wb") as file:
         for number, frame in enumerate(frames):
             packed = _packed(frame)
@@ -40,7 +43,10 @@ def write_gif(path: Path, examples: Iterable[Frame], frames: Iterable[Frame], fp
             fresh = np.unique(colours[nearest[colours] == _CLEAR])
             nearest[fresh] = ((_channels(fresh)[:, None] - palette) ** 2).sum(axis=2).argmin(axis=1)
             indices = np.full(packed.shape, _CLEAR, dtype=np.uint8)
-            indices[changed] = nearest[colours]
+            shown = indices.copy() if shown is None else shown
+            found = nearest[colours]
+            indices[changed] = np.where(found == shown[changed], _CLEAR, found)
+            shown[changed] = found
             image = Image.fromarray(indices)
             image.putpalette(palette.astype(np.uint8).tobytes().ljust(768, b"\0"))
             if number == 0:

@@ -18,7 +18,7 @@ from mechsim.viz.camera import bounds_of
 from mechsim.viz.formats import check_output
 from mechsim.viz.frames import body_key
 from mechsim.viz.motion import require_result, start_poses
-from mechsim.viz.panels import Panel, ledger_rows, panels_of
+from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
 from mechsim.viz.stage import Stage
 from mechsim.viz.symbols import furnished
@@ -38,7 +38,7 @@ def _machine(axes: Axes, model: Model, poses: Array) -> None:
     parts = scene.parts()
     axes.set_axis_off()
     Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None])).add_scale_bar()
-    body_key(axes, scene, loc="upper left", bbox_to_anchor=(0, 0), ncols=4)
+    body_key(axes, scene, 3 if axes.get_position().width < 0.5 else 5)
 
 
 def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
@@ -50,7 +50,7 @@ def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
         figure = Figure(figsize=(7.2, 6))
         figure.text(0.03, 0.945, style.legible(model.name, 55), size=13, weight="bold")
-        _machine(figure.add_axes((0.03, 0.08, 0.94, 0.84)), model, start_poses(model))
+        _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), model, start_poses(model))
         return _save(figure, path)
 
 
@@ -75,7 +75,7 @@ def _curves(axes: Axes, result: Result, panel: Panel) -> None:
     lines = []
     for number, values in enumerate(panel.curves.values()):
         kept = charts.peaks(values, 6000)
-        colour = style.SERIES_COLOURS[(number + 1) % len(style.SERIES_COLOURS)]
+        colour = style.curve_colour(number)
         # Dashes let a curve show through its twin, as in a symmetric machine.
         lines += axes.plot(result.times[kept] / factor, values[kept], c=colour, lw=1.1, ls="--" if number % 2 else "-")
     axes.set_ylabel(panel.unit)
@@ -96,22 +96,20 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
         figure = Figure(figsize=(8.27, 11.69))
         figure.text(0.05, 0.967, style.legible(model.name or "Run", 60), size=15, weight="bold")
-        facts = f"{style.quantity(result.end_time - result.start_time, 's')}, {impacts:,} impacts"
-        if model.run.strikes and impacts:
-            facts += f", striking at {result.impact_rate(model.run.strikes):.4g} Hz"
+        line = facts(result)
         if count := len(result.notices):
-            facts += f"; {count} notice{'s' * (count > 1)}, listed in the report"
-        figure.text(0.05, 0.95, facts, color=style.MUTED)
+            line += f"; {count} notice{'s' * (count > 1)}, listed in the report"
+        figure.text(0.05, 0.95, line, color=style.MUTED)
         if result.failure:
             words = textwrap.fill(style.legible(f"Ended early: {result.failure}", 250), 130)
             figure.text(0.05, 0.004, words, color=style.FLASH, size=8, va="bottom")
-        _machine(figure.add_axes((0.04, 0.735, 0.38, 0.205)), model, np.vstack([result.state.positions, np.zeros(3)]))
+        _machine(figure.add_axes((0.05, 0.755, 0.37, 0.187)), model, np.vstack([result.state.positions, np.zeros(3)]))
         _ledger(figure.add_axes((0.66, 0.755, 0.23, 0.17)), result)
         count = len(panels) + bool(impacts)
         grid = figure.add_gridspec(max(count, 2), 1, left=0.11, right=0.96, top=0.665, bottom=0.065, hspace=0.55)
         rows = [figure.add_subplot(grid[row]) for row in range(count)]
         if impacts:
-            charts.impulse_train(rows[0], result, result.start_time, result.end_time, 4)
+            charts.impulse_train(rows[0], result, result.start_time, result.end_time, 3)
             rows[0].set_title("Impacts", loc="left", size=10, weight="bold")
         for axes, panel in zip(rows[bool(impacts) :], panels, strict=True):
             _curves(axes, result, panel)

@@ -18,7 +18,6 @@ FLASH_SECONDS = 0.45  # of the viewer's time
 class Flashes(NamedTuple):
     """A row for each impulse, in time order. Points and directions are in the holder's frame."""
 
-    rows: NDArray[np.intp]  # in `Result.impact_points`
     times: Array
     names: list[str]
     impulses: Array
@@ -91,4 +90,23 @@ def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.
         points[mine] = to_body(holder, points[mine]) if site.point is None else site.point
         directions[mine] = turned(directions[mine], -holder[:, 2]) if site.direction is None else site.direction
         near[mine] = to_body(holder, to_world(struck, site.bore.pin)) if site.bore else points[mine]
-    return Flashes(chosen, hits["time"], names, impulses, holders, points, near, directions, strengths)
+    return Flashes(hits["time"], names, impulses, holders, points, near, directions, strengths)
+
+
+def reactions_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp]) -> Flashes:
+    """The impulses that joints pass on in the same events. Slight ones are left out, as is a joint that was itself hit."""
+    hits, table = result.impact_points[chosen], result.joint_impulses
+    largest = float(hits["normal_impulse"].max(initial=1e-300))
+    table = table[np.isin(table["event"], hits["event"]) & (np.hypot(table["x"], table["y"]) > 0.04 * largest)]
+    own = {
+        (event, name.removesuffix(":lower").removesuffix(":upper")) for event, name in hits[["event", "name"]].tolist()
+    }
+    table = table[np.array([key not in own for key in table[["event", "joint"]].tolist()], dtype=bool)][: 5 * len(hits)]
+    names, pushes = table["joint"].tolist(), np.column_stack([table["x"], table["y"]])
+    impulses, holders = np.hypot(*pushes.T), np.array([scene.pins[name][0] for name in names], dtype=np.intp)
+    for holder in np.unique(holders).tolist():
+        mine = holders == holder
+        pushes[mine] = turned(pushes[mine], -motion.poses(table["time"][mine], [holder])[:, 0, 2])
+    points = np.array([scene.pins[name][1] for name in names]).reshape(-1, 2)
+    strengths = np.sqrt(np.minimum(impulses / largest, 1.0))
+    return Flashes(table["time"], names, impulses, holders, points, points, pushes / impulses[:, None], strengths)

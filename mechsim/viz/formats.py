@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from mechsim.errors import ModelError, Problem
+from mechsim.errors import ModelError, Problem, missing_extra
 from mechsim.files import check_writable
 
 _STILL = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -21,7 +21,6 @@ def check_output(picture: Literal["animate", "plot", "draw", "report"], path: st
         found = f"{suffix} files cannot be made" if suffix else "the name has no suffix"
         raise ModelError(Problem(f"{found}; end it with {', '.join(known[:-1])} or {known[-1]}", file=os.fspath(path)))
     if suffix == ".mp4" and importlib.util.find_spec("imageio_ffmpeg") is None:
-        remedy = "MP4 needs an extra: pip install 'mechsim[mp4]'; or write a .gif or .html, which need none"
-        raise ModelError(Problem(remedy, file=os.fspath(path)))
+        raise missing_extra("An MP4 animation", "mp4")
     check_writable(path)
     return suffix

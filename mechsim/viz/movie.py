@@ -48,7 +48,7 @@ def animate(
     if suffix == ".html":
         from mechsim.viz.page import player_page, write_page
 
-        return write_page(player_page(result, shot), path)
+        return write_page(player_page(result, shot, whole=window is None), path)
     count = max(round((shot.end - shot.start) * shot.slow * fps), 1)
     if count > MAX_FRAMES:
         raise ModelError(

@@ -79,3 +79,11 @@ def ledger_rows(result: Result, most: int) -> list[tuple[str, float]]:
         kept.append((f"{len(rest):,} smaller entries", sum(work for _, work in rest)))
     energy = result.summary()["energy"]
     return [*kept, ("change in stored energy", energy["change"]), ("residual (the run's error)", energy["residual"])]
+
+
+def facts(result: Result) -> str:
+    """A line to go under the title."""
+    run, impacts = result.model.run, sum(result.impact_counts.values())
+    line = f"{result.start_time:g} to {result.end_time:g} s, {impacts:,} impact{'s' * (impacts != 1)}"
+    rate = result.impact_rate(run.strikes) if run.strikes else 0.0
+    return f"{line}, striking at {rate:.4g} Hz" if rate else line

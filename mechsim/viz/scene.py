@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from mechsim.model import Box, Cam, Circle, Hole, Model, Plane, Polygon, Segment, Shape
 from mechsim.viz.motion import start_poses
 from mechsim.viz.parts import Array, Part, capsule, covers, outer_points, rows, to_body, to_world, turned
-from mechsim.viz.style import GROUND_EDGE, INK, PAPER, body_colour, mixed
+from mechsim.viz.style import BODY_COLOURS, FIXED_FILL, GROUND_EDGE, INK, PAPER, body_colour, mixed
 
 
 class Bore(NamedTuple):
@@ -51,8 +52,14 @@ class Scene:
         self.fittings: list[Part] = []  # joints and springs, over every body
         self.sites: dict[str, Site] = {}
         self.pins: dict[str, tuple[int, Array]] = {}  # where each joint acts
-        for shape in model.shapes.values():
+        patterns = {pattern for contact in model.contacts.values() for pattern in contact.between}
+        touching = {name for pattern in patterns for name in model.matching_shapes(pattern)}
+        struck = {model.shapes[name].body for name in touching}
+        # On one body, the shapes that touch nothing are lighter, and lie under those that do.
+        for name, shape in sorted(model.shapes.items(), key=lambda item: item[0] in touching):
             part = self._shape(shape)
+            if part.fill not in (None, PAPER) and shape.body in struck and name not in touching:
+                part = part._replace(fill=mixed(part.fill or PAPER, PAPER, 0.42))
             for turn in np.arange(shape.copies) * 2 * math.pi / shape.copies:
                 kept = self.holes if isinstance(shape, Hole) else self.solids
                 kept[part.body].append(part._replace(points=turned(part.points, turn)) if turn else part)
@@ -74,7 +81,7 @@ class Scene:
 
     def _shape(self, shape: Shape) -> Part:
         body = self.index[shape.body]
-        fill, edge = self.colours(body)
+        fill, edge = self.colours(body) if body >= 0 else (FIXED_FILL, INK)
         match shape:
             case Circle(radius=0):
                 return Part("dot", body, rows(shape.center), fill, edge, radius=3.5)
@@ -113,6 +120,15 @@ class Scene:
         arms = [arm for arm in arms if arm > 1e-6 * size]
         return size, min(0.018 * size, 0.25 * float(np.median(arms)) if arms else math.inf)
 
+    def key(self) -> list[tuple[str, str]]:
+        """Names and their colours: the bodies', if each has its own, and a lone fixed shape's."""
+        if len(self.model.bodies) > len(BODY_COLOURS):
+            return []
+        shapes = self.model.shapes.items()
+        fixed = [name for name, shape in shapes if shape.body == "ground" and not isinstance(shape, Plane | Hole)]
+        key = [(name, body_colour(i)) for i, name in enumerate(self.model.bodies)]
+        return [*key, (fixed[0], FIXED_FILL)] if len(fixed) == 1 else key
+
     def gyration(self, name: str) -> float:
         mass, inertia = self.model.mass_properties(name)
         return math.sqrt(inertia / mass)
@@ -121,7 +137,10 @@ class Scene:
         """Everything in the order of painting: planes, then bodies from the largest to the smallest, then fittings."""
 
         def layers(body: int) -> list[Part]:
-            return [*self.backing[body], *self.solids[body], *self.holes[body], *self.marks[body]]
+            solids, holes = self.solids[body], self.holes[body]
+            bored = [any(covers(part, hole.points[0]) for hole in holes) for part in solids]
+            under, over = compress(solids, bored), compress(solids, (not one for one in bored))
+            return [*self.backing[body], *under, *holes, *over, *self.marks[body]]
 
         def reach(body: int) -> float:
             points = np.vstack([np.zeros((1, 2)), *map(outer_points, layers(body))])
@@ -129,8 +148,9 @@ class Scene:
 
         bodies = sorted(self.index.values(), key=lambda body: -reach(body))
         ordered = [part for body in bodies for part in layers(body)]
-        # A fixed shape would be hidden by the symbol of a wheel behind it, so it goes on top unless it is a housing.
-        front = [] if self.holes[-1] else [part for part in self.solids[-1] if part.kind != "plane"]
+        # A small fixed shape would be hidden by a wheel behind it, so it goes on top, unless it is part of a housing.
+        small = (part for part in self.solids[-1] if part.kind != "plane" and not self.holes[-1] and not self.marks[-1])
+        front = [part for part in small if np.ptp(outer_points(part), axis=0).max() < self.size / 4]
         lifted = set(map(id, front))
         ordered = [part for part in ordered if id(part) not in lifted] + front + self.fittings
         return sorted(ordered, key=lambda part: part.kind != "plane")

@@ -1,5 +1,6 @@
 """Painting a scene with matplotlib: one artist for all the parts, so that a frame costs little."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,12 +10,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, offset_copy
 
 from mechsim.viz.parts import Array, Part, left_of, rows, strip, to_world, turned
-from mechsim.viz.style import INK, PAPER, quantity, round_below
+from mechsim.viz.style import INK, quantity, round_below
 
 _CIRCLE = Path.unit_circle()
+_rgba = functools.cache(to_rgba)
 
 
 def _path(points: Array, closed: bool) -> Path:
@@ -30,7 +32,7 @@ class Stage(Artist):
         super().__init__()
         self.parts, self.poses, self.centre, self.span, self.angle = parts, poses, centre, span, 0.0
         self.overlay: Callable[[Callable[..., None]], None] = lambda _: None
-        self._host = axes
+        self.host = axes
         self._paths = [
             _path(part.points, part.kind == "polygon") if part.kind in ("polygon", "line") else _CIRCLE
             for part in parts
@@ -54,30 +56,20 @@ class Stage(Artist):
 
     def pixels(self, points: Array) -> Array:
         """Where points of the world fall on the canvas."""
-        box = self._host.bbox
+        box = self.host.bbox
         return turned(points - self.centre, -self.angle) * (box.width / self.span) + box.get_points().mean(axis=0)
 
-    def add_scale_bar(self) -> list[Artist]:
-        axes, length = self._host, round_below(self.span / 4)
-        left, low = 10 / axes.bbox.width, 10 / axes.bbox.height
-        right = left + length / self.span
-        (bar,) = axes.plot(
-            [left, left, right, right], [1.4 * low, low, low, 1.4 * low], c=INK, lw=1.2, transform=axes.transAxes
+    def add_scale_bar(self) -> None:
+        """Under the left corner, where no part can cover it."""
+        length = round_below(self.span / 4)
+        under = offset_copy(self.host.transAxes, self.host.figure, y=-9, units="points")
+        self.host.plot(
+            [0.005, 0.005 + length / self.span], [0, 0], "|-", c=INK, lw=1.2, ms=5, transform=under, clip_on=False
         )
-        backing = {"facecolor": PAPER, "edgecolor": "none", "pad": 1.0}
-        label = axes.text(
-            (left + right) / 2,
-            1.7 * low,
-            quantity(length, "m"),
-            ha="center",
-            va="bottom",
-            transform=axes.transAxes,
-            bbox=backing,
-        )
-        return [bar, label]
+        self.host.text(0.025 + length / self.span, 0, quantity(length, "m"), va="center", transform=under)
 
     def draw(self, renderer: Any) -> None:
-        box, pen = self._host.bbox, renderer.new_gc()
+        box, pen = self.host.bbox, renderer.new_gc()
         pen.set_clip_rectangle(box)
         pen.set_snap(False)
         pen.set_joinstyle("round")
@@ -92,8 +84,8 @@ class Stage(Artist):
             matrix[:2] = (cos, -sin, place[0]), (sin, cos, place[1])
             placement.set_matrix(matrix)
             pen.set_linewidth(0.72 * width if edge else 0.0)
-            pen.set_foreground(to_rgba(edge or INK), isRGBA=True)
-            renderer.draw_path(pen, path, placement, to_rgba(fill) if fill else None)
+            pen.set_foreground(_rgba(edge or INK), isRGBA=True)
+            renderer.draw_path(pen, path, placement, _rgba(fill) if fill else None)
 
         middles = self.pixels(to_world(self.poses[self._bodies], self._middles))
         middle, far = box.get_points().mean(axis=0), math.hypot(box.width, box.height)

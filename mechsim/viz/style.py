@@ -6,9 +6,9 @@ import math
 from matplotlib import font_manager
 
 PAPER, INK, MUTED, RULE = "#ffffff", "#1f2933", "#66727f", "#d5dbe1"
-GROUND_FILL, GROUND_EDGE = "#dde1e5", "#5b6670"
+GROUND_FILL, GROUND_EDGE, FIXED_FILL = "#dde1e5", "#5b6670", "#7a6a5d"
 FLASH, GLOW, REACTION = "#d92b1c", "#ffd23f", "#6b3fa0"
-BODY_COLOURS = ("#4a86c5", "#8fa3ad", "#f0a23b", "#4fae8b", "#b583c4", "#d9776b", "#5fbfd3", "#b5b04a")
+BODY_COLOURS = ("#3f7cbf", "#a9b8c0", "#f0a23b", "#4fae8b", "#b583c4", "#d9776b", "#5fbfd3", "#b5b04a")
 SERIES_COLOURS = ("#d92b1c", "#1f5fa8", "#1b8a66", "#d98a00", "#8a4fb0", "#2aa5bd", "#8c6239", "#66727f")
 
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
@@ -22,6 +22,10 @@ def mixed(colour: str, other: str, share: float) -> str:
 
 def body_colour(index: int) -> str:
     return GROUND_FILL if index < 0 else BODY_COLOURS[index % len(BODY_COLOURS)]
+
+
+def curve_colour(number: int) -> str:
+    return SERIES_COLOURS[(number + 1) % len(SERIES_COLOURS)]
 
 
 def prefixed(size: float, unit: str) -> tuple[float, str]:

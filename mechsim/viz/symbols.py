@@ -55,7 +55,9 @@ def _revolute(scene: Scene, name: str, joint: Revolute, first: int, second: int)
     for end in ("lower", "upper"):
         scene.sites[f"{name}:{end}"] = Site(first, second, unit="N m s")
     if not joint.clearance:
-        return _pin(scene, second, pin)
+        # A small fixed shape on the axis, such as a workpiece, is left clear.
+        near = (part for part in scene.solids[first] if first < 0 and 0 < part.radius < 3 * scene.unit)
+        return None if any(covers(part, centre) for part in near) else _pin(scene, second, pin)
     bore = Bore(first, centre, second, pin, joint.clearance)
     radius = joint.radius + joint.clearance
     outer = max(1.45 * radius, scene.unit)
@@ -107,15 +109,15 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
             block = strip(on_second, own_axis, along, across)
             scene.solids[second].insert(0, Part("polygon", second, block, *scene.colours(second)))
         span = (along[0] + lower, along[1] + upper)
-        if not scene.is_solid(first, on_first + left_of(axis) * (across[1] + play + unit / 10)):
+        walled = scene.is_solid(first, on_first + left_of(axis) * (across[1] + play + unit / 10))
+        if not walled:
             for wall in ((across[1] + play, across[1] + play + unit), (across[0] - play, across[0] - play - unit)):
                 scene.backing[first].append(
                     Part("polygon", first, strip(on_first, axis, span, wall), *scene.colours(first))
                 )
-        channel = strip(on_first, axis, span, (across[0] - play, across[1] + play))
-        scene.marks[first].append(Part("polygon", first, channel, PAPER, None))
-        for side in (channel[:2], channel[2:]):
-            scene.marks[first].append(Part("line", first, side, None, scene.colours(first)[1]))
+        if walled and scene.is_solid(first, on_first):
+            channel = strip(on_first, axis, span, (across[0] - play, across[1] + play))
+            scene.marks[first].append(Part("polygon", first, channel, PAPER, scene.colours(first)[1]))
         scene.anchors[first].append(on_first)
         if joint.limits:  # a peg in a slot stands for the stops, at the point where they act
             track = capsule(on_first + lower * axis, on_first + upper * axis, peg + play)
@@ -198,7 +200,7 @@ def _flesh(scene: Scene, name: str, body: int) -> None:
     if body < 0:
         return
     discs = [part for part in solids if part.kind == "circle" and not part.points.any()]
-    if len(scene.model.bodies) <= 200:  # a radius shows the spin
+    if len(scene.model.bodies) <= 200 and len(solids) == 1:  # a radius shows the spin
         for disc in discs[-1:]:
             scene.marks[body].append(Part("line", body, disc.radius * rows((0.45, 0), (1, 0)), None, disc.edge))
     if any(part.kind == "plane" for part in solids):
@@ -208,9 +210,9 @@ def _flesh(scene: Scene, name: str, body: int) -> None:
     centred = any(covers(part, _ORIGIN) for part in covering)
     hub = any(np.hypot(*point) < 1e-6 * scene.size for point in scene.anchors[body])
     loose = [point for point in scene.anchors[body] if not any(covers(part, point) for part in covering)]
-    if hub and not centred and len(solids) >= 3:
+    if hub and not centred and len(solids) >= 2 and np.hypot(*np.mean(islands, axis=0)) < scene.unit:
         reach = np.hypot(*np.vstack([outer_points(part) for part in solids]).T)
-        scene.backing[body].insert(0, Part("circle", body, rows(_ORIGIN), *pale, radius=float(reach.max()) + unit))
+        scene.backing[body].insert(0, Part("circle", body, rows(_ORIGIN), *pale, radius=float(reach.max())))
         return
     if hub and not centred and (scene.backing[body] or len(scene.anchors[body]) + len(solids) == 1):
         outlines = [outer_points(part) for part in scene.backing[body]]

@@ -1,0 +1,31 @@
+"""`mechsim report`."""
+
+from typing import Annotated
+
+import typer
+
+import mechsim
+from mechsim.cli.options import Changes, Source, Until
+from mechsim.cli.outputs import Outputs
+from mechsim.cli.run import _result
+from mechsim.cli.streams import tell
+from mechsim.viz.formats import check_output
+
+
+def report(
+    source: Source,
+    out: Annotated[str, typer.Option(metavar="FILE.html", help="The page to write.")],
+    until: Until = None,
+    changes: Changes = None,
+) -> None:
+    """Write one web page about a run, which works offline.
+
+    It holds a player, plots, the energy ledger, bearing verdicts, notices and the model. MODEL may be a saved result.
+    """
+    check_output("report", out)
+    result, status = _result(source, changes, until, Outputs(source, {"out": out}))
+    for message in filter(None, (*result.notices, result.failure)):
+        tell(message)
+    mechsim.report(result, out)
+    print(f"Wrote {out}")
+    raise typer.Exit(status)
