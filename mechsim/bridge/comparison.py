@@ -17,6 +17,7 @@ INSTANTS = 20  # at which the engines are compared
 
 _STEP_COUNTS = [1000 * 4**power for power in range(6)]
 _MOST_WORK = 1e7  # steps times elements, for the finest default step: a few seconds
+_MOST_ITERATIONS = 2560
 _ROUNDING = 1e-9  # of the model's size
 _POSE = ("x", "y", "angle")
 
@@ -50,17 +51,20 @@ def greatest_gap(model: Model, ours: NDArray[np.float64], theirs: NDArray[np.flo
     return math.inf if math.isnan(gap) else gap
 
 
-def default_steps(model: Model, until: float) -> list[float]:
+def _affordable(model: Model, count: int, iterations: int) -> bool:
     elements = sum(map(len, (model.bodies, model.shapes, model.joints, model.forces)))
-    affordable = [count for count in _STEP_COUNTS if count * elements <= _MOST_WORK]
-    return [until / count for count in max(affordable, _STEP_COUNTS[:3], key=len)]
+    return count * elements * max(iterations / 40, 1) <= _MOST_WORK
 
 
-def trial(ours: Result, step: float, iterations: int) -> Trial:
-    """Run pymunk on the model of a `reference`, with the nearest step that lands on each instant."""
-    model = ours.model
-    between = max(round(ours.end_time / INSTANTS / step), 1)
-    step = ours.end_time / INSTANTS / between
+def default_steps(ours: Result, iterations: int) -> list[float]:
+    counts = [count for count in _STEP_COUNTS if _affordable(ours.model, count, iterations)]
+    return [ours.end_time / count for count in max(counts, _STEP_COUNTS[:3], key=len)]
+
+
+def _run(
+    model: Model, step: float, between: int, iterations: int
+) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
+    """pymunk's poses at the instants, its velocities at the end, and the CPU time."""
     space = build(model, step)
     space.iterations = iterations
     bodies, advance = [space.named_bodies[name] for name in model.bodies], space.step
@@ -70,15 +74,37 @@ def trial(ours: Result, step: float, iterations: int) -> Trial:
             advance(step)
         seen.append([(*body.position, body.angle) for body in bodies])
     seconds = time.process_time() - began
-    velocities = np.array([(*body.velocity, body.angular_velocity) for body in bodies])
-    distance = greatest_gap(model, poses(ours)[1:], np.array(seen))
+    return np.array(seen), np.array([(*body.velocity, body.angular_velocity) for body in bodies]), seconds
+
+
+def enough_iterations(model: Model, until: float) -> int:
+    """As many as still change pymunk's own answer. Too few leave an error in impacts that no shorter step removes."""
+    count, iterations, size = _STEP_COUNTS[1], 10, size_of(model)
+    seen = _run(model, until / count, count // INSTANTS, iterations)[0]
+    while iterations < _MOST_ITERATIONS and _affordable(model, count, 4 * iterations):
+        before, seen = seen, _run(model, until / count, count // INSTANTS, 4 * iterations)[0]
+        if greatest_gap(model, before, seen) <= 10 * _ROUNDING * size:
+            break
+        iterations *= 4
+    return iterations
+
+
+def trial(ours: Result, step: float, iterations: int) -> Trial:
+    """Run pymunk on the model of a `reference`, with the nearest step that lands on each instant."""
+    model, between = ours.model, max(round(ours.end_time / INSTANTS / step), 1)
+    step = ours.end_time / INSTANTS / between
+    seen, velocities, seconds = _run(model, step, between, iterations)
+    distance = greatest_gap(model, poses(ours)[1:], seen)
     return Trial(step, distance, greatest_gap(model, ours.state.velocities, velocities), seconds)
 
 
 def order(trials: Sequence[Trial]) -> float:
     """The slope of log distance against log step over the four finest trials, or NaN if they give none."""
     finest = sorted({trial.step: trial.distance for trial in trials if 0 < trial.distance < math.inf}.items())[:4]
-    return float(np.polyfit(*np.log(finest).T, 1)[0]) if len(finest) > 1 else math.nan
+    if len(finest) < 2:
+        return math.nan
+    steps, distances = np.log(finest).T
+    return float(np.polyfit(steps, distances, 1)[0])
 
 
 def verdict(model: Model, trials: Sequence[Trial]) -> str:

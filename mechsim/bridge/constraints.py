@@ -6,6 +6,7 @@ from typing import Any
 import pymunk
 from pymunk import Vec2d
 
+from mechsim.bridge.spaces import Rail
 from mechsim.bridge.tables import Tables
 from mechsim.model.limits import LARGEST
 
@@ -117,6 +118,10 @@ class _Reader:
         self._expect(axis.cross(at - start))
         self._add_joint("slot", at=at, axis=axis, limits=self._limits(axis.dot(start - at), axis.dot(end - at)))
 
+    def _rail(self, joint: Rail) -> None:
+        far, at = self._points(joint)
+        self._add_joint("slot", at=at, axis=(at - far).perpendicular())
+
     def _mesh(self, ratio: float, phase: float) -> None:
         self._expect(self.b.angle * ratio - self.a.angle - phase, 1.0)
         slot, _ = self._existing("slot")
@@ -164,6 +169,7 @@ class _Reader:
 # In the order of reading: those that only qualify a pivot or a groove come after them.
 _KINDS: dict[type[pymunk.Constraint], str] = {
     pymunk.PivotJoint: "pivot",
+    Rail: "rail",
     pymunk.PinJoint: "pin",
     pymunk.SlideJoint: "slide",
     pymunk.GrooveJoint: "groove",

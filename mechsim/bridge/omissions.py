@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mechsim.lowering.joints import anchor_points, holds_coordinate
-from mechsim.model import Cam, CustomForce, Gear, Hole, Model, Prismatic, Revolute
-from mechsim.model.joints import CoordinateJoint, SlidingJoint
+from mechsim.model import Cam, CustomForce, Gear, Hole, Model, Prismatic, Revolute, Slot
+from mechsim.model.joints import CoordinateJoint
 from mechsim.model.values import GROUND
 
 SIDES = 360  # of the polygon that stands for a hole or a cam
@@ -26,7 +26,7 @@ def grouped(findings: Iterable[tuple[str, str]]) -> list[str]:
 
 def _coordinate_joint(key: str, joint: CoordinateJoint) -> Iterator[Omission]:
     if isinstance(joint, Revolute) and joint.bearing is not None:
-        yield key, "pymunk has no bearing laws, so the pin is ideal", {"bearing": None}
+        yield key, "pymunk has no bearing laws, so the pin is ideal", {"bearing": None, "support": None}
     if joint.friction:
         yield key, "pymunk has no friction in joints, so it is left out", {"friction": None}
     if joint.clearance:
@@ -37,7 +37,7 @@ def _coordinate_joint(key: str, joint: CoordinateJoint) -> Iterator[Omission]:
     if isinstance(joint, Revolute) and joint.limits and joint.limits[1] - joint.limits[0] > WIDEST_SWING:
         if any(restitutions(joint)):
             yield key, "in pymunk, limits nearly a turn apart or more do not rebound", {"restitution": None}
-    elif isinstance(joint, SlidingJoint) and holds_coordinate(joint) and joint.bodies[0] != GROUND:
+    elif isinstance(joint, Prismatic | Slot) and holds_coordinate(joint) and joint.bodies[0] != GROUND:
         drives = dict.fromkeys(("speed", "oscillate", "motion"))
         yield key, "pymunk can drive a sliding joint only if its first body is the ground, so it is free", drives
 

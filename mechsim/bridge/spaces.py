@@ -1,8 +1,16 @@
-"""The pymunk spaces that `to_pymunk` gives."""
+"""The pymunk classes that `to_pymunk` extends."""
 
 from collections.abc import Callable
 
 import pymunk
+
+
+class Rail(pymunk.PinJoint):
+    """A straight guide, as a rod so long that its end moves in a line.
+
+    A GrooveJoint solves for a pivot's impulse and keeps the part across the groove. Unless the groove runs through
+    both centres of mass, sliding then leaks across it, and no shorter step cures that.
+    """
 
 
 class NamedSpace(pymunk.Space):

@@ -12,7 +12,7 @@ from mechsim.bridge import drives
 from mechsim.bridge.geometry import pieces
 from mechsim.bridge.omissions import carried, restitutions
 from mechsim.bridge.pairs import Pairs, Rule
-from mechsim.bridge.spaces import ForcedSpace, NamedSpace
+from mechsim.bridge.spaces import ForcedSpace, NamedSpace, Rail
 from mechsim.errors import ModelError, Notice, shown
 from mechsim.lowering import lower
 from mechsim.lowering.joints import anchor_points, holds_coordinate
@@ -26,14 +26,16 @@ from mechsim.model import (
     Plane,
     Prismatic,
     Revolute,
+    Slot,
     Spring,
     Torque,
     TorsionSpring,
 )
-from mechsim.model.joints import CoordinateJoint, SlidingJoint
+from mechsim.model.joints import CoordinateJoint
 from mechsim.model.values import GROUND, Quantity
 
 _ENDLESS = 1000.0  # model sizes: how far a plane or a groove without limits runs
+_RAIL = 1e6  # model sizes: the radius of the arc that stands for a straight guide
 _SLOP = 1e-5  # of the model's size; pymunk's own 0.1 is meant for pixels
 _QUICKEST_MENDING = 2e-3  # s, for a joint's drift; exp(-1 / time) underflows not far below it
 _MENDING_STEPS = 10
@@ -112,7 +114,7 @@ class _Builder:
             if joint.speed is None:
                 self.actions.append(drives.drive(joint, motor))
 
-    def _add_sliding(self, joint: SlidingJoint, first: pymunk.Body, second: pymunk.Body) -> None:
+    def _add_sliding(self, joint: Prismatic | Slot, first: pymunk.Body, second: pymunk.Body) -> None:
         at, axis = Vec2d(*joint.at), Vec2d(*joint.axis)
         if holds_coordinate(joint):
             carrier = pymunk.Body(body_type=pymunk.Body.KINEMATIC)
@@ -121,22 +123,32 @@ class _Builder:
             if joint.speed is None:
                 self.actions.append(drives.drive(joint, carrier))
             return
+        if isinstance(joint, Prismatic) and joint.bodies[1] != GROUND:
+            at = second.position  # any point serves, as the body cannot turn in the guide
+        offsets = axis.cross(at - first.position), abs(at - second.position)
+        centred = all(
+            name == GROUND or abs(off) <= 1e-12 * self.size for name, off in zip(joint.bodies, offsets, strict=True)
+        )
         ends = joint.limits
-        if ends and any(restitutions(joint)):
+        if ends and (any(restitutions(joint)) or not centred):
             radius = self.size / 4
             self._add_stops(joint, at, [at + axis * (ends[0] - 2 * radius), at + axis * (ends[1] + 2 * radius)], radius)
             ends = ends[0] - radius, ends[1] + radius
-        start, end = (
-            first.world_to_local(at + axis * s) for s in ends or (-_ENDLESS * self.size, _ENDLESS * self.size)
-        )
-        self.parts.append(pymunk.GrooveJoint(first, second, start, end, second.world_to_local(at)))
+        if centred:
+            start, end = (
+                first.world_to_local(at + axis * s) for s in ends or (-_ENDLESS * self.size, _ENDLESS * self.size)
+            )
+            self.parts.append(pymunk.GrooveJoint(first, second, start, end, second.world_to_local(at)))
+        else:
+            far = first.world_to_local(at + axis.perpendicular() * _RAIL * self.size)
+            self.parts.append(Rail(first, second, far, second.world_to_local(at)))
 
     def add_joints(self) -> None:
         for joint, points in zip(self.model.joints.values(), anchor_points(self.model).values(), strict=True):
             first, second = (self.bodies[name] for name in joint.bodies)
             if isinstance(joint, Revolute):
                 self._add_revolute(joint, first, second)
-            elif isinstance(joint, SlidingJoint):
+            elif isinstance(joint, Prismatic | Slot):
                 self._add_sliding(joint, first, second)
             elif isinstance(joint, Fixed):
                 self.parts.append(pymunk.PivotJoint(first, second, points[0]))

@@ -8,7 +8,7 @@ import mechsim
 from mechsim.cli.options import Changes, Json, Source, load_model
 from mechsim.cli.outputs import Outputs
 from mechsim.cli.starting import started
-from mechsim.cli.streams import print_json, tell
+from mechsim.cli.streams import notices_told, print_json, tell
 from mechsim.cli.text import MOST_ROWS, counted
 
 if TYPE_CHECKING:
@@ -78,7 +78,8 @@ def check(
     Outputs(source, {"draw": draw})
     model = load_model(source, changes)
     if draw is not None:
-        mechsim.draw(model, draw)  # first, because a picture is the best help with an overlap
+        with notices_told():  # first, because a picture is the best help with an overlap
+            mechsim.draw(model, draw)
     found = _findings(started(model, until=model.run.until or 0.0))
     for notice in found["notices"]:
         tell(notice)

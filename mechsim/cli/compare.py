@@ -46,7 +46,12 @@ def _text(found: dict[str, Any]) -> str:
         ]
         for t in found["trials"]
     ]
-    header = "pymunk's step", "greatest distance from ours", "final speeds differ by", "CPU time"
+    header = (
+        f"pymunk's step ({found['iterations']} iterations)",
+        "distance from ours",
+        "final speeds differ by",
+        "CPU time",
+    )
     return "\n".join([*lines, "", table(header, rows, len(rows)), "", _VERDICTS[found["verdict"]].format(**found)])
 
 
@@ -58,7 +63,9 @@ def compare(
     step: Annotated[
         list[str] | None, typer.Option(metavar="T", help="A step for pymunk; give it several times.")
     ] = None,
-    iterations: Annotated[int, typer.Option(min=1, max=100_000, metavar="N", help="Of pymunk's solver, a step.")] = 50,
+    iterations: Annotated[
+        int | None, typer.Option(min=1, max=100_000, metavar="N", help="Of pymunk's solver; as many as help.")
+    ] = None,
 ) -> None:
     """Run a model here and in pymunk, at shrinking steps."""
     from mechsim.bridge import comparison
@@ -85,7 +92,8 @@ def compare(
             effect = comparison.greatest_gap(model, *map(comparison.poses, (ours, comparison.reference(whole))))
         except RunError:
             effect = math.nan
-    steps, progress = steps or comparison.default_steps(model, end), Progress("running pymunk")
+    iterations = iterations or comparison.enough_iterations(model, end)
+    steps, progress = steps or comparison.default_steps(ours, iterations), Progress("running pymunk")
     trials: list[comparison.Trial] = []
     try:
         for one in steps:
@@ -95,7 +103,7 @@ def compare(
         progress.close()
     found |= {"omitted": omitted, "simplified": model is not whole, "effect_of_omissions": effect}
     found |= {"trials": [trial._asdict() for trial in trials], "order": comparison.order(trials)}
-    found["verdict"] = comparison.verdict(model, trials)
+    found["iterations"], found["verdict"] = iterations, comparison.verdict(model, trials)
     if as_json:
         print_json(found)
     else:

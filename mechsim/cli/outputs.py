@@ -1,28 +1,21 @@
 """The files that a command is asked for: judged before the run, and written after it whatever became of it."""
 
-import importlib.util
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import mechsim
-from mechsim.cli.streams import tell
-from mechsim.errors import ModelError, Problem, missing_extra
+from mechsim.cli.streams import notices_told, tell
+from mechsim.errors import ModelError, Problem
 from mechsim.files import check_writable
+from mechsim.viz.formats import check_output
 
 if TYPE_CHECKING:
     from mechsim.model import Model
     from mechsim.results.result import Result
 
-_TABLES, _FIGURES = (".csv", ".txt", ""), (".png", ".pdf", ".svg")
-_SUFFIXES = {
-    "events": _TABLES,
-    "csv": _TABLES,
-    "plot": _FIGURES,
-    "draw": _FIGURES,
-    "animate": (".gif", ".mp4", ".html"),
-}
+_PICTURES: tuple[Literal["animate", "plot", "draw"], ...] = ("animate", "plot", "draw")
 
 
 class Outputs:
@@ -42,18 +35,15 @@ class Outputs:
 
     @staticmethod
     def _check(option: str, path: str, taken: dict[str, str]) -> None:
-        suffix, allowed = Path(path).suffix.lower(), _SUFFIXES.get(option)
-        if allowed and suffix not in allowed:
-            message = f"--{option} cannot write this kind of file; end the name in {', '.join(filter(None, allowed))}"
-            raise ModelError(Problem(message, file=path))
+        for picture in _PICTURES:
+            if option == picture:
+                check_output(picture, path)
+        if option in ("events", "csv") and Path(path).suffix.lower() not in (".csv", ".txt", ""):
+            raise ModelError(Problem(f"--{option} writes a CSV table; end the name with .csv", file=path))
         target = check_writable(path)
-        if (
-            not target.is_char_device()
-            and (other := taken.setdefault(os.path.realpath(target), f"--{option}")) != f"--{option}"
-        ):
+        other = taken.setdefault(os.path.realpath(target), f"--{option}")
+        if other != f"--{option}" and not target.is_char_device():
             raise ModelError(Problem(f"--{option} would overwrite the file of {other}; choose another name", file=path))
-        if (option, suffix) == ("animate", ".mp4") and not importlib.util.find_spec("imageio_ffmpeg"):
-            raise missing_extra("An MP4 animation", "mp4")
 
     def check_recorded(self, model: "Model") -> None:
         """Refuse to run for a file that would have nothing in it."""
@@ -70,8 +60,9 @@ class Outputs:
         for option in filter(self._paths.__contains__, options):
             path = self._paths[option]
             try:
-                if option in ("plot", "animate"):
-                    getattr(mechsim, option)(result, path)
+                if option in _PICTURES:
+                    with notices_told():
+                        getattr(mechsim, option)(result, path)
                 else:
                     {"save": result.save, "csv": result.to_csv, "events": result.events_to_csv}[option](path)
             except ModelError as error:

@@ -88,11 +88,12 @@ def _drives(result: Result) -> str:
     drives += [
         (name, force.joint, f"forces.{name}.work") for name, force in model.forces.items() if isinstance(force, Motor)
     ]
-    rows = []
+    rows, largest = [], max(map(abs, ledger.values()), default=0.0)
     for name, joint, entry in sorted(drives, key=lambda drive: -abs(ledger[drive[2]])):
         speed, unit = result.final(f"joints.{joint}.speed"), _unit(result, f"joints.{joint}.speed")
         turns = f"{speed * 60 / math.tau:.5g} rpm" if unit == "rad/s" else ""
-        rows.append([name, quantity(speed, unit), turns, quantity(ledger[entry] / (duration or math.nan), "W")])
+        work = ledger[entry] if abs(ledger[entry]) > _NEGLIGIBLE * largest else 0.0
+        rows.append([name, quantity(speed, unit), turns, quantity(work / (duration or math.nan), "W")])
     return table(("Drives and motors", "final speed", "", "mean power"), rows)
 
 

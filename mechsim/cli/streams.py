@@ -6,7 +6,12 @@ import json
 import math
 import sys
 import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+from mechsim.errors import Notice
 
 _PLAIN = {"µ": "u", "°": " deg", "×": "x", "·": "*", "−": "-", "–": "-", "²": "^2", "³": "^3"}
 
@@ -43,6 +48,15 @@ def make_forgiving() -> None:
 
 def tell(message: object) -> None:
     print(f"mechsim: {message}", file=sys.stderr)
+
+
+@contextmanager
+def notices_told() -> Iterator[None]:
+    """For work whose notices are only warnings, and are kept in no result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = lambda message, *_, **__: tell(message)
+        yield
 
 
 def _finite(value: Any) -> Any:

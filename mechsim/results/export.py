@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mechsim.results.result import Result
 
 _CELLS_AT_ONCE = 100_000  # bounds the memory that an export takes, however long the run
+_EVENTS_AT_ONCE = 5_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -73,7 +74,7 @@ def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
     recording, start = result._recording, 0
     numbers = recording.log["event"]
     while start < len(numbers):
-        end = min(start + _CELLS_AT_ONCE // len(EVENT), len(numbers))
+        end = min(start + _EVENTS_AT_ONCE, len(numbers))
         while end < len(numbers) and numbers[end] == numbers[end - 1]:
             end += 1
         yield event_table(recording.log[start:end], result._model, recording)
