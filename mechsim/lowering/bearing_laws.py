@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mechsim.kernel import records
 from mechsim.kernel.records import ARGUMENTS
@@ -14,6 +14,9 @@ from mechsim.lowering.draft import Draft
 from mechsim.lowering.forces import add_force
 from mechsim.lowering.joints import add_rub, play_of
 from mechsim.model import Revolute
+
+if TYPE_CHECKING:
+    from bearings import Law
 
 _law: Any = None  # each compiled copy of an adapter sees its own law under this name
 _after: Any = None  # and pointer arithmetic under this one
@@ -90,44 +93,45 @@ def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
         return compile_cached(functools.partial(cfunc, types.void(reals, reals)), copy)
 
 
-def _add_resistance(draft: Draft, name: str, bearing: Any, kind: str) -> None:
-    function, numbers = bearing.resistance()
-    # Only Coulomb's law is proportional to the load, so only it has a limit for an impulse.
-    arm = bearing.friction * bearing.diameter / 2 if kind == "plain" else 0.0
-    record = draft.records["joints"][draft.joint_index[name]]
-    address = _compiled(_resist, function).address
-    add_rub(draft, name, record, "bearing", torque_law=address, numbers=draft.add_numbers(numbers), friction=arm)
+def _add_resistance(draft: Draft, name: str, law: "Law", arm: float) -> None:
+    record, address = draft.records["joints"][draft.joint_index[name]], _compiled(_resist, law.function).address
+    add_rub(draft, name, record, "bearing", torque_law=address, numbers=draft.add_numbers(law.numbers), friction=arm)
 
 
-def _add_support(draft: Draft, name: str, joint: Revolute, bearing: Any, kind: str) -> None:
-    function, numbers = bearing.support()
+def _add_support(draft: Draft, name: str, joint: Revolute, law: "Law", measure: str) -> None:
     index, key = draft.joint_index[name], f"joints.{name}"
     draft.records["joints"][index]["watched"] = True
     add_force(
         draft,
-        (f"{key}.bearing_load", f"{key}.ball_load" if kind == "ball" else f"{key}.film"),
+        (f"{key}.bearing_load", f"{key}.{measure}"),
         f"{key}.bearing",
         kind=records.OUTSIDE_LAW,
-        law=_compiled(_carry, function).address,
-        numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *numbers]),
+        law=_compiled(_carry, law.function).address,
+        numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *law.numbers]),
         joint=index,
         **draft.anchors(joint.bodies, (joint.at, joint.at)),
     )
-    if kind != "ball":
+
+
+def _add_bearing(draft: Draft, name: str, joint: Revolute, kind: str, bearing: Any) -> None:
+    try:
+        law = bearing.support() if joint.support else bearing.resistance()
+    except ValueError as error:
+        raise draft.model.error(f"joints.{name}.bearing", str(error)) from None
+    if not joint.support:
+        # Only Coulomb's law is proportional to the load, so only it has a limit for an impulse.
+        _add_resistance(draft, name, law, bearing.friction * bearing.diameter / 2 if kind == "plain" else 0.0)
+    elif kind == "ball":
+        _add_support(draft, name, joint, law, "ball_load")
+    else:
+        _add_support(draft, name, joint, law, "film")
         touch = {"radius": bearing.diameter / 2, "friction": bearing.friction, "bearing": None, "support": False}
-        draft.plays.append(play_of(draft, name, joint.model_copy(update=touch), bearing.touch_offset))
+        touching = joint.model_copy(update=touch)
+        draft.plays.append(play_of(draft, name, touching, bearing.touch_offset))
 
 
 def add_bearings(draft: Draft) -> None:
     """Call it after the joints and before the contacts."""
     for name, joint in draft.model.joints.items():
         if isinstance(joint, Revolute) and joint.bearing:
-            bearing, kind = joint.bearing.calculator(), joint.bearing.kind
-            try:
-                bearing.support() if joint.support else bearing.resistance()
-            except ValueError as error:
-                raise draft.model.error(f"joints.{name}.bearing", str(error)) from None
-            if joint.support:
-                _add_support(draft, name, joint, bearing, kind)
-            else:
-                _add_resistance(draft, name, bearing, kind)
+            _add_bearing(draft, name, joint, joint.bearing.kind, joint.bearing.calculator())

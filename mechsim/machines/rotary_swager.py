@@ -24,9 +24,9 @@ class Parameters(Given):
 
     rollers: Annotated[int, Count(1, 200)] = 12
     law: Annotated[str, Choice((*LAWS, "paper"))] = "newton"
-    stroke: Annotated[float, Quantity("m", positive=True, most=0.008)] = 0.001
+    stroke: Annotated[float, Quantity("m", least=1e-6, most=0.008)] = 0.001
     roller_radius: Length | None = None
-    head_radius: Annotated[float, Quantity("m", positive=True, most=0.046)] = 0.02
+    head_radius: Annotated[float, Quantity("m", least=0.005, most=0.046)] = 0.02
     strike_width: Length = 0.06
     workpiece_travel: Annotated[float, Quantity("m", positive=True, most=0.0095)] = 0.002
     workpiece_restitution: Restitution = 0.3
@@ -53,7 +53,7 @@ def _bearing(kind: str, diameter: float) -> Any:
         "ideal": None,
         "plain": bearings.PlainBearing(**size, material="cast-bronze"),
         "wood": bearings.WoodBearing(**size, least_friction=0.002),
-        "ball": bearings.BallBearing(ball=0.3 * diameter, count=8, pitch=1.55 * diameter),
+        "ball": bearings.BallBearing(ball=0.3 * diameter, count=8, pitch=1.55 * diameter, clearance=15e-6),
         "journal": bearings.JournalBearing(**film),
         "porous": bearings.PorousBearing(**film, **insert, feed_pressure=2e6),
     }[kind]
@@ -67,7 +67,7 @@ def _spindle(given: Parameters, name: str, speed: float, mass: float) -> tuple[R
             f"{name}_support: {kind!r} has no law to carry the shaft; set {name}_bearing to {', '.join(SUPPORTS)}"
         )
     bearing = _bearing(kind, _JOURNALS[name])
-    joint = Revolute(bodies=("ground", name), at=(0, 0), bearing=bearing, support=support or None)
+    joint = Revolute(bodies=("ground", name), at=(0, 0), bearing=bearing, support=support)
     stiffness = given.motor_stiffness
     if stiffness is None:
         # The strikes' torque grows as the square of the speed, so this keeps the slip to the same share.
@@ -94,7 +94,7 @@ def _scenery(given: Parameters, roller_radius: float) -> dict[str, Any]:
         "outer_ring": Circle(body="outer", radius=_THROAT + 2 * roller_radius + 0.015),
         "outer_bore": Hole(body="outer", radius=_THROAT + roller_radius),
         "inner_cheeks": Polygon(
-            body="inner", vertices=[(rim * math.cos(angle), rim * math.sin(angle)) for angle in angles], copies=2
+            body="inner", vertices=tuple((rim * math.cos(angle), rim * math.sin(angle)) for angle in angles), copies=2
         ),
         "workpiece": Circle(body="ground", radius=SLIDER_OFFSET - _SLIDER_LENGTH / 2 - given.workpiece_travel),
         **{f"block_{side}": Box(body=f"slider_{side}", size=(_SLIDER_LENGTH, _SLIDER_WIDTH)) for side in "ab"},
