@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import mechsim
-from mechsim.cli import check, compare, examples, paper, report, run
+from mechsim.cli import check, compare, examples, orbit, paper, report, ringing, run, sweep
 from mechsim.cli.starting import INTERRUPTED
 from mechsim.cli.streams import make_forgiving, tell
 from mechsim.errors import ModelError, Notice, RunError
@@ -22,6 +22,12 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(check.check)
 app.command()(report.report)
+app.command()(sweep.sweep)
+app.command()(orbit.orbit)
+app.command()(orbit.poincare)
+app.command()(orbit.bifurcation)
+app.command()(ringing.spectrum)
+app.command()(ringing.tube)
 app.command()(paper.paper)
 app.command()(compare.compare)
 app.command()(examples.examples)

@@ -1,0 +1,5 @@
+"""From runs to design answers: sweeps, periodic orbits, sections, spectra and ringing tubes."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,13 @@
+from .drive_period import NoOrbit as NoOrbit
+from .orbits import Orbit as Orbit
+from .orbits import find_orbit as find_orbit
+from .sections import Section as Section
+from .sections import bifurcation as bifurcation
+from .sections import poincare as poincare
+from .spectra import Spectrum as Spectrum
+from .spectra import spectrum as spectrum
+from .sweeps import Sweep as Sweep
+from .sweeps import sweep as sweep
+from .tubes import Mode as Mode
+from .tubes import SpeedDiagram as SpeedDiagram
+from .tubes import Tube as Tube

@@ -1,0 +1,122 @@
+"""What the studies share: reading their arguments, and running a model many times without chatter."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.errors import ModelError, Notice, Problem, shown
+from mechsim.loading import load
+from mechsim.model import Model
+from mechsim.model.values import Count, Quantity, Rule
+from mechsim.results.export import _write_csv as write_csv
+from mechsim.results.result import Result
+from mechsim.running.simulation import simulate
+
+Array = NDArray[np.float64]
+Source = Model | str | os.PathLike[str]
+
+
+def checked(key: str, value: object, rule: Rule) -> Any:
+    try:
+        return rule.check(value)
+    except ValueError as error:
+        raise ModelError(Problem(str(error), key)) from None
+
+
+def positive(key: str, value: object, unit: str) -> float:
+    return float(checked(key, value, Quantity(unit, positive=True)))
+
+
+def whole(key: str, value: object, least: int, most: int) -> int:
+    return int(checked(key, value, Count(least, most)))
+
+
+def settling_time(value: object) -> float:
+    return float(checked("settle", value, Quantity("s", least=0)))
+
+
+def as_model(source: Source, changes: Mapping[str, Any] | None = None) -> Model:
+    if isinstance(source, Model):
+        return source.updated(changes) if changes else source
+    if not isinstance(source, str | os.PathLike):
+        raise ModelError(f"{shown(source)} is not a model; give a Model, a model file or a built-in machine's name")
+    return load(source, changes)
+
+
+def end_time(model: Model, settle: float = 0.0) -> float:
+    if model.run.until is None:
+        raise model.error("run.until", "missing; give the end time here, or as --until")
+    if settle and settle >= model.run.until:
+        raise ModelError(
+            f"settle: {settle:g} s leaves nothing of a run that ends at {model.run.until:g} s; "
+            "settle for less, or give a later --until"
+        )
+    return model.run.until
+
+
+def unsampled(model: Model, **settings: Any) -> Model:
+    """The model, keeping its events but no samples unless a run asks for them."""
+    settings = {"samples": 0, "sample_interval": None, "record": ["*"], "record_events": True, **settings}
+    return model.updated({f"run.{key}": value for key, value in settings.items()})
+
+
+def run_quietly(model: Model, **settings: Any) -> Result:
+    """Notices stay in the result, for the study to pass on once."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        return simulate(model, progress=False, **settings)
+
+
+def run_settled(model: Model, settle: float, **settings: Any) -> tuple[Result, list[str]]:
+    """The part of a run after `settle`, and the notices of all of it."""
+    until = end_time(model, settle)
+    before = run_quietly(model, until=settle, samples=0, record_events=False) if settle else None
+    result = run_quietly(model, start=before, until=until, **settings)
+    return result, list(dict.fromkeys([*(before.notices if before else []), *result.notices]))
+
+
+def announce(notices: list[str]) -> None:
+    for notice in notices:
+        warnings.warn(notice, Notice, stacklevel=3)
+
+
+def hardest_contact(result: Result) -> str | None:
+    """What gave the most impulse in the run: a contact if any was struck, or else a limit."""
+    impacts = result.impacts()
+    totals: dict[str, float] = {}
+    for name, impulse in zip(impacts["name"], impacts["normal_impulse"].tolist(), strict=True):
+        totals[name] = totals.get(name, 0.0) + impulse
+    contacts = result.model.contacts
+    # Rounded, so that the first of two symmetric contacts is always the one chosen.
+    return max(totals, key=lambda name: (name in contacts, float(f"{totals[name]:.6g}")), default=None)
+
+
+def hard_impacts(result: Result, name: str | None) -> NDArray[Any]:
+    """A contact's impacts, without the dying bounces: those under a tenth of the hardest, or in its strike window."""
+    impacts, run = result.impacts(name), result.model.run
+    impacts = impacts[impacts["normal_impulse"] > 0.1 * impacts["normal_impulse"].max(initial=0.0)]
+    apart = np.diff(impacts["time"], prepend=-np.inf) >= (run.strike_window if name == run.strikes else 0.0)
+    return np.asarray(impacts[apart])
+
+
+def liveliest(result: Result) -> tuple[str, str]:
+    """The position and velocity that vary the most, leaving out bodies that a drive holds."""
+    model = result.model
+    drives = [j for j in model.joints.values() if any(getattr(j, k, None) for k in ("speed", "oscillate", "motion"))]
+    driven = {body for joint in drives if "ground" in joint.bodies for body in joint.bodies}
+    sizes = {}
+    for body in model.bodies:
+        pairs = (("x", "vx"), ("y", "vy"), ("angle", "angular_velocity"))
+        for (place, rate), inertia in zip(pairs, np.repeat(model.mass_properties(body), (2, 1)), strict=True):
+            names = f"bodies.{body}.{place}", f"bodies.{body}.{rate}"
+            sizes[names] = (body not in driven, inertia * result[names[1]].var())
+    return max(sizes, key=sizes.__getitem__)
+
+
+def write_columns(path: str | os.PathLike[str], columns: Mapping[str, Array]) -> None:
+    rows = np.column_stack(list(columns.values())).tolist()
+    write_csv(path, list(columns), ([v if v == v else "" for v in row] for row in rows), "".join(columns))

@@ -1,0 +1,98 @@
+"""A sweep's CSV file: each row is added as it is ready, and a later start reads back what is there."""
+
+import codecs
+import csv
+import io
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from typing import NoReturn
+
+from mechsim.errors import ModelError, Problem
+from mechsim.files import atomic_write, check_writable
+from mechsim.results.export import as_text
+
+
+def _line(cells: Iterable[str]) -> bytes:
+    """No cell holds a line break, so a row is whole exactly when its line has ended."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(" ".join(cell.splitlines()) for cell in cells)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+class Journal:
+    """Rows start with their run's number and end with the sweep's `mark`. Nothing is written until all is checked."""
+
+    def __init__(self, path: str | os.PathLike[str], header: Sequence[str], mark: str, runs: int) -> None:
+        self.path = check_writable(path)
+        if self.path.exists() and not self.path.is_file():
+            self._refuse("a sweep reads its rows back, so it needs an ordinary file; give one such as sweep.csv")
+        self.rows: dict[int, list[str]] = {}
+        self._names = [as_text(name) for name in header]
+        self._header = _line(self._names)
+        if not self._header.isascii():
+            self._header = codecs.BOM_UTF8 + self._header  # for Excel
+        self._was_there = self.path.exists()
+        self._file = self.path.open("a+b", buffering=0)
+        try:
+            self._lock()
+            self._read(mark, runs)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def _refuse(self, reason: str) -> NoReturn:
+        raise ModelError(Problem(reason, file=os.fspath(self.path)))
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:  # this kind of lock is not handed down to the workers, and so ends with this process
+                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except (BlockingIOError, PermissionError):
+                self._refuse("another sweep is writing it now; wait for that, or choose another --out")
+            except OSError:
+                pass  # a network drive may have no locks
+
+    def _read(self, mark: str, runs: int) -> None:
+        self._file.seek(0)
+        data = self._file.read()
+        if self._header.startswith(data) and data != self._header:
+            self._write(self._header[len(data) :])
+            return
+        whole = data[: data.rfind(b"\n") + 1]
+        remedy = "It is left as it is; choose another --out, or delete it to start again"
+        try:
+            header, *rows = list(csv.reader(io.StringIO(whole.decode("utf-8-sig"), newline=""))) or [[]]
+        except (UnicodeDecodeError, csv.Error):
+            header, rows = [], []
+        if header != self._names:
+            self._refuse(f"it holds something other than this sweep: its columns differ. {remedy}")
+        for place, row in enumerate(rows, 2):
+            if not row:
+                continue
+            if len(row) != len(header) or not (row[0].isdecimal() and len(row[0]) < 10):
+                self._refuse(f"line {place} is not a row of a sweep; remove that line, and its run is made again")
+            if row[-1] != mark or int(row[0]) >= runs:
+                self._refuse(f"it holds another sweep: the model, the values or the settings differ. {remedy}")
+            self.rows[int(row[0])] = row
+        if len(whole) < len(data):
+            self._file.truncate(len(whole))
+
+    def _write(self, data: bytes) -> None:
+        while data:
+            data = data[self._file.write(data) :]
+
+    def add(self, row: list[str]) -> None:
+        self._write(_line(row))
+        self.rows[int(row[0])] = row
+
+    def close(self, complete: bool) -> None:
+        """A complete sweep is put in the order of its runs, so that its file does not depend on who ran what."""
+        self._file.close()
+        if not self.rows and not self._was_there:
+            self.path.unlink(missing_ok=True)
+        elif complete and list(self.rows) != sorted(self.rows):
+            with atomic_write(self.path) as temporary:
+                temporary.write_bytes(self._header + b"".join(_line(self.rows[run]) for run in sorted(self.rows)))

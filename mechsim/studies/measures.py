@@ -1,0 +1,85 @@
+"""The numbers that a sweep can take from each run, by name."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from mechsim.results.result import Result
+from mechsim.studies.common import Array, hard_impacts
+
+DEFAULT = ("strike_frequency", "impacts.*.count", "impacts.*.rate", "impacts.*.peak_impulse", "loss.*", "energy.*")
+STATISTICS: dict[str, Callable[[Array], float]] = {
+    "max": np.max,
+    "min": np.min,
+    "mean": np.mean,
+    "rms": lambda values: math.sqrt(np.mean(values**2)),
+}
+_LONGEST_PATTERN = 8
+_ALIKE = 0.02
+
+
+def _pattern(result: Result, name: str) -> int:
+    """After how many hard impacts their impulses and intervals repeat; 0 if they do not."""
+    impacts = hard_impacts(result, name)
+    series = (impacts["normal_impulse"], np.diff(impacts["time"]))
+    for length in range(1, min(_LONGEST_PATTERN, (len(impacts) - 1) // 2) + 1):
+        if all(np.ptp(values[k::length]) <= _ALIKE * values.max() for values in series for k in range(length)):
+            return length
+    return 0
+
+
+def _of_impacts(column: str, statistic: str, result: Result, name: str) -> float:
+    values = result.impacts(name)[column]
+    return float(STATISTICS[statistic](values)) if len(values) else 0.0
+
+
+_IMPACTS: dict[str, tuple[Callable[[Result, str], float], str]] = {
+    "count": (lambda result, name: result.impact_counts[name], ""),
+    "rate": (Result.impact_rate, "Hz"),
+    "peak_impulse": (partial(_of_impacts, "normal_impulse", "max"), "N s"),
+    "mean_impulse": (partial(_of_impacts, "normal_impulse", "mean"), "N s"),
+    "least_impulse": (partial(_of_impacts, "normal_impulse", "min"), "N s"),
+    "peak_force": (partial(_of_impacts, "peak_force", "max"), "N"),
+    "pattern": (_pattern, ""),
+}
+
+
+def _is_loss(result: Result, entry: str) -> bool:
+    """Drives, motors and applied loads are sources, even when they brake."""
+    table, _, rest = entry.partition(".")
+    force = result.model.forces.get(rest.rpartition(".")[0]) if table == "forces" else None
+    return not entry.endswith(".drive") and (force is None or force.kind not in ("motor", "force", "torque"))
+
+
+def on_offer(result: Result) -> Iterator[tuple[str, str]]:
+    """The name and unit of every measure of a run like this one."""
+    if result.model.run.strikes:
+        yield "strike_frequency", "Hz"
+    for name in result.impact_counts:
+        yield from ((f"impacts.{name}.{key}", unit) for key, (_, unit) in _IMPACTS.items())
+    yield from ((f"loss.{entry}", "J") for entry in result.ledger if _is_loss(result, entry))
+    yield from ((f"work.{entry}", "J") for entry in result.ledger)
+    yield from (("energy.change", "J"), ("energy.residual", "J"))
+    for kind in ("final", *STATISTICS):
+        yield from ((f"{kind}.{signal}", unit) for signal, unit in result.signals.items())
+
+
+def take(result: Result, measure: str) -> float:
+    """NaN where this run's model lacks the part, except that a missing part does no work."""
+    kind, _, rest = measure.partition(".")
+    if kind in ("loss", "work"):
+        work = result.final(f"work.{rest}") if rest in result.ledger else 0.0
+        return 0.0 - work if kind == "loss" else work
+    if kind == "impacts":
+        name, _, key = rest.rpartition(".")
+        return _IMPACTS[key][0](result, name) if name in result.impact_counts else math.nan
+    if kind in STATISTICS:
+        return float(STATISTICS[kind](result[rest])) if rest in result else math.nan
+    if kind == "energy":
+        return float(result.summary()["energy"][rest])
+    try:
+        return result.final(rest) if kind == "final" else float(result.summary()[measure])
+    except KeyError:
+        return math.nan

@@ -1,0 +1,245 @@
+"""The ways of moving a machine that change nothing about how it goes on, read from its elements.
+
+A motion is an array [..., body, 6] of x, y, angle and their rates. Three kinds of shift leave its future the same:
+a slide of some bodies along a line, a turn of some bodies about a fixed point, and a spin of bodies about their own
+centres. A shift with a pitch works only in whole steps of it, as a ring of rollers does.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from mechsim.lowering.draft import rotated
+from mechsim.lowering.joints import anchor_points
+from mechsim.model import (
+    Box,
+    Circle,
+    CustomForce,
+    Force,
+    Gear,
+    Hole,
+    Joint,
+    Model,
+    Plane,
+    Prismatic,
+    Revolute,
+    Shape,
+    Slot,
+    Spring,
+    TorsionSpring,
+)
+from mechsim.model.values import GROUND, Point
+from mechsim.studies.common import Array
+
+Link = tuple[str, str, float]  # the second body must move `ratio` times as far as the first
+_MOST_STEPS = 64
+_SAME = 1e-9
+
+
+@dataclass(frozen=True)
+class Shift:
+    kind: str  # slide, turn or spin
+    shares: Array  # how far each body goes for a unit of the shift
+    vector: Point = (0.0, 0.0)  # a slide's direction, or a turn's centre
+    pitch: float = 0.0
+
+
+def common_multiple(steps: Iterable[float]) -> float | None:
+    """The least length that is a whole number of each step. Zero fits anything; None if they never agree."""
+    found = 0.0
+    for step in filter(None, steps):
+        short, long = sorted((found or step, step))
+        fraction = Fraction(long / short).limit_denominator(_MOST_STEPS)
+        if abs(fraction * short / long - 1) > _SAME:
+            return None
+        found = long * fraction.denominator
+    return found
+
+
+def _groups(model: Model, links: Iterable[Link]) -> Iterator[Array]:
+    """The shares of each set of linked bodies that is not tied to the ground."""
+    neighbours: dict[str, list[tuple[str, float]]] = {name: [] for name in (*model.bodies, GROUND)}
+    for first, second, ratio in links:
+        neighbours[first].append((second, ratio))
+        neighbours[second].append((first, 1 / ratio))
+    seen: set[str] = set()
+    for root in model.bodies:
+        if root in seen:
+            continue
+        shares, queue, agree = {root: 1.0}, [root], True
+        for body in queue:
+            for other, ratio in neighbours[body]:
+                if other not in shares:
+                    shares[other] = shares[body] * ratio
+                    queue.append(other)
+                agree &= math.isclose(shares[other], shares[body] * ratio, rel_tol=_SAME)
+        seen.update(shares)
+        if agree and GROUND not in shares:
+            yield np.array([shares.get(name, 0.0) for name in model.bodies])
+
+
+def _is_free(joint: Joint) -> bool:
+    """Whether the joint acts alike at every value of its coordinate."""
+    return isinstance(joint, Revolute | Prismatic | Slot) and not (joint.limits or joint.oscillate or joint.motion)
+
+
+def _shape_pitch(shape: Shape, centre: Point, near: float) -> float:
+    """The least turn about a point of its body that leaves a shape as it was; 0 if any does."""
+    at_origin = math.hypot(*centre) <= near
+    centred = isinstance(shape, Circle | Hole | Box) and math.dist(shape.center, centre) <= near
+    if centred and (at_origin or shape.copies == 1):
+        return math.tau / math.lcm(2, shape.copies) if isinstance(shape, Box) else 0.0
+    return math.tau / shape.copies if at_origin else math.tau
+
+
+class _Reader:
+    def __init__(self, model: Model, drifting: set[str]) -> None:
+        self.model = model
+        self.near = _SAME * max(math.sqrt(i / m) for m, i in map(model.mass_properties, model.bodies))
+        self.anchors = anchor_points(model)
+        # A law written in Python may depend on anything, so it counts unless the run shows its bodies leaving for good.
+        self.customs = [
+            (*force.bodies, 1.0)
+            for force in model.forces.values()
+            if isinstance(force, CustomForce) and not drifting.intersection(force.bodies)
+        ]
+        self.springs = [force for force in model.forces.values() if isinstance(force, Spring)]
+        self.twists = [(*force.bodies, 1.0) for force in model.forces.values() if isinstance(force, TorsionSpring)]
+        self.meetings = [
+            [[model.shapes[name] for name in model.matching_shapes(pattern)] for pattern in contact.between]
+            for contact in model.contacts.values()
+        ]
+        sliding = [(*j.bodies, 1.0) for j in model.joints.values() if j.kind in ("prismatic", "fixed")]
+        turning = sum(_groups(model, sliding), np.zeros(len(model.bodies)))
+        self.upright = {GROUND, *(name for name, turns in zip(model.bodies, turning, strict=True) if not turns)}
+
+    def _touching(self, blind: "set[int]") -> Iterator[Link]:
+        """Links between the bodies of shapes that meet, but for the shapes that cannot tell the shift."""
+        for meeting in self.meetings:
+            firsts, seconds = ([shape.body for shape in side if id(shape) not in blind] for side in meeting)
+            if firsts and seconds:
+                yield from ((firsts[0], body, 1.0) for body in seconds)
+                yield from ((body, seconds[0], 1.0) for body in firsts)
+
+    def slides(self) -> Iterator[Shift]:
+        model = self.model
+        lines: dict[int, Point] = {
+            id(joint): joint.axis
+            for joint in model.joints.values()
+            if isinstance(joint, Prismatic | Slot) and _is_free(joint) and joint.bodies[0] in self.upright
+        }
+        for shape in model.shapes.values():
+            if isinstance(shape, Plane) and shape.body in self.upright and shape.copies <= 2:
+                angle = 0.0 if shape.body == GROUND else model.bodies[shape.body].angle
+                lines[id(shape)] = rotated(shape.normal, angle + math.pi / 2)
+        for x, y in dict.fromkeys([*lines.values(), (1.0, 0.0), (0.0, 1.0)]):
+            blind = {key for key, (u, v) in lines.items() if abs(x * v - y * u) < _SAME}
+            links = [(*joint.bodies, 1.0) for joint in model.joints.values() if id(joint) not in blind]
+            links += [*((*spring.bodies, 1.0) for spring in self.springs), *self.customs, *self._touching(blind)]
+            yield from (Shift("slide", shares, (x, y)) for shares in _groups(model, links))
+
+    def turns(self) -> Iterator[Shift]:
+        model = self.model
+        if any(model.gravity):
+            return
+        pins = [j for j in model.joints.values() if isinstance(j, Revolute) and GROUND in j.bodies and _is_free(j)]
+        fixed = [shape for meeting in self.meetings for side in meeting for shape in side if shape.body == GROUND]
+        hooks = {id(s): s.points[s.bodies.index(GROUND)] for s in self.springs if GROUND in s.bodies}
+        rounds = [shape.center for shape in fixed if isinstance(shape, Circle | Hole)]
+        for centre in dict.fromkeys([*(pin.at for pin in pins), *rounds, *hooks.values()]):
+            pitches = {id(shape): _shape_pitch(shape, centre, self.near) for shape in fixed}
+            blind = {key for key, pitch in pitches.items() if pitch < math.tau}
+            blind |= {id(pin) for pin in pins if math.dist(pin.at, centre) <= self.near}
+            blind |= {key for key, point in hooks.items() if math.dist(point, centre) <= self.near}
+            parts: list[Joint | Spring] = [*model.joints.values(), *self.springs]
+            links = [(*part.bodies, 1.0) for part in parts if id(part) not in blind]
+            links += [(force.body, GROUND, 1.0) for force in model.forces.values() if isinstance(force, Force)]
+            links += [*self.twists, *self.customs, *self._touching(blind)]
+            pitch = common_multiple(pitch for pitch in pitches.values() if pitch < math.tau) or 0.0
+            yield from (Shift("turn", shares, centre, pitch) for shares in _groups(model, links))
+
+    def own_pitches(self) -> dict[str, float]:
+        """The least spin about its centre of mass after which each body looks the same; 0 for a round one."""
+        model = self.model
+        steps: dict[str, list[float]] = {name: [] for name in (*model.bodies, GROUND)}
+        for shape in (shape for meeting in self.meetings for side in meeting for shape in side):
+            steps[shape.body].append(_shape_pitch(shape, (0.0, 0.0), self.near))
+        held = [pair for name, j in model.joints.items() for pair in zip(j.bodies, self.anchors[name], strict=True)]
+        for force in model.forces.values():
+            if isinstance(force, Spring | CustomForce) and force.points:
+                held += zip(force.bodies, force.points, strict=True)
+            elif isinstance(force, Force) and force.at:
+                held.append((force.body, force.at))
+        for body, point in held:
+            if body != GROUND and math.dist(point, model.bodies[body].position) > self.near:
+                steps[body].append(math.tau)
+        for joint in model.joints.values():
+            if isinstance(joint, Prismatic | Slot):
+                steps[joint.bodies[0]].append(math.tau)
+        return {name: common_multiple(steps[name]) or (math.tau if any(steps[name]) else 0.0) for name in model.bodies}
+
+    def spins(self, pitches: Array) -> Iterator[Shift]:
+        links = [*self.twists, *self.customs]
+        for joint in self.model.joints.values():
+            if isinstance(joint, Gear):
+                links.append((*joint.bodies, joint.ratio))
+            elif joint.kind in ("prismatic", "fixed") or (isinstance(joint, Revolute) and not _is_free(joint)):
+                links.append((*joint.bodies, 1.0))
+        for shares in _groups(self.model, links):
+            pitch = common_multiple(pitches[shares != 0] / np.abs(shares[shares != 0]))
+            if pitch is not None:
+                yield Shift("spin", shares, pitch=pitch)
+
+
+class Symmetry:
+    """`pitches` overrides a body's own pitch. `drifting` names bodies that were seen to move one way only."""
+
+    def __init__(self, model: Model, pitches: Mapping[str, float], drifting: set[str]) -> None:
+        reader = _Reader(model, drifting)
+        self.model = model
+        self.radii = np.sqrt([inertia / mass for mass, inertia in map(model.mass_properties, model.bodies)])
+        self.pitches = np.array(list({**reader.own_pitches(), **pitches}.values()))
+        self.slides, self.spins = list(reader.slides()), list(reader.spins(self.pitches))
+        self.turns = list({turn.shares.tobytes(): turn for turn in reader.turns()}.values())
+        self._slid = np.zeros((2 * len(model.bodies),) * 2)
+        if self.slides:
+            columns = np.array([np.outer(slide.shares, slide.vector).ravel() for slide in self.slides]).T
+            self._slid = columns @ np.linalg.pinv(columns, rcond=_SAME)
+
+    def _turn_back(self, turn: Shift, motion: Array, reference: Array) -> None:
+        members = np.flatnonzero(turn.shares)
+        centre = complex(*turn.vector)
+        places = motion[..., members, 0] + 1j * motion[..., members, 1] - centre
+        wanted = reference[members, 0] + 1j * reference[members, 1] - centre
+        lead = int(np.argmax(np.abs(wanted) / self.radii[members]))
+        if abs(wanted[lead]) > 0.05 * self.radii[members[lead]] or not self.pitches[members].any():
+            angle = np.angle(wanted[lead] * places[..., lead].conj())
+        else:  # rotors on the axis: the least regular one shows how far they have turned
+            body = members[np.argmax(self.pitches[members])]
+            angle = reference[body, 2] - motion[..., body, 2]
+        if turn.pitch:
+            angle = turn.pitch * np.round(angle / turn.pitch)
+        angle = np.asarray(angle)[..., None]
+        places = places * np.exp(1j * angle) + centre
+        rates = (motion[..., members, 3] + 1j * motion[..., members, 4]) * np.exp(1j * angle)
+        for column, values in ((0, places.real), (1, places.imag), (3, rates.real), (4, rates.imag)):
+            motion[..., members, column] = values
+        motion[..., members, 2] += angle
+
+    def offset(self, motion: Array, reference: Array) -> Array:
+        """How the motions differ from the reference, once every shift that brings them nearer has been made."""
+        motion = motion.copy()
+        for turn in self.turns:
+            self._turn_back(turn, motion, reference)
+        offset = motion - reference
+        places = offset[..., :2].reshape(*offset.shape[:-2], -1)
+        offset[..., :2] -= (places @ self._slid).reshape(offset[..., :2].shape)
+        for spin in self.spins:
+            angle = offset[..., 2] @ spin.shares / (spin.shares @ spin.shares)
+            if spin.pitch:
+                angle = spin.pitch * np.round(angle / spin.pitch)
+            offset[..., 2] -= np.multiply.outer(angle, spin.shares)
+        return offset

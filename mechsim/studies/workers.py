@@ -1,0 +1,137 @@
+"""Carries out numbered tasks on this machine's cores, giving back each answer as it is ready.
+
+The workers are forks: they start with the engine loaded, and can call any function of the user's, even a lambda.
+`concurrent.futures` would lose every task when one worker dies, and leave its workers behind when it is itself killed.
+Where forking is not safe they are threads, which the kernel lets run side by side.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from mechsim.errors import Notice
+from mechsim.studies.common import whole
+
+_AHEAD = 2  # tasks in each worker's hands, so that it never waits for the next
+_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The answer of a task that gave none."""
+
+    reason: str
+
+
+Task = Callable[[int], Any]
+Answers = Generator[tuple[int, Any], None, None]
+
+
+def attempt(task: Task, number: int) -> Any:
+    try:
+        return task(number)
+    except (Exception, SystemExit) as error:  # the user's own function may raise anything
+        ours = type(error).__module__.startswith("mechsim.")
+        return Failure(" ".join((str(error) if ours else f"{type(error).__name__}: {error}").split()))
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def _serve(task: Task, line: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to deal with
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            line.send(attempt(task, line.recv()))
+
+
+class _Worker:
+    def __init__(self, task: Task) -> None:
+        context = multiprocessing.get_context("fork")
+        self.line, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(task, theirs, os.getpid()), daemon=True)
+        self.process.start()
+        theirs.close()
+        self.holding: deque[int] = deque()
+
+    def give(self, number: int) -> None:
+        self.holding.append(number)
+        with contextlib.suppress(OSError):  # its death shows when its answer is read
+            self.line.send(number)
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.line.close()
+
+
+def _in_forks(task: Task, numbers: Sequence[int], count: int) -> Answers:
+    waiting, deaths, workers = deque(numbers), dict[int, int](), list[_Worker]()
+    try:
+        while waiting or any(worker.holding for worker in workers):
+            while len(workers) < count:
+                workers.append(_Worker(task))
+            for depth in range(1, _AHEAD + 1):
+                for worker in workers:
+                    # The last few go only to idle hands, so that none waits behind a long run.
+                    if len(worker.holding) < depth and len(waiting) > (depth - 1) * count:
+                        worker.give(waiting.popleft())
+            ready = wait([worker.line for worker in workers if worker.holding])
+            for worker in [worker for worker in workers if worker.line in ready]:
+                number = worker.holding.popleft()
+                try:
+                    answer = worker.line.recv()
+                except (EOFError, OSError):
+                    worker.stop()
+                    workers.remove(worker)
+                    waiting.extendleft(worker.holding)
+                    deaths[number] = deaths.get(number, 0) + 1
+                    if deaths[number] < _TRIES:
+                        waiting.appendleft(number)
+                        continue
+                    answer = Failure("its process died each time it was tried; it may have run out of memory")
+                yield number, answer
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def _in_threads(task: Task, numbers: Sequence[int], count: int) -> Answers:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        pool = ThreadPoolExecutor(count)
+        try:
+            futures = {pool.submit(attempt, task, number): number for number in numbers}
+            for future in as_completed(futures):
+                yield futures.pop(future), future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def worker_count(asked: int | None) -> int:
+    if asked is not None:
+        return whole("workers", asked, 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_cores(task: Task, numbers: Sequence[int], count: int) -> Answers:
+    count = min(count, len(numbers))
+    if count <= 1:
+        return ((number, attempt(task, number)) for number in numbers)
+    forks = sys.platform == "linux" and not multiprocessing.current_process().daemon
+    return (_in_forks if forks else _in_threads)(task, numbers, count)
