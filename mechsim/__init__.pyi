@@ -1,3 +1,7 @@
+from .bridge.from_space import from_pymunk as from_pymunk
+from .bridge.to_space import to_pymunk as to_pymunk
+from . import machines as machines
+from . import studies as studies
 from .errors import Interrupted as Interrupted
 from .errors import ModelError as ModelError
 from .errors import Notice as Notice
@@ -34,6 +38,11 @@ from .model import Torque as Torque
 from .model import TorsionSpring as TorsionSpring
 from .results.result import Result as Result
 from .results.state import State as State
+from .results.storage import load_result as load_result
 from .running.simulation import simulate as simulate
+from .viz.figure import draw as draw
+from .viz.figure import plot as plot
+from .viz.movie import animate as animate
+from .viz.page import report as report
 
 __version__: str

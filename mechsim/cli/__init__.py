@@ -2,9 +2,14 @@
 
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
+import mechsim
+from mechsim.cli import check, compare, examples, orbit, paper, report, ringing, run, sweep
+from mechsim.cli.starting import INTERRUPTED
+from mechsim.cli.streams import make_forgiving, tell
 from mechsim.errors import ModelError, Notice, RunError
 
 app = typer.Typer(
@@ -14,13 +19,44 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run.run)
+app.command()(check.check)
+app.command()(report.report)
+app.command()(sweep.sweep)
+app.command()(orbit.orbit)
+app.command()(orbit.poincare)
+app.command()(orbit.bifurcation)
+app.command()(ringing.spectrum)
+app.command()(ringing.tube)
+app.command()(paper.paper)
+app.command()(compare.compare)
+app.command()(examples.examples)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mechsim {mechsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
     """Exit status: 0 done, 1 a run that could not go on, 2 bad input, 130 interrupted."""
     warnings.simplefilter("ignore", Notice)  # the commands print notices themselves
+    make_forgiving()
     try:
         app(prog_name="mechsim")
-    except (ModelError, RunError) as error:
-        print(f"mechsim: {error}", file=sys.stderr)
+    except (ModelError, RunError, OSError) as error:
+        tell(error)
         sys.exit(2 if isinstance(error, ModelError) else 1)
+    except MemoryError:
+        tell("out of memory; keep fewer samples with run.samples or run.record, or set run.record_events = false")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,16 +1,22 @@
 """The result of a run."""
 
+import os
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model
+from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
+from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
 from mechsim.results.state import State
+
+if TYPE_CHECKING:
+    from bearings import Verdict
 
 _POSE, _VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")
 
@@ -97,8 +103,12 @@ class Result:
         return counts
 
     def impact_rate(self, name: str) -> float:
-        """Impacts a second, from the first to the last; 0 with fewer than two."""
-        times = self.impacts(name)["time"]
+        """Impacts a second, from the first to the last; 0 with fewer than two. `run.strike_window` applies."""
+        window = self.model.run.strike_window if name == self.model.run.strikes else 0.0
+        times: list[float] = []
+        for time in self.impacts(name)["time"].tolist():
+            if not times or time >= times[-1] + window:
+                times.append(time)
         return float((len(times) - 1) / (times[-1] - times[0])) if len(times) > 1 and times[-1] > times[0] else 0.0
 
     @cached_property
@@ -108,8 +118,13 @@ class Result:
 
     @property
     def ledger(self) -> dict[str, float]:
-        """The work (J) of each drive, force, damper, friction and impact, integrated on its own. Losses are negative."""
+        """The work (J) of each drive, force, damper, friction and impact, each on its own. Losses are negative."""
         return {name[5:]: self.final(name) for name in self._recording.signals if name.startswith("work.")}
+
+    @cached_property
+    def bearings(self) -> "dict[str, Verdict]":
+        """Each bearing's worst pressure, pv, stress or film against its limits, by joint. Impulses are left out."""
+        return verdicts(self._model, self._recording.duties)
 
     @property
     def notices(self) -> list[str]:
@@ -166,6 +181,7 @@ class Result:
             "contacts": {name: {"normal_force": final(f"contacts.{name}.normal_force")} for name in model.contacts},
             "energy": {"change": change, "residual": change - sum(ledger.values()), "ledger": ledger},
             "impact_counts": dict(self.impact_counts),
+            "bearings": {name: verdict_data(verdict) for name, verdict in self.bearings.items()},
             "notices": self.notices,
         }
         if strikes := (self._settings or {}).get("strikes", model.run.strikes):
@@ -173,6 +189,29 @@ class Result:
         if self.failure:
             summary["failure"] = self.failure
         return summary
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result, with its model, to one file that `mechsim.load_result` opens."""
+        from mechsim.results.storage import save_result
+
+        save_result(self, path)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the sampled signals, a row for each time, with units in the header."""
+        write_series(self, path)
+
+    def events_to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write `events`, as `--events` does."""
+        write_events(self, path)
+
+    def to_pandas(self) -> Any:
+        """The columns of `to_csv` as a DataFrame, indexed by time."""
+        return series_frame(self)
+
+    def _repr_html_(self) -> str:
+        from mechsim.viz.page import notebook_player
+
+        return notebook_player(self)
 
     def __repr__(self) -> str:
         impacts = sum(self.impact_counts.values())
