@@ -37,11 +37,19 @@ def shape(random, size, kinds=("circle", "box", "segment", "polygon")):
         return {"kind": kind, "size": [size * random.uniform(0.3, 1.4), size * random.uniform(0.3, 1.4)]}
     if kind == "segment":
         radius = random.choice([0.0, size * random.uniform(0.02, 0.2)])
-        return {"kind": kind, "start": [-0.7 * size, 0.1 * size], "end": [size * random.uniform(0.2, 0.8), 0], "radius": radius}
+        return {
+            "kind": kind,
+            "start": [-0.7 * size, 0.1 * size],
+            "end": [size * random.uniform(0.2, 0.8), 0],
+            "radius": radius,
+        }
     count = random.randint(3, 7)
     angles = [math.tau * (k + random.uniform(-0.2, 0.2)) / count for k in range(count)]
     reaches = [size * random.uniform(0.35, 1.0) for _ in angles]
-    return {"kind": kind, "vertices": [[r * math.cos(a), r * math.sin(a)] for r, a in zip(reaches, angles, strict=True)]}
+    return {
+        "kind": kind,
+        "vertices": [[r * math.cos(a), r * math.sin(a)] for r, a in zip(reaches, angles, strict=True)],
+    }
 
 
 def _ring(random, kinds):
@@ -66,7 +74,9 @@ def _ring(random, kinds):
 def free_bodies(random, kinds=("circle", "box", "segment", "polygon")):
     """Nothing outside acts on them."""
     bodies, shapes = _ring(random, kinds)
-    return Model(run={"until": 1.0}, bodies=bodies, shapes=shapes, contacts={"hit": {"between": ["s*", "s*"], **_law(random)}})
+    return Model(
+        run={"until": 1.0}, bodies=bodies, shapes=shapes, contacts={"hit": {"between": ["s*", "s*"], **_law(random)}}
+    )
 
 
 def heap(random, kinds=("circle", "box", "segment", "polygon")):
@@ -85,7 +95,10 @@ def heap(random, kinds=("circle", "box", "segment", "polygon")):
         run={"until": 2.0},
         bodies=bodies,
         shapes={**shapes, "holder": {"body": "ground", **holder}},
-        contacts={"hit": {"between": ["s*", "s*"], **_law(random)}, "wall": {"between": ["s*", "holder"], **_law(random)}},
+        contacts={
+            "hit": {"between": ["s*", "s*"], **_law(random)},
+            "wall": {"between": ["s*", "holder"], **_law(random)},
+        },
     )
 
 
@@ -107,7 +120,12 @@ def _joint(random, bodies, at):
         joint["limits"] = [-reach * random.uniform(0.1, 1), reach * random.choice([0.0, random.uniform(0.1, 1)])]
     if random.random() < 0.2:
         joint["clearance"] = random.uniform(0.001, 0.005)
-    return {**joint, "restitution": min(law["restitution"], 0.9), "friction": min(law["friction"], 0.3), "law": law["law"]}
+    return {
+        **joint,
+        "restitution": min(law["restitution"], 0.9),
+        "friction": min(law["friction"], 0.3),
+        "law": law["law"],
+    }
 
 
 def linkage(random, grounded=True):
@@ -115,7 +133,13 @@ def linkage(random, grounded=True):
     count = random.randint(2, 4)
     names = [f"b{k}" for k in range(count)]
     bodies = {
-        name: _body(random, [0.5 * k + 0.25, random.uniform(-0.1, 0.1)], 0.25, velocity=_pair(random, 2), angular_velocity=random.uniform(-5, 5))
+        name: _body(
+            random,
+            [0.5 * k + 0.25, random.uniform(-0.1, 0.1)],
+            0.25,
+            velocity=_pair(random, 2),
+            angular_velocity=random.uniform(-5, 5),
+        )
         for k, name in enumerate(names)
     }
     joints = {
@@ -129,7 +153,12 @@ def linkage(random, grounded=True):
     shapes = {f"s{k}": {"body": name, **shape(random, 0.2)} for k, name in enumerate(names)}
     contacts = {"hit": {"between": ["s*", "s*"], **_law(random)}}
     if grounded:
-        shapes["floor"] = {"body": "ground", "kind": "plane", "point": [0, -0.5], "normal": [random.uniform(0, 0.05), 1]}
+        shapes["floor"] = {
+            "body": "ground",
+            "kind": "plane",
+            "point": [0, -0.5],
+            "normal": [random.uniform(0, 0.05), 1],
+        }
         contacts["floor"] = {"between": ["s*", "floor"], **_law(random)}
     spring = {"kind": "spring", "bodies": [names[0], names[-1]], "points": [[0.2, 0.1], [0.5 * count, 0]]}
     return Model(

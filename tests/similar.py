@@ -79,7 +79,12 @@ class Similarity(NamedTuple):
             body["position"] = self.point(body.get("position", (0, 0)))
             body["velocity"] = self.direction(body.get("velocity", (0, 0)), self.length)
             body["angle"] = body.get("angle", 0.0) + self.turn
-        for table, change in (("bodies", None), ("shapes", self._shape), ("joints", self._joint), ("forces", self._force)):
+        for table, change in (
+            ("bodies", None),
+            ("shapes", self._shape),
+            ("joints", self._joint),
+            ("forces", self._force),
+        ):
             for element in data.get(table, {}).values():
                 for key in element.keys() & _POWERS.keys():
                     element[key] *= self.mass ** _POWERS[key][0] * self.length ** _POWERS[key][1]

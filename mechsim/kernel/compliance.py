@@ -15,12 +15,15 @@ from mechsim.kernel.records import Pair, World
 def begin_pulse(w: World, pair: Pair) -> None:
     rule = w.rules[pair.rule]
     compliance = w.pieces[pair.first].compliance + w.pieces[pair.second].compliance
+    curvature = curvature_of(w, pair)
+    if curvature == math.inf:  # a ball that rolls over a box's corner keeps the stiffness that it had on the face
+        curvature = 1.0 / pair.radius
     if rule.stiffness > 0.0:
         pair.stiffness = rule.stiffness
     elif rule.width > 0.0:
         pair.stiffness = 0.25 * math.pi * rule.width / compliance
     else:
-        pair.stiffness = 4.0 / (3.0 * compliance * math.sqrt(curvature_of(w, pair)))
+        pair.stiffness = 4.0 / (3.0 * compliance * math.sqrt(curvature))
     slot = w.slots[pair.slot]
     pair.mass = 1.0 / max(slot.mobility, 1e-9 * slot.weight)
     pair.damping = rule.damping * math.sqrt(pair.stiffness * pair.mass)

@@ -9,7 +9,7 @@ they contradict one another it gives huge forces, whose signs tell the search wh
 
 import math
 
-from mechsim.kernel.friction import bound_joint_friction, is_idle, load_places
+from mechsim.kernel.friction import begin_solve, bound_joint_friction, is_idle, load_places
 from mechsim.kernel.islands import influence, response_at
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import GIVEN, HELD, OPEN, RUB, SLIDING, Island, Table, World
@@ -129,9 +129,8 @@ def _linearise(w: World, island: Island) -> None:
             matrix[at + j] = matrix[i * k + j] if held else 0.0
         matrix[at + i] += slot.weight * (_SHIFT if held else 1.0)
         if slot.mode == SLIDING and not slot.idle:
-            slope = slot.weight * slot.direction * w.rules[pair.rule].friction
+            slope = slot.weight * slot.direction * slot.slope
             if pair.kind == RUB:
-                slope /= w.joints[pair.first].scale
                 slot.linear_x = slot.load_x
                 slot.linear_y = slot.load_y
                 for j in range(k):
@@ -150,6 +149,7 @@ def solve_modes(w: World, island: Island, scale: float) -> int:
     for i in range(island.first, island.last):
         slot = w.slots[i]
         slot.idle = slot.friction and is_idle(w, i)
+        begin_solve(w, slot)
         if slot.mode != GIVEN:
             slot.force = slot.least if slot.mode == OPEN else 0.0
         typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
@@ -157,11 +157,11 @@ def solve_modes(w: World, island: Island, scale: float) -> int:
     for iteration in range(20):
         held, sliding, turned = _residuals(w, island)
         miss = max(held, sliding)
-        stalled = iteration > 1 and not turned and miss > 0.5 * previous
+        stalled = iteration > 1 and not turned and miss > 0.5 * previous and (iteration > 4 or sliding < 1e-9 * typical)
         if miss <= 1e-15 * typical or miss == math.inf or stalled or iteration == 19:
             break
         previous = miss
-        if iteration == 0 or turned:
+        if iteration % 4 == 0 or turned:
             _linearise(w, island)
         _solve(w.matrix, k)
         for i in range(k):

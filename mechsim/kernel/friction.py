@@ -4,6 +4,8 @@ from mechsim.kernel.bodies import norm
 from mechsim.kernel.jit import call_outside, routine
 from mechsim.kernel.records import OFF, OPEN, REVOLUTE, RUB, Slot, World
 
+_SECANT = 1e-9  # of the load
+
 
 @routine
 def load_places(w: World, slot: Slot) -> tuple[int, int]:
@@ -23,6 +25,14 @@ def is_idle(w: World, index: int) -> bool:
 
 
 @routine
+def begin_solve(w: World, slot: Slot) -> None:
+    pair = w.pairs[slot.pair]
+    slot.slope = w.rules[pair.rule].friction / (w.joints[pair.first].scale if pair.kind == RUB else 1.0)
+    slot.known_load = -1.0
+    slot.has_secant = False
+
+
+@routine
 def bound_joint_friction(w: World, slot: Slot, x: float, y: float) -> None:
     """Set the bound, given the part (x, y) of the joint's reaction that the slots cause."""
     pair = w.pairs[slot.pair]
@@ -35,9 +45,17 @@ def bound_joint_friction(w: World, slot: Slot, x: float, y: float) -> None:
     slot.load_y = load_y / slot.load if slot.load != 0.0 else 0.0
     joint = w.joints[pair.first]
     if rule.torque_law == 0 or w.impulsive:
-        slot.bound = rule.friction * slot.load / joint.scale
-    else:
+        slot.bound = slot.slope * slot.load
+        return
+    # Within one solve only the load changes, soon by so little that a secant is exact to rounding.
+    change = slot.load - slot.known_load
+    if slot.known_load < 0.0 or abs(change) > (_SECANT if slot.has_secant else 1e-15) * slot.load:
         w.exchange[0] = slot.load
         w.exchange[1] = abs(joint.speed)
         call_outside(rule.torque_law, w.numbers, rule.numbers, w.exchange)
-        slot.bound = w.exchange[2] / joint.scale
+        if slot.known_load >= 0.0:
+            slot.slope = (w.exchange[2] / joint.scale - slot.known_bound) / change
+            slot.has_secant = abs(change) < 1e-2 * slot.load
+        slot.known_load = slot.load
+        slot.known_bound = w.exchange[2] / joint.scale
+    slot.bound = slot.known_bound + slot.slope * (slot.load - slot.known_load)

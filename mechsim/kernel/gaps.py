@@ -67,7 +67,9 @@ def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
         pair.bend = 0.0
         if face.kind == EDGE:
             run = nx * dy - ny * dx
-            pair.inside = min(run, face.length - run)
+            # Past a concave end lies solid, where a sunken corner must not slip between two edges.
+            to_end = face.length - run + (0.0 if face.sharp_end else w.sink)
+            pair.inside = min(run + (0.0 if face.sharp_start else w.sink), to_end)
             if tip.corner:
                 pair.inside = min(pair.inside, w.extent * (_lean(tip, b, nx, ny) + _LEAN))
     pair.gap = height - radius
@@ -97,12 +99,13 @@ def locate(w: World, pair: Pair) -> None:
 
 
 @routine
-def _brushes_past(w: World, pair: Pair, face: Piece, tip: Piece, near: float) -> bool:
+def _brushes_past(w: World, pair: Pair, face: Piece, tip: Piece) -> bool:
     """A corner that slides by the very end of an edge, as a box does over the seam of a floor, does not strike it."""
     a = w.bodies[pair.a]
     b = w.bodies[pair.b]
     x, y = turned(a, face.x, face.y)
     run = pair.nx * (b.y - a.y + pair.arm_y - y) - pair.ny * (b.x - a.x + pair.arm_x - x)
+    near = w.touch + w.sink
     if face.sharp_start and run <= near:
         inward = 1.0
     elif face.sharp_end and run >= face.length - near:
@@ -114,8 +117,8 @@ def _brushes_past(w: World, pair: Pair, face: Piece, tip: Piece, near: float) ->
 
 
 @routine
-def in_play(w: World, pair: Pair, depth: float) -> bool:
-    """Whether these are the pieces that meet here. Behind an edge by more than `depth` is the far side of a shape."""
+def in_play(w: World, pair: Pair) -> bool:
+    """Whether these are the pieces that meet here. Far behind an edge is the other side of a shape."""
     if pair.kind != SHAPES:
         return True
     if pair.inside < -w.touch:
@@ -124,9 +127,9 @@ def in_play(w: World, pair: Pair, depth: float) -> bool:
     tip = w.pieces[pair.second]
     if face.kind != EDGE or pair.closed:
         return True
-    if pair.behind or pair.gap < -(depth + 4.0 * w.touch + 0.5 * (face.radius + min(pair.radius, tip.bound))):
+    if pair.behind or pair.gap < -(w.sink + 4.0 * w.touch + 0.5 * (face.radius + min(pair.radius, tip.bound))):
         return False
-    return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip, w.touch + depth))
+    return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip))
 
 
 @routine

@@ -200,15 +200,10 @@ def absorb(w: World, group: Group) -> None:
     """Move a group's changes of velocity from `impulses` into the state. Its joints' impulses stay for the log."""
     for i in range(group.first_body, group.last_body):
         body = w.bodies[i]
-        x = w.impulses[body.place]
-        y = w.impulses[body.place + 1]
-        spin = w.impulses[body.place + 2]
+        body.vx += w.impulses[body.place]
+        body.vy += w.impulses[body.place + 1]
+        body.spin += w.impulses[body.place + 2]
         w.impulses[body.place] = w.impulses[body.place + 1] = w.impulses[body.place + 2] = 0.0
-        w.event_energy += (x * (body.vx + 0.5 * x) + y * (body.vy + 0.5 * y)) / body.inverse_mass
-        w.event_energy += spin * (body.spin + 0.5 * spin) / body.inverse_inertia
-        body.vx += x
-        body.vy += y
-        body.spin += spin
         at = NOW * w.length + 6 * i
         w.states[at + 3] = body.vx
         w.states[at + 4] = body.vy
@@ -233,6 +228,7 @@ def book_round(w: World, island: Island, holding: bool) -> None:
             pair.holding_impulse += slot.total if holding else 0.0
             pair.impulse += 0.0 if holding else slot.total
         add_to_ledger(w, w.rules[pair.rule].ledger + (pair.kind == RUB), slot.work)
+        w.event_energy += slot.work
         add_response(w, slot, w.impulses, slot.total)
         slot.before = slot.rate
         slot.least = 0.0

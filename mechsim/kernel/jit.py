@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from llvmlite import ir
 from numba import from_dtype
 from numba.core import cgutils, compiler, imputils, types
+from numba.core.types import containers
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
 
@@ -22,13 +23,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _BYTE, _WORD, _REAL = ir.IntType(8), ir.IntType(64), ir.DoubleType()
 
 
-class _TableType(types.Type):  # type: ignore[misc]
+class _TableType(types.Type):
     def __init__(self, item: Any) -> None:
         self.item = item
         super().__init__(f"Table[{item}]")
 
 
-class _WorldType(types.Type):  # type: ignore[misc]
+class _WorldType(types.Type):
     pass
 
 
@@ -50,7 +51,7 @@ def _numba_type(kind: Any) -> Any:
     if get_origin(kind) is Table:
         return _TableType(_numba_type(get_args(kind)[0]))
     if get_origin(kind) is tuple:
-        return types.Tuple([_numba_type(part) for part in get_args(kind)])
+        return containers.Tuple([_numba_type(part) for part in get_args(kind)])
     return from_dtype(dtype_of(kind))
 
 
@@ -165,7 +166,7 @@ def routine(function: Function) -> Function:
 
 
 def part(table: Table[float], first: int, length: int) -> Table[float]:
-    """A stretch of a table. It is checked once, so a loop over its length needs no more checks and can be vectorised."""
+    """A stretch of a table, checked once: a loop over its length needs no more checks, and can be vectorised."""
     raise NotImplementedError
 
 

@@ -26,7 +26,7 @@ def log_has_room(w: World, pairs: int) -> bool:
         return True
     if w.log_count + 3 * pairs <= len(w.log) and w.joint_log_count + len(w.joints) <= len(w.joint_log):
         return True
-    w.need_log = 3 * pairs
+    w.need_log = 3 * pairs + 1
     return False
 
 
@@ -109,15 +109,23 @@ def log_pair(w: World, pair: Pair) -> None:
 
 
 @routine
+def book_drives(w: World) -> None:
+    """The work of the drives' impulses, which completes an event's change of kinetic energy."""
+    for i in range(len(w.joints) if w.driven else 0):
+        joint = w.joints[i]
+        if joint.drive != NO_DRIVE:
+            work = w.impulses[w.rows[joint.free].place] * w.rows[joint.free].rate
+            add_to_ledger(w, joint.ledger, work)
+            w.event_energy += work
+
+
+@routine
 def close_event(w: World, impulsive: bool) -> None:
-    """Book the drives' work, log the joints' impulses, and move on to the next event's number."""
+    """Log the joints' impulses, and move on to the next event's number."""
     if impulsive and len(w.joints) > 0:
         sum_reactions(w, w.impulses, True)
         for i in range(len(w.joints)):
             joint = w.joints[i]
-            if joint.drive != NO_DRIVE:
-                row = w.rows[joint.free]
-                add_to_ledger(w, joint.ledger, w.impulses[row.place] * row.rate)
             if w.keep_log and w.eventful and (joint.fx != 0.0 or joint.fy != 0.0 or joint.moment != 0.0):
                 entry = w.joint_log[w.joint_log_count]
                 w.joint_log_count += 1

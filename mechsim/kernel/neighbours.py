@@ -1,4 +1,4 @@
-"""The broad phase: a hashed grid lists the pieces that are within a margin, and the list lasts until that is used up."""
+"""The broad phase: a hashed grid lists the pieces within a margin, and the list lasts until that is used up."""
 
 import math
 

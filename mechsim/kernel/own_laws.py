@@ -55,6 +55,7 @@ def apply_own_laws(w: World) -> None:
         pair.impulse = w.exchange[1]
         pair.friction_impulse = w.exchange[2]
         add_to_ledger(w, rule.ledger, gain)
+        w.event_energy += gain
         for k in range(len(w.field)):
             w.impulses[k] += w.work[shift + k]
     for g in range(len(w.groups)):

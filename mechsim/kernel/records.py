@@ -332,6 +332,10 @@ class Slot:
     load: float  # and the load that sets it, with its direction
     load_x: float
     load_y: float
+    slope: float  # of the bound against the load
+    known_load: float  # where a bearing's law was last asked in this solve, or negative; and its answer
+    known_bound: float
+    has_secant: bool
     side: float  # during a step, the sign that a slide's load keeps; otherwise zero
     linear_x: float  # that direction in the factored matrix
     linear_y: float
@@ -457,7 +461,7 @@ class World:
     relist_at: float
     thinnest: float
     overlapping: bool
-    forgiven: float  # how deep behind an edge a given start state may lie
+    sink: float  # how deep behind an edge a time step, or a given start state, may have left a corner
     length: int  # of a state vector
     joint_rows: int  # those in groups
     joint_pairs: int

@@ -113,7 +113,7 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
             root = _crossing(w, pair, step, level, start, end, guess)
             behind = pair.behind
             pair.behind &= level != 0.0
-            if in_play(w, pair, 0.0):
+            if in_play(w, pair):
                 pair.behind = behind
                 return root
             pair.behind = behind
@@ -163,7 +163,7 @@ def scan(w: World, step: float) -> float:
             locate(w, pair)
             note_side(w, pair)
             pair.use = _can_close(w, pair)
-            pair.in_play = pair.use and pair.gap < 0.0 and in_play(w, pair, 0.0)
+            pair.in_play = pair.use and pair.gap < 0.0 and in_play(w, pair)
     horizon = 1.0
     closest = -1
     for i in range(w.pair_count):

@@ -5,7 +5,7 @@ modes, and last, a small island tries every combination. Large islands of a time
 """
 
 from mechsim.kernel.dense import SOLVED, solve_modes
-from mechsim.kernel.friction import bound_joint_friction, load_places
+from mechsim.kernel.friction import begin_solve, bound_joint_friction, load_places
 from mechsim.kernel.islands import add_response, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import GIVEN, HELD, OFF, OPEN, RUB, SLIDING, Island, Slot, World
@@ -84,6 +84,7 @@ def _iterate(w: World, island: Island, scale: float, sweeps: int) -> bool:
             w.work[k] = 0.0
         for k in range(slot.first_b, slot.last_b):
             w.work[k] = 0.0
+        begin_solve(w, slot)
         if slot.mode == OFF:
             slot.force = 0.0
         elif not slot.friction:

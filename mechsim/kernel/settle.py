@@ -10,7 +10,7 @@ from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, 
 from mechsim.kernel.islands import adopt_modes, gather, gather_closed, prepare_slots
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import close_event, log_has_room, log_pair, open_entry
+from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.own_laws import apply_own_laws
 from mechsim.kernel.records import (
     GIVEN,
@@ -37,8 +37,8 @@ def _touches(w: World, pair: Pair) -> bool:
     if pair.kind == RUB:
         return True
     if w.rules[pair.rule].compliant:
-        return (pair.gap < 0.0 or (pair.gap <= w.touch and pair.rate < 0.0)) and in_play(w, pair, 0.0)
-    return (pair.closed or pair.gap <= w.touch) and in_play(w, pair, 0.0)
+        return (pair.gap < 0.0 or (pair.gap <= w.touch and pair.rate < 0.0)) and in_play(w, pair)
+    return (pair.closed or pair.gap <= w.touch) and in_play(w, pair)
 
 
 @routine
@@ -186,6 +186,7 @@ def resolve(w: World) -> int:
     update_scales(w)
     if outcome == GOING:
         outcome = choose_modes(w)
+    book_drives(w)
     for i in range(w.pair_count):
         pair = w.pairs[i]
         pair.closed &= pair.use
@@ -196,6 +197,7 @@ def resolve(w: World) -> int:
             pair.loaded = False
     close_event(w, True)
     w.trigger = -1
+    w.sink = min(w.sink, 1e-5 * w.extent)
     if outcome != GOING:
         return outcome
     gather_closed(w)

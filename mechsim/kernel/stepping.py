@@ -20,7 +20,7 @@ from mechsim.kernel.impacts import strike
 from mechsim.kernel.islands import add_response, gather, prepare_slots, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import close_event, has_finished, log_has_room, log_pair, open_entry
+from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair, open_entry
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
 from mechsim.kernel.own_laws import apply_own_laws
 from mechsim.kernel.records import (
@@ -34,12 +34,14 @@ from mechsim.kernel.records import (
     NEED_SPACE,
     NOT_FINITE,
     NOW,
+    OFF,
     OPEN,
     RUB,
     SHAPES,
     SLIDING,
     TRIAL,
     Island,
+    Slot,
     World,
 )
 from mechsim.kernel.search import make_do, search
@@ -79,7 +81,7 @@ def _find_touching(w: World, step: float) -> int:
         pair = w.pairs[i]
         locate(w, pair)
         allowed = w.touch + (step * w.speed if pair.closed and not w.rules[pair.rule].compliant else 0.0)
-        pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair, 4.0 * step * w.speed))
+        pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair))
         if pair.use:
             w.used[w.used_count] = i
             w.used_count += 1
@@ -113,6 +115,12 @@ def _obey_joints(w: World, step: float) -> bool:
 
 
 @routine
+def _is_locked(w: World, slot: Slot) -> bool:
+    """Where the joints alone fix a gap, its rate is only the scheme's error, unless a drive is forcing it shut."""
+    return slot.mobility < 1e-9 * slot.weight and (not w.driven or w.pairs[slot.pair].rate > -1e-3 * w.speed)
+
+
+@routine
 def _strike_arrivals(w: World, step: float) -> int:
     """Contacts that close faster than two steps of the forces could explain make an impact. Returns -1 for a jam."""
     arrivals = 0
@@ -121,7 +129,11 @@ def _strike_arrivals(w: World, step: float) -> int:
         if pair.kind != RUB:
             slot = w.slots[pair.slot]
             closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
-            pair.slow = w.creep + 2.0 * step * max(closing, 0.0) + (max(-pair.rate, 0.0) if pair.closed else 0.0)
+            pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
+            if pair.closed:
+                pair.slow += max(-pair.rate, 0.0)
+            elif _is_locked(w, slot):
+                pair.slow = math.inf
             if w.rules[pair.rule].compliant:
                 if not pair.closed or pair.stiffness == 0.0:
                     begin_pulse(w, pair)
@@ -157,12 +169,15 @@ def _hold(w: World, island: Island, step: float) -> bool:
             slot.mode = GIVEN
             slot.force = hertz_force(w, pair)
         else:
-            slot.mode = HELD if pair.closed else OPEN
+            slot.mode = OFF if _is_locked(w, slot) else (HELD if pair.closed else OPEN)
     couple(w, island)
-    if not search(w, island, w.speed / step) and not make_do(w, island, w.speed / step):
-        w.culprit = island.first
-        return False
-    return True
+    if search(w, island, w.speed / step):
+        return True
+    for i in range(island.first, island.last):  # in a wedge, the curvature terms alone can contradict one another
+        w.slots[i].free -= 0.5 * w.rows[w.slots[i].row].bias
+        w.rows[w.slots[i].row].bias = 0.0
+    w.culprit = island.first
+    return search(w, island, w.speed / step) or make_do(w, island, w.speed / step)
 
 
 @routine
@@ -186,7 +201,7 @@ def _book(w: World, step: float) -> None:
             pair.peak = max(pair.peak, slot.force)
             if pair.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
                 overlap = -(pair.gap + seen_by(w, slot, w.shifts))
-                add_response(w, slot, w.shifts, _EASING * overlap / max(slot.mobility, 1e-6 * slot.weight))
+                add_response(w, slot, w.shifts, _EASING * overlap / max(slot.mobility, 1e-3 * slot.weight))
             if slot.mode != GIVEN and -pair.gap > w.deepest and pair.kind == SHAPES:
                 w.deepest = -pair.gap
                 w.deepest_slot = i
@@ -227,12 +242,15 @@ def _finish(w: World, step: float) -> float:
 
 @routine
 def _sample(w: World, start: float, step: float) -> None:
-    """Motion is interpolated linearly from AHEAD, the start of the step; forces are the step's means."""
+    """Each half of a step has one velocity: AHEAD holds the first's and NOW the second's. Forces are step means."""
     while sample_is_due(w, start + step):
-        share = (next_sample_time(w) - start) / step
+        elapsed = next_sample_time(w) - start
+        source = AHEAD if elapsed < 0.5 * step else NOW
         for i in range(w.length):
-            before = w.states[AHEAD * w.length + i]
-            w.states[TRIAL * w.length + i] = before + share * (w.states[NOW * w.length + i] - before)
+            w.states[TRIAL * w.length + i] = w.states[source * w.length + i]
+        for i in range(len(w.bodies) - 1):
+            for at in range(TRIAL * w.length + 6 * i, TRIAL * w.length + 6 * i + 3):
+                w.states[at] += (elapsed if source == AHEAD else elapsed - step) * w.states[at + 3]
         load_bodies(w, TRIAL)
         place_joints(w, next_sample_time(w))
         measure(w, TRIAL)
@@ -252,6 +270,7 @@ def _take_step(w: World) -> int:
     elif end - start < 2.0 * step:
         step = 0.5 * (end - start)  # a sliver of a last step would report noise as force
     middle = start + 0.5 * step
+    w.sink = min(4.0 * step * w.speed, w.thinnest)
     _go_to_middle(w, step)
     if w.odometer + 2.0 * step * w.fastest > w.relist_at and not list_pairs(w, 4.0 * step * w.fastest):
         return NEED_SPACE
@@ -280,6 +299,7 @@ def _take_step(w: World) -> int:
     _book(w, step)
     add_drive_power(w)
     note_duty(w)
+    book_drives(w)
     for i in range(w.used_count + parted):
         pair = w.pairs[w.used[i if i < w.used_count else len(w.used) - 1 - (i - w.used_count)]]
         if not pair.use:

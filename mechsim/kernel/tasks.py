@@ -8,7 +8,7 @@ from mechsim.kernel.gaps import in_play, locate
 from mechsim.kernel.islands import adopt_modes, gather_closed
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import close_event, complete_pulse
+from mechsim.kernel.logbook import book_drives, close_event, complete_pulse
 from mechsim.kernel.neighbours import list_pairs
 from mechsim.kernel.records import (
     AHEAD,
@@ -64,7 +64,7 @@ def _start(w: World) -> int:
     for i in range(w.joint_pairs, w.pair_count):
         pair = w.pairs[i]
         locate(w, pair)
-        pair.closed = pair.gap < -4.0 * w.touch and in_play(w, pair, w.forgiven)
+        pair.closed = pair.gap < -4.0 * w.touch and in_play(w, pair)
         w.overlapping |= pair.closed
     if not survey(w):
         return NEED_SPACE
@@ -73,6 +73,7 @@ def _start(w: World) -> int:
     # What rests under load at the start has "carried load just before" an impact at that instant.
     if w.used_count > 0 and w.fixed_step == 0.0:
         solved = choose_modes(w) == GOING
+        book_drives(w)
         close_event(w, True)
         if solved and gather_closed(w):
             adopt_modes(w)

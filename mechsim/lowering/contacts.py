@@ -16,13 +16,17 @@ class Meetings(NamedTuple):
     thinnest: float
 
 
-def _check_compliant(draft: Draft, name: str, contact: Contact, sides: list[list[Shape]]) -> None:
-    for shape in (shape for side in sides for shape in side):
-        sharp = isinstance(shape, Circle | Segment) and not shape.radius
-        cornered = all(
-            any(isinstance(one, Box | Polygon) or one.kind in ("plane", "hole") for one in side) for side in sides
-        )
-        if contact.stiffness is None and contact.width is None and (cornered or (sharp and isinstance(shape, Circle))):
+def _is_sharp(shape: Shape) -> bool:
+    return isinstance(shape, Box | Polygon) or (isinstance(shape, Circle | Segment) and not shape.radius)
+
+
+def _check_compliant(draft: Draft, name: str, contact: Contact, shapes: list[list[Shape]]) -> None:
+    """A box may serve as a face under balls, so it is refused only where it can meet something that is not round."""
+    if contact.stiffness is not None or contact.width is not None:
+        return
+    for side, other in (shapes, shapes[::-1]):
+        points = any(isinstance(shape, Circle) and _is_sharp(shape) for shape in side)
+        if points or (any(map(_is_sharp, side)) and not all(isinstance(shape, Circle) for shape in other)):
             message = "Hertz's law has no stiffness for a sharp corner or a point; give `stiffness`, or round the shape"
             raise draft.model.error(f"contacts.{name}.compliant", message)
 
@@ -90,5 +94,7 @@ def add_contacts(draft: Draft) -> Meetings:
 
     thickness = {i: half_thickness(shapes[i]) for i in taken}
     thinnest = [sum(min(thickness[i] for i in side) for side in members) for members in sides.values()]
+    if 0.0 in thinnest:  # nothing keeps a point from jumping a line, so the model's other sizes must do
+        thinnest = [value for value in (*thinnest, *thickness.values(), 1e-2 * draft.extent) if value]
     possible = sum(math.prod(sum(counts[i] for i in side) for side in members) for members in sides.values())
-    return Meetings(roles, possible, min((value or 1e-2 * draft.extent for value in thinnest), default=math.inf))
+    return Meetings(roles, possible, min(thinnest, default=math.inf))

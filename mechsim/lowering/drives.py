@@ -43,7 +43,8 @@ def _fitted(draft: Draft, key: str, function: Callable[[float], float], until: f
         spline = make_interp_spline(times, values, k=5)
         # Off the middle, so that a period which divides the spacing cannot hide.
         probes = times[:-1] + 0.4142 * (times[1] - times[0])
-        miss, reach = np.abs(spline(probes) - sampled(probes)).max(), np.ptp(values)
+        misses = np.abs(spline(probes) - sampled(probes))
+        miss, reach = misses.max(), np.ptp(values)
         if miss <= _FIT * reach or len(times) > _MOST_SPANS:
             break
         times = np.linspace(0.0, times[-1], 2 * len(times) - 1)
@@ -54,10 +55,10 @@ def _fitted(draft: Draft, key: str, function: Callable[[float], float], until: f
         )
     if miss > 100 * _FIT * reach:
         draft.notices.append(
-            f"{key}: the function is not smooth, or too quick, near t = {probes[np.abs(spline(probes) - sampled(probes)).argmax()]:.6g} s. "
+            f"{key}: the function is not smooth, or too quick, near t = {probes[misses.argmax()]:.6g} s. "
             f"The drive follows a smooth curve within {miss:.2g} of it."
         )
-    pieces = PPoly.from_spline(spline)
+    pieces = PPoly.from_spline(spline.tck)
     wide = np.diff(pieces.x) > 0
     draft.max_step = min(draft.max_step, times[-1] / 256)
     return PPoly(pieces.c[:, wide], np.unique(pieces.x))

@@ -1,4 +1,4 @@
-"""Overlaps at the start that involve edges. The kernel sees only one edge at a time, so whole outlines are compared here."""
+"""Overlaps at the start that involve edges. The kernel sees one edge at a time, so outlines are compared here."""
 
 from typing import NamedTuple
 

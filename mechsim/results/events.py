@@ -79,7 +79,7 @@ def point_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArra
 
 
 def event_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArray[Any]:
-    """A row for each contact and kind in each event. Where several points share one, the hardest hit stands for them."""
+    """A row for each contact and kind in each event. The hardest hit of several points stands for them all."""
     points = point_table(log, model, recording)
     keys = (log["event"].astype(np.int64) * len(KINDS) + log["kind"]) * len(recording.rules) + log["rule"]
     order = np.lexsort((-log["normal_impulse"], keys))

@@ -114,7 +114,7 @@ def end_notices(world: World, run: Run, crossings: list[tuple[int, float, float]
     for reason, words in CROSSED.items():
         if stretches := [(start, end) for why, start, end in crossings if why == reason]:
             notices.append(
-                f"At t = {stretches[0][0]:.9g} s {words}. The run crossed {_count(len(stretches), 'such stretch').replace('chs', 'ches')} "
+                f"At t = {stretches[0][0]:.9g} s {words}. The run crossed {_count(len(stretches), 'such interval')} "
                 f"by time-stepping, {math.fsum(end - start for start, end in stretches):.3g} s in all, "
                 "where a contact lifts if it can and else takes an impulse without rebound."
             )

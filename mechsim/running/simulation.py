@@ -177,7 +177,7 @@ def simulate(
         error = Interrupted(f"Interrupted at t = {simulation.world.head['time']:.9g} s.")
     finally:
         bar.close()
-    result = simulation.result(error and str(error))
+    result = simulation.result(None if error is None else str(error))
     for notice in result.notices:
         warnings.warn(notice, Notice, stacklevel=2)
     if error is not None:

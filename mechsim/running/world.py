@@ -83,7 +83,7 @@ class World:
             raise ModelError("start: the state holds values that are not finite; give a state from a run")
         self.memory["states"][: motion.size] = motion.ravel()
         head, joints = self.memory.head, self.memory["joints"]
-        head["forgiven"] = min(0.5 * head["thinnest"], 1e-2 * head["extent"])
+        head["sink"] = min(0.5 * head["thinnest"], 1e-2 * head["extent"])
         # How often a planet has been round follows from its wheels' angles.
         gears = (joints["kind"] == records.GEAR) & (joints["ux"] != 0) & (joints["ratio"] != 1)
         angles, found = np.append(motion[:, 2], 0.0), joints[gears]
