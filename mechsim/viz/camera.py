@@ -102,7 +102,7 @@ def bounds_of(scene: Scene, parts: list[Part], poses: Array) -> Array:
         corners += [rows(swept.min(axis=0), swept.max(axis=0))]
     low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
     size, middle = max(float((high - low).max()), 1e-3 * scene.size), (low + high) / 2
-    reach = 0.75 * size if len(poses) > 1 else 10 * size
+    reach = 0.5 * size if len(poses) > 1 else 10 * size
     for points in fixed:
         near = (points >= low - reach).all() and (points <= high + reach).all()
         corners.append(points if near else np.clip(points, low - 0.05 * size, high + 0.05 * size))
@@ -150,7 +150,9 @@ def _magnifier(result: Result, shot: Shot, name: str, asked: bool, span: float |
     ]
     ghost = [part._replace(fill=None, edge=INK, width=0.8, dashed=True) for part in ghost]
     caption = "; ".join(filter(None, [caption, "dashed: as struck" if ghost else ""]))
-    return Magnifier(name, rider, point, span, True, -float(scene.start[rider, 2]), caption, ghost, None)
+    return Magnifier(
+        name, rider, point, span, rider != site.struck, -float(scene.start[rider, 2]), caption, ghost, None
+    )
 
 
 def _caveat(result: Result, motion: Motion, start: float, end: float) -> str | None:
@@ -193,7 +195,8 @@ def plan(
         start, end = (option("window", time, Quantity("s")) for time in window)
         if not motion.start <= start <= end <= motion.end + 1e-9 * abs(motion.end):
             raise ModelError(
-                f"window: {start:g} to {end:g} s is not in the run; give rising times from {motion.start:g} to {motion.end:g} s"
+                f"window: {start:g} to {end:g} s is not in the run; "
+                f"give rising times from {motion.start:g} to {motion.end:g} s"
             )
     if slow is None:
         slow = round_below(_FILM_SECONDS / (end - start)) if end > start else 1.0

@@ -70,7 +70,8 @@ def time_axis(axes: Axes, start: float, end: float) -> tuple[float, str]:
     return factor, unit
 
 
-def impulse_train(axes: Axes, result: Result, start: float, end: float, columns: int = 8) -> None:
+def impulse_train(axes: Axes, result: Result, start: float, end: float, share: float = 1.1) -> None:
+    """`share` is how much of the width the legend may take."""
     factor, _ = time_axis(axes, start, end)
     hits = result.impacts()
     hits = hits[(hits["time"] >= start) & (hits["time"] <= end)]
@@ -95,4 +96,9 @@ def impulse_train(axes: Axes, result: Result, start: float, end: float, columns:
         labels.append(series_label(names))
     units = sorted({prefixed(top, impulse_unit(result.model, name))[1] for name in present}, key=len)
     axes.set(ylabel=f"impulse, {' or '.join(units)}", ylim=(0, 1.1 * top / size or 1))
-    legend(axes, handles, labels, ncols=columns)
+    box, figure = axes.get_position(), axes.figure
+    room = share * axes.bbox.width / figure.dpi * 72  # in points
+    columns = max(int(room / (4.4 * max(map(len, labels)) + 20)), 1)
+    extra = max(-(-len(labels) // columns) - 2, 0) * 9.5 / 72 * figure.dpi / figure.bbox.height
+    axes.set_position((box.x0, box.y0, box.width, max(box.height - extra, box.height / 2)))
+    legend(axes, handles, labels, ncols=columns, labelspacing=0.2)

@@ -1,4 +1,4 @@
-"""Frames into files. Both formats are written a frame at a time, so a long film takes no more memory than a short one."""
+"""Frames into files. Both formats are written a frame at a time, so a long film takes little memory."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,7 +21,7 @@ def _channels(colours: NDArray[np.uint32]) -> NDArray[np.int32]:
 
 
 def _palette(examples: Iterable[Frame]) -> NDArray[np.int32]:
-    """Each colour in turn is the one worst served so far, weighted so that flat areas stay exact and small marks show."""
+    """Each colour in turn is the one worst served so far, so that flat areas stay exact and small marks show."""
     packed, counts = np.unique(np.concatenate([_packed(frame).ravel() for frame in examples]), return_counts=True)
     colours, weights = _channels(packed), counts.astype(float) ** 0.8
     chosen, errors = [], np.full(len(colours), 1e6)

@@ -109,7 +109,7 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
         grid = figure.add_gridspec(max(count, 2), 1, left=0.11, right=0.96, top=0.665, bottom=0.065, hspace=0.55)
         rows = [figure.add_subplot(grid[row]) for row in range(count)]
         if impacts:
-            charts.impulse_train(rows[0], result, result.start_time, result.end_time, 3)
+            charts.impulse_train(rows[0], result, result.start_time, result.end_time, 0.85)
             rows[0].set_title("Impacts", loc="left", size=10, weight="bold")
         for axes, panel in zip(rows[bool(impacts) :], panels, strict=True):
             _curves(axes, result, panel)

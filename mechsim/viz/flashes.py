@@ -32,9 +32,9 @@ def add_contact_sites(scene: Scene) -> None:
     """A contact's lighter body is the one struck. Its flashes move with that body's guide, or else with the heavier."""
     model = scene.model
     guides = {
-        joint.bodies[1]: (joint.bodies[0], joint.limits[1] - joint.limits[0])
+        joint.bodies[1]: (joint.bodies[0], float(np.ptp(joint.limits or 0)))
         for joint in model.joints.values()
-        if isinstance(joint, Prismatic | Slot) and joint.limits
+        if isinstance(joint, Prismatic | Slot)
     }
     for name, contact in model.contacts.items():
         sides = [[model.shapes[shape] for shape in model.matching_shapes(pattern)] for pattern in contact.between]
@@ -94,7 +94,7 @@ def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.
 
 
 def reactions_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp]) -> Flashes:
-    """The impulses that joints pass on in the same events. Slight ones are left out, as is a joint that was itself hit."""
+    """The impulses that joints pass on in the same events. Slight ones are left out, as is a joint that was hit."""
     hits, table = result.impact_points[chosen], result.joint_impulses
     largest = float(hits["normal_impulse"].max(initial=1e-300))
     table = table[np.isin(table["event"], hits["event"]) & (np.hypot(table["x"], table["y"]) > 0.04 * largest)]

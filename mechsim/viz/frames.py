@@ -74,7 +74,7 @@ class Frames:
         self._cursor = None
         if train:
             axes = self._axes(train)
-            charts.impulse_train(axes, result, shot.start, shot.end, 4 if train[2] > 600 else 2)
+            charts.impulse_train(axes, result, shot.start, shot.end)
             self._cursor = axes.axvline(shot.start / self._unit[0], color=INK, lw=1.2)
             self._moving.append(self._cursor)
         self._text(20, 508, legible(result.model.name, 40), size=14, weight="bold")

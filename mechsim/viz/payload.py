@@ -49,7 +49,8 @@ def _motion(shot: Shot, start: float, end: float, budget: int, notes: list[str])
         # Without velocities, and in single precision, three times as many poses fit.
         times = np.linspace(start, end, room - len(kept.times) if kept else 3 * room)
         poses = motion.poses(times)
-        note = f"The motion is thinned to one pose every {style.quantity(times[1] - times[0], 's')}, joined by straight lines"
+        step = style.quantity(times[1] - times[0], "s")
+        note = f"The motion is thinned to one pose every {step}, joined by straight lines"
         if kept is None:
             notes.append(f"{note}.")
             return {"times": packed(times), "origin": packed(poses[0]), "moves": packed(poses - poses[0], "<f4")}

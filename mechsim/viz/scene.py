@@ -49,12 +49,13 @@ class Scene:
         self.backing: dict[int, list[Part]] = defaultdict(list)  # symbols under a body's shapes
         self.marks: dict[int, list[Part]] = defaultdict(list)  # and over them
         self.anchors: dict[int, list[Array]] = defaultdict(list)  # where something is attached
+        self.hubs: set[int] = set()  # the bodies that are pinned at their centres
         self.fittings: list[Part] = []  # joints and springs, over every body
         self.sites: dict[str, Site] = {}
         self.pins: dict[str, tuple[int, Array]] = {}  # where each joint acts
         patterns = {pattern for contact in model.contacts.values() for pattern in contact.between}
         touching = {name for pattern in patterns for name in model.matching_shapes(pattern)}
-        struck = {model.shapes[name].body for name in touching}
+        struck = {model.shapes[name].body for name in touching if getattr(model.shapes[name], "radius", 1)}
         # On one body, the shapes that touch nothing are lighter, and lie under those that do.
         for name, shape in sorted(model.shapes.items(), key=lambda item: item[0] in touching):
             part = self._shape(shape)

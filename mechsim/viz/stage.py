@@ -66,7 +66,9 @@ class Stage(Artist):
         self.host.plot(
             [0.005, 0.005 + length / self.span], [0, 0], "|-", c=INK, lw=1.2, ms=5, transform=under, clip_on=False
         )
-        self.host.text(0.025 + length / self.span, 0, quantity(length, "m"), va="center", transform=under)
+        self.host.text(
+            10 / self.host.bbox.width + length / self.span, 0, quantity(length, "m"), va="center", transform=under
+        )
 
     def draw(self, renderer: Any) -> None:
         box, pen = self.host.bbox, renderer.new_gc()

@@ -1,18 +1,18 @@
-"""Symbols for joints, springs, gears, and for the material that joins a body's shapes and pins."""
+"""Symbols for joints and springs, and the whole scene with them in it."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechsim.model import Distance, Fixed, Gear, Model, Prismatic, Revolute, Slot, Spring, TorsionSpring
+from mechsim.viz.gears import add_gear
+from mechsim.viz.links import add_links
 from mechsim.viz.parts import (
     Array,
     Part,
     capsule,
     covers,
-    gear_outline,
     left_of,
     outer_points,
     polar,
@@ -24,16 +24,16 @@ from mechsim.viz.parts import (
     zigzag,
 )
 from mechsim.viz.scene import Bore, Scene, Site
-from mechsim.viz.style import INK, MUTED, PAPER, mixed
-
-_ORIGIN = np.zeros(2)
+from mechsim.viz.style import INK, MUTED, PAPER
 
 
-def _attach(scene: Scene, body: int, point: ArrayLike) -> Array:
+def _attach(scene: Scene, body: int, point: ArrayLike, other: int = -1) -> Array:
+    """Note the point, and stand it on a foot if it is on bare ground: above it, if the `other` body hangs below."""
     local, unit = scene.local(body, point), scene.unit
     scene.anchors[body].append(local)
     if body < 0 and not scene.is_solid(body, local):
-        foot = local + unit * rows(
+        side = -1 if other >= 0 and scene.start[other, 1] < local[1] - unit else 1
+        foot = local + side * unit * rows(
             (0, 0), (-1.7, -2.6), (-2.4, -2.6), (-2.4, -3.1), (2.4, -3.1), (2.4, -2.6), (1.7, -2.6)
         )
         scene.backing[body].append(Part("polygon", body, foot, *scene.colours(body)))
@@ -51,7 +51,8 @@ def add_play(scene: Scene, bore: Bore) -> None:
 
 
 def _revolute(scene: Scene, name: str, joint: Revolute, first: int, second: int) -> None:
-    centre, pin = _attach(scene, first, joint.at), _attach(scene, second, joint.at)
+    centre, pin = _attach(scene, first, joint.at, second), _attach(scene, second, joint.at, first)
+    scene.hubs |= {body for body, point in ((first, centre), (second, pin)) if np.hypot(*point) < 1e-6 * scene.size}
     for end in ("lower", "upper"):
         scene.sites[f"{name}:{end}"] = Site(first, second, unit="N m s")
     if not joint.clearance:
@@ -93,7 +94,14 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
     if isinstance(joint, Slot):
         peg = 0.6 * unit
         track = capsule(on_first + lower * axis, on_first + upper * axis, peg + play)
-        scene.marks[first].append(Part("polygon", first, track, PAPER, MUTED))
+        if scene.is_solid(first, on_first) and not play:
+            scene.marks[first].append(
+                Part("line", first, on_first + np.outer((lower, upper), axis), None, INK, dashed=True)
+            )
+        else:
+            scene.marks[first].append(Part("polygon", first, track, PAPER, MUTED))
+        if first >= 0:
+            scene.anchors[first].append(on_first)
         _pin(scene, second, on_second, 0.6)
     else:
         peg, body = 0.45 * unit, list(scene.model.bodies)[second if second >= 0 else first]
@@ -110,6 +118,8 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
             scene.solids[second].insert(0, Part("polygon", second, block, *scene.colours(second)))
         span = (along[0] + lower, along[1] + upper)
         walled = scene.is_solid(first, on_first + left_of(axis) * (across[1] + play + unit / 10))
+        if not walled and not play and upper - lower < 0.6 * (along[1] - along[0]):
+            span = (along[0] + upper, along[1] + lower)  # a long stem needs only a short bush
         if not walled:
             for wall in ((across[1] + play, across[1] + play + unit), (across[0] - play, across[0] - play - unit)):
                 scene.backing[first].append(
@@ -118,62 +128,27 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
         if walled and scene.is_solid(first, on_first):
             channel = strip(on_first, axis, span, (across[0] - play, across[1] + play))
             scene.marks[first].append(Part("polygon", first, channel, PAPER, scene.colours(first)[1]))
+        elif walled and play:  # the walls that are struck may reach past the shapes
+            walls = strip(on_first, axis, span, (across[0] - play, across[1] + play)).reshape(2, 2, 2)
+            scene.marks[first] += [Part("line", first, wall, None, scene.colours(first)[1], 1.4) for wall in walls]
         scene.anchors[first].append(on_first)
         if joint.limits:  # a peg in a slot stands for the stops, at the point where they act
             track = capsule(on_first + lower * axis, on_first + upper * axis, peg + play)
             scene.fittings.append(Part("polygon", first, track, PAPER, INK, 0.8))
             scene.fittings.append(Part("circle", second, rows(on_second), INK, None, radius=peg))
     if play:
-        scene.sites[name] = Site(first, second, play, rider=first if upper - lower < 50 * play else second)
+        short = upper - lower < 50 * play
+        scene.sites[name] = Site(
+            first, second, max(play, (upper - lower) / 6 * short), rider=first if short else second
+        )
     for end, sign, stop in (("lower", -1, lower), ("upper", 1, upper)) if joint.limits else ():
         face = _struck_face(scene, first, second, sign * np.array(joint.axis), abs(stop))
         point = on_first + (stop + sign * peg) * axis if face is None else face
         scene.sites[f"{name}:{end}"] = Site(first, second, upper - lower, point)
 
 
-def _wheel_centre(scene: Scene, body: str) -> ArrayLike:
-    model = scene.model
-    position = model.bodies[body].position
-    pins = [joint.at for joint in model.joints.values() if isinstance(joint, Revolute) and body in joint.bodies]
-    return min(pins or [position], key=lambda pin: math.dist(pin, position))
-
-
-def _gear(scene: Scene, name: str, joint: Gear, first: int, second: int) -> None:
-    moving = [body for body in joint.bodies if body != "ground"]
-    one, two = rows(*(joint.centers or (_wheel_centre(scene, moving[0]), _wheel_centre(scene, moving[-1]))))
-    apart, ratio = math.dist(one, two), joint.ratio
-    scene.pins[name] = (second, scene.local(second, two))
-    site = Site(-1, second, unit="N m s")
-    if apart > 1e-9 * scene.size and ratio != 1:
-        radii = (apart * abs(ratio / (ratio - 1)), apart / abs(ratio - 1))
-        heading, counts = math.atan2(two[1] - one[1], two[0] - one[0]), Fraction(abs(ratio)).limit_denominator(150)
-        fewest = max(min(counts.numerator, counts.denominator), 1)
-        teeth = [count * math.ceil(14 / fewest) for count in (counts.numerator, counts.denominator)]
-        # Teeth are drawn only where whole numbers of them stay in mesh; otherwise the pitch circles are.
-        toothed = ratio < 0 and math.isclose(counts, -ratio, rel_tol=1e-6) and max(teeth) <= 300
-        backlash = joint.backlash * radii[1]
-        for k, (body, centre) in enumerate(((first, one), (second, two))):
-            local = scene.local(body, centre)
-            wheel = Part("circle", body, rows(local), *scene.colours(body, symbol=True), radius=radii[k], dashed=True)
-            if toothed:
-                facing = heading + k * (math.pi + math.pi / teeth[k]) - scene.start[body, 2]
-                outline = local + gear_outline(radii[k], teeth[k], facing, backlash / 2 / radii[k])
-                wheel = Part("polygon", body, outline, *scene.colours(body))
-            scene.backing[body].insert(0, wheel)
-            spoke = rows(local, local + polar(0.7 * radii[k], math.pi / 2))
-            scene.marks[body].append(Part("line", body, spoke, None, scene.colours(body)[1]))
-        pins = (other for other in scene.model.joints.values() if isinstance(other, Revolute))
-        carriers = (set(pin.bodies) - {joint.bodies[1]} for pin in pins if joint.bodies[1] in pin.bodies)
-        holder = scene.index[next(carriers, {"ground"}).pop()]
-        mesh = scene.local(holder, one + (two - one) * ratio / (ratio - 1))
-        tangent = polar(1.0, heading + math.pi / 2 - scene.start[holder, 2])
-        site = Site(holder, second, backlash, mesh, tangent, unit="N m s")
-    scene.sites[f"{name}:lower"] = site._replace(direction=None if site.direction is None else -site.direction)
-    scene.sites[f"{name}:upper"] = site
-
-
 def _tie(scene: Scene, bodies: list[int], ends: ArrayLike, pattern: Array, width: float) -> Array:
-    points = rows(*(_attach(scene, body, end) for body, end in zip(bodies, np.asarray(ends), strict=True)))
+    points = rows(*(_attach(scene, bodies[k], np.asarray(ends)[k], bodies[1 - k]) for k in (0, 1)))
     scene.fittings.append(Part("tie", bodies[0], np.vstack([points, pattern]), None, INK, width, other=bodies[1]))
     for body, point in zip(bodies, points, strict=True):
         _pin(scene, body, point, 0.3)
@@ -191,63 +166,13 @@ def _torsion_spring(scene: Scene, spring: TorsionSpring) -> None:
     scene.fittings.append(Part("line", body, centre + spiral, None, INK))
 
 
-def _flesh(scene: Scene, name: str, body: int) -> None:
-    """Join up a body's shapes and pins: with a wheel if it turns about its centre, or else with bars."""
-    unit, solids, pale = scene.unit, scene.solids[body], scene.colours(body, symbol=True)
-    for hole in scene.holes[body]:
-        if not scene.is_solid(body, hole.points[0]):
-            scene.backing[body].insert(0, hole._replace(fill=pale[0], radius=1.2 * hole.radius))
-    if body < 0:
-        return
-    discs = [part for part in solids if part.kind == "circle" and not part.points.any()]
-    if len(scene.model.bodies) <= 200 and len(solids) == 1:  # a radius shows the spin
-        for disc in discs[-1:]:
-            scene.marks[body].append(Part("line", body, disc.radius * rows((0.45, 0), (1, 0)), None, disc.edge))
-    if any(part.kind == "plane" for part in solids):
-        return
-    islands = [part.points.mean(axis=0) for part in (*solids, *scene.holes[body])]
-    covering = [*solids, *scene.backing[body]]
-    centred = any(covers(part, _ORIGIN) for part in covering)
-    hub = any(np.hypot(*point) < 1e-6 * scene.size for point in scene.anchors[body])
-    loose = [point for point in scene.anchors[body] if not any(covers(part, point) for part in covering)]
-    if hub and not centred and len(solids) >= 2 and np.hypot(*np.mean(islands, axis=0)) < scene.unit:
-        reach = np.hypot(*np.vstack([outer_points(part) for part in solids]).T)
-        scene.backing[body].insert(0, Part("circle", body, rows(_ORIGIN), *pale, radius=float(reach.max())))
-        return
-    if hub and not centred and (scene.backing[body] or len(scene.anchors[body]) + len(solids) == 1):
-        outlines = [outer_points(part) for part in scene.backing[body]]
-        radius = np.hypot(*np.vstack(outlines).T).max() if outlines else min(1.4 * scene.gyration(name), scene.size / 3)
-        scene.backing[body].insert(0, Part("circle", body, rows(_ORIGIN), *pale, radius=float(radius)))
-        if not outlines:
-            scene.marks[body].append(Part("line", body, rows(_ORIGIN, (radius, 0)), None, pale[1]))
-        return
-    ends = [point for point in (*loose, *islands) if np.hypot(*point) > 1e-6 * scene.size]
-    ends = (
-        ends
-        if centred
-        else ends + [point for point in scene.anchors[body] if point.any() and scene.is_solid(body, point)]
-    )
-    fill, edge = pale if solids and any(part.kind != "dot" for part in solids) else scene.colours(body)
-    bars = [capsule(_ORIGIN, end, 0.8 * unit) for end in ends[:100]]
-    # Edges first and fills over them, so that the bars merge into one link.
-    scene.backing[body][:0] = [
-        *(Part("polygon", body, bar, None, edge, 2.0) for bar in bars),
-        *(Part("polygon", body, bar, fill, None) for bar in bars),
-    ]
-    if not solids and not centred:
-        weight = Part(
-            "circle", body, rows(_ORIGIN), mixed(fill, INK, 0.25), edge, radius=unit * (1.6 if len(bars) < 2 else 0.3)
-        )
-        scene.marks[body].append(weight)
-
-
 def furnished(model: Model, glimpses: Array | None = None) -> Scene:
     """The whole scene of a model."""
     scene = Scene(model, glimpses)
     for name, joint in model.joints.items():
         first, second = bodies = [scene.index[body] for body in joint.bodies]
         if isinstance(joint, Gear):
-            _gear(scene, name, joint, first, second)
+            add_gear(scene, name, joint, first, second)
             continue
         if isinstance(joint, Distance):
             scene.pins[name] = (second, _tie(scene, bodies, joint.points, rows((0, 0), (1, 0)), 1.6)[1])
@@ -268,5 +193,5 @@ def furnished(model: Model, glimpses: Array | None = None) -> Scene:
         elif isinstance(force, TorsionSpring):
             _torsion_spring(scene, force)
     for name, body in scene.index.items():
-        _flesh(scene, name, body)
+        add_links(scene, name, body)
     return scene
