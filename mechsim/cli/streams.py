@@ -19,10 +19,15 @@ _PLAIN = {"µ": "u", "°": " deg", "×": "x", "·": "*", "−": "-", "–": "-",
 class _Pipe(io.FileIO):
     """Once the reader has gone, as `head` does, the command carries on, so that its files are still written."""
 
+    failed = False
+
     def write(self, data: Any) -> int:
         try:
-            return super().write(data)
-        except BrokenPipeError:
+            return len(data) if self.failed else super().write(data)
+        except OSError as error:
+            self.failed = True  # a full disk is told once, and not again when Python flushes at exit
+            if not isinstance(error, BrokenPipeError):
+                raise
             return len(data)
 
 
