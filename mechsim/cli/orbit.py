@@ -26,8 +26,9 @@ Show = Annotated[
 
 
 def _described(found: "Orbit") -> str:
-    kind = "stable" if found.stable else "unstable"
-    lines = [f"Period {found.period:.9g} s ({1 / found.period:.6g} Hz, {counted(found.cycles, 'cycle')}): {kind}."]
+    lines = [
+        f"Period {found.period:.9g} s ({1 / found.period:.6g} Hz, {counted(found.cycles, 'cycle')}): {found.verdict}."
+    ]
     if struck := [f"{name} {count}" for name, count in found.result.impact_counts.items() if count]:
         lines.append(f"Impacts in a period: {', '.join(struck)}.")
     moved = [

@@ -104,17 +104,24 @@ def hard_impacts(result: Result, name: str | None) -> NDArray[Any]:
 
 
 def liveliest(result: Result) -> tuple[str, str]:
-    """The position and velocity that vary the most, leaving out bodies that a drive holds."""
-    model = result.model
-    drives = [j for j in model.joints.values() if any(getattr(j, k, None) for k in ("speed", "oscillate", "motion"))]
-    driven = {body for joint in drives if "ground" in joint.bodies for body in joint.bodies}
-    sizes = {}
+    """The position and velocity that vary the most, if possible of something that is not driven and does not drift."""
+    model, candidates = result.model, {}
+    drives = {n for n, j in model.joints.items() if any(getattr(j, k, None) for k in ("speed", "oscillate", "motion"))}
+    driven = {body for name in drives if "ground" in model.joints[name].bodies for body in model.joints[name].bodies}
     for body in model.bodies:
         pairs = (("x", "vx"), ("y", "vy"), ("angle", "angular_velocity"))
         for (place, rate), inertia in zip(pairs, np.repeat(model.mass_properties(body), (2, 1)), strict=True):
-            names = f"bodies.{body}.{place}", f"bodies.{body}.{rate}"
-            sizes[names] = (body not in driven, inertia * result[names[1]].var())
-    return max(sizes, key=sizes.__getitem__)
+            candidates[f"bodies.{body}.{place}", f"bodies.{body}.{rate}"] = inertia * (body not in driven)
+    for name in model.joints:  # a last resort, for parts that ride on a rotor
+        candidates[f"joints.{name}.coordinate", f"joints.{name}.speed"] = 1e-9 * (name not in drives)
+    energies = {names: inertia * result[names[1]].var() for names, inertia in candidates.items()}
+    least = 1e-14 * max(energies.values())
+
+    def merit(names: tuple[str, str]) -> tuple[bool, float]:
+        places = result[names[0]]
+        return energies[names] > least and abs(places[-1] - places[0]) < 0.5 * np.ptp(places), energies[names]
+
+    return max(energies, key=merit)
 
 
 def write_columns(path: str | os.PathLike[str], columns: Mapping[str, Array]) -> None:

@@ -41,6 +41,7 @@ class Orbit:
     cycles: int
     multipliers: NDArray[np.complex128]
     neutral: int
+    uncertainty: float  # of the multipliers' moduli
     driven: bool
     state: State
     result: Result
@@ -49,8 +50,15 @@ class Orbit:
 
     @property
     def stable(self) -> bool:
-        """Whether no multiplier lies outside the unit circle."""
-        return bool((np.abs(self.multipliers) <= 1 + _ON_CIRCLE).all())
+        """Whether no multiplier lies outside the unit circle by more than its small error."""
+        return bool((np.abs(self.multipliers) <= 1 + _ON_CIRCLE + min(2 * self.uncertainty, 1e-3)).all())
+
+    @property
+    def verdict(self) -> str:
+        """Stable or unstable, unless the multipliers are too uncertain to tell."""
+        if abs(np.abs(self.multipliers).max(initial=0.0) - 1) < 2 * self.uncertainty > 1e-3:
+            return "stability uncertain"
+        return "stable" if self.stable else "unstable"
 
     @property
     def advance(self) -> dict[str, list[float]]:
@@ -66,6 +74,7 @@ class Orbit:
             "period": self.period,
             "multipliers": [[value.real, value.imag] for value in self.multipliers.tolist()],
             "stable": self.stable,
+            "uncertainty": self.uncertainty,
             "neutral": self.neutral,
             "cycles": self.cycles,
             "driven": self.driven,
@@ -84,7 +93,7 @@ class Orbit:
         return plot_orbit(self, path)
 
     def __repr__(self) -> str:
-        return f"<Orbit of period {self.period:.9g} s, {'stable' if self.stable else 'unstable'}>"
+        return f"<Orbit of period {self.period:.9g} s, {self.verdict}>"
 
 
 @dataclass(frozen=True)
@@ -143,7 +152,15 @@ def _solve(model: Model, question: _Question, thorough: bool = True) -> Orbit:
         )
     state = shooter.state(guess.time, guess.motion)
     return Orbit(
-        guess.period, found.cycles, stability.multipliers, stability.neutral, bool(forcing), state, result, notices
+        guess.period,
+        found.cycles,
+        stability.multipliers,
+        stability.neutral,
+        stability.doubt,
+        bool(forcing),
+        state,
+        result,
+        notices,
     )
 
 

@@ -21,6 +21,7 @@ _STEP = 1e-6
 _CLOSED = 1e-9
 _NEARLY_CLOSED = 1e-7  # enough where the runs' own error stops the iteration
 _NO_EFFECT = 1e-5
+_JUMP = 3e-3
 _ITERATIONS = 40
 _HALVINGS = 6
 
@@ -154,26 +155,45 @@ class Shooter:
                     return tried
         return None
 
+    def _by_newton(self, guess: Guess, miss: Array) -> tuple[Guess, Array]:
+        sizes, corrector, period = [float(np.linalg.norm(miss))], np.eye(len(miss)), guess.period
+        for _ in range(_ITERATIONS):
+            if np.abs(miss).max() < _CLOSED:
+                break
+            # Slopes are dear, so the last ones serve for as long as they do well. At first that is the run itself.
+            better = self._tried(guess, [corrector @ miss], 0.2 * sizes[-1])
+            if not better:
+                corrector = self._corrector(guess)
+                step = corrector @ miss / max(1.0, float(np.abs(corrector @ miss).max()))
+                better = self._tried(guess, [*(step / 2**k for k in range(_HALVINGS)), miss], 0.98 * sizes[-1])
+            if not better:
+                break
+            guess, miss = better
+            sizes.append(float(np.linalg.norm(miss)))
+            if not 0.5 < guess.period / period < 2 or (len(sizes) > 4 and sizes[-1] > 0.5 * sizes[-5]):
+                break
+        return guess, miss
+
+    def _by_mixing(self, guess: Guess, miss: Array) -> tuple[Guess, Array]:
+        """Anderson's method only mixes the ends of runs, so what is symmetric stays so to the last digit."""
+        places, misses = [guess.motion / guess.scale], [miss]
+        for _ in range(_ITERATIONS):
+            moves, changes = (np.diff(np.reshape(past[-5:], (-1, len(miss))), axis=0).T for past in (places, misses))
+            nudge = miss - (moves + changes) @ np.linalg.lstsq(changes, miss, rcond=1e-5)[0]
+            if np.abs(miss).max() < _CLOSED or not (tried := self._tried(guess, [nudge], 1.0)):
+                break
+            guess, miss = tried
+            places.append(guess.motion / guess.scale)
+            misses.append(miss)
+        return guess, miss
+
     def close(self, first: Guess) -> Guess | None:
-        """The periodic orbit that Newton's method reaches from a guess, if it reaches one."""
+        """The periodic orbit that is reached from a guess, if one is."""
         try:
-            guess, miss = self._timed_to_return(first)
-            sizes, corrector = [float(np.linalg.norm(miss))], np.eye(len(miss))
-            for _ in range(_ITERATIONS):
-                if np.abs(miss).max() < _CLOSED:
-                    break
-                # Slopes are dear, so the last ones serve for as long as they do well. At first that is the run itself.
-                better = self._tried(guess, [corrector @ miss], 0.2 * sizes[-1])
-                if not better:
-                    corrector = self._corrector(guess)
-                    step = corrector @ miss / max(1.0, float(np.abs(corrector @ miss).max()))
-                    better = self._tried(guess, [*(step / 2**k for k in range(_HALVINGS)), miss], 0.98 * sizes[-1])
-                if not better:
-                    break
-                guess, miss = better
-                sizes.append(float(np.linalg.norm(miss)))
-                if not 0.5 < guess.period / first.period < 2 or (len(sizes) > 4 and sizes[-1] > 0.5 * sizes[-5]):
-                    break
+            start = self._timed_to_return(first)
+            guess, miss = self._by_newton(*start)
+            if _NEARLY_CLOSED < np.abs(miss).max() < _JUMP:  # Newton's steps part impacts that should coincide
+                guess, miss = self._by_mixing(*start)
             # A dying vibration closes in on rest, which repeats with any period.
             size = 1.0 if self.timed else min(1.0, float(np.abs(self.heading(guess)).max()))
         except (ModelError, RunError, np.linalg.LinAlgError):
@@ -181,13 +201,21 @@ class Shooter:
         return guess if size > 1e-2 and np.abs(miss).max() < _NEARLY_CLOSED * size else None
 
     def stability(self, orbit: Guess) -> Stability:
+        """Among many small events the map can be rough at the finest scale; longer steps then see past that."""
+        found = [self._stability(orbit, _STEP)]
+        for step in (20 * _STEP, 400 * _STEP):
+            if found[-1].doubt > 1e-2 * np.abs(found[-1].multipliers).max(initial=1.0):
+                found.append(self._stability(orbit, step))
+        return min(found, key=lambda stability: stability.doubt)
+
+    def _stability(self, orbit: Guess, first_step: float) -> Stability:
         nudges, reading = self._section(orbit)
         # Lasting contact wipes some directions out. They may be one-sided, so the slopes are taken again without them.
-        slopes, jump = self._slopes(orbit, nudges)
+        slopes, jump = self._slopes(orbit, nudges, first_step)
         left, sizes, _ = np.linalg.svd(reading @ slopes)
         kept = left[:, sizes > _NO_EFFECT]
         found = []
-        for step in (_STEP, 4 * _STEP):
+        for step in (first_step, 4 * first_step):
             matrix = kept.T @ reading @ self._slopes(orbit, nudges @ kept, step)[0]
             # Multipliers of 1 are split off by their vectors: a repeated eigenvalue is too sensitive to be recognised.
             while len(matrix) and (parts := np.linalg.svd(matrix - np.eye(len(matrix))))[1][-1] < _NO_EFFECT:

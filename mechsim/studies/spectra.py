@@ -64,13 +64,12 @@ class Spectrum:
         around = np.lib.stride_tricks.sliding_window_view(np.pad(heights, _PADDING + 1), 2 * _PADDING + 3)
         places = np.flatnonzero((around.argmax(axis=1) == _PADDING + 1) & (heights > 1e-9 * self.amplitudes.max()))
         places = places[(places > 1) & (places < len(heights) - 1)]
-        places = np.sort(places[np.argsort(-heights[places])[:count]])
         before, top, after = (np.log(np.maximum(heights[places + k], 1e-300)) for k in (-1, 0, 1))
         shift = (before - after) / (2 * (before - 2 * top + after))
         found = np.zeros(len(places), _PEAK)
         found["frequency"] = (places + shift) * self.frequencies[1]
         found["amplitude"] = np.exp(top - (before - after) * shift / 4)
-        return found
+        return found[np.sort(np.argsort(-found["amplitude"])[:count])]
 
     def summary(self) -> dict[str, Any]:
         """What `mechsim spectrum --json` prints: the mean, and the 50 highest lines."""

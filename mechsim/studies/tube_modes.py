@@ -1,5 +1,6 @@
 """A tube's natural modes by the Rayleigh-Ritz method, with Legendre polynomials as trial functions."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -53,7 +54,8 @@ def _modes(stiffness: Array, mass: Array, rigid: int) -> tuple[Array, Array]:
     return np.sqrt(squares) / math.tau, shapes / np.sqrt(inverses)
 
 
-def bending(section: Section, length: float, ends: list[str], terms: int) -> tuple[Array, Array]:
+@functools.lru_cache(maxsize=16)
+def bending(section: Section, length: float, ends: tuple[str, ...], terms: int) -> tuple[Array, Array]:
     """Timoshenko's beam. Each shape is a Legendre series of the deflection over the length.
 
     With deflection w and the sections' tilt ψ, twice the strain energy is ∫ E I ψ'² + κ G A (w' − ψ)², and twice the
@@ -81,6 +83,7 @@ def bending(section: Section, length: float, ends: list[str], terms: int) -> tup
     return frequencies, (free @ shapes)[:terms]
 
 
+@functools.lru_cache(maxsize=256)
 def ring(section: Section, length: float, lobes: int) -> tuple[float, float]:
     """The lowest mode with so many lobes of a long tube in plane strain, and its radial motion at the outside.
 

@@ -117,7 +117,7 @@ class Tube(Element):
         )
 
     def _bending(self) -> tuple[Array, Array]:
-        return tube_modes.bending(self._section, self.length, self.supports.split("-"), _TERMS)
+        return tube_modes.bending(self._section, self.length, tuple(self.supports.split("-")), _TERMS)
 
     def _rings(self, top: float, least: int = 0) -> list[tuple[Mode, float]]:
         found: list[tuple[Mode, float]] = []

@@ -19,8 +19,7 @@ def plot_orbit(orbit: "Orbit", path: Path) -> Figure:
     result = orbit.result
     place, rate = liveliest(result)
     with sheet(path, charts.names_in(result.model), 11, 3.9) as figure:
-        verdict = "stable" if orbit.stable else "unstable"
-        words = f"Period {orbit.period:.7g} s, {verdict}{', with gravity left out' * orbit.weightless}"
+        words = f"Period {orbit.period:.7g} s, {orbit.verdict}{', with gravity left out' * orbit.weightless}"
         figure.suptitle(words, x=0.01, ha="left", weight="bold", size=11)
         course, portrait, circle = figure.subplots(1, 3)
         factor, _ = charts.time_axis(course, 0, orbit.period)
