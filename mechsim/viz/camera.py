@@ -69,15 +69,26 @@ def _hard(hits: Any) -> Any:
     return hits[hits["normal_impulse"] >= 0.35 * np.quantile(hits["normal_impulse"], 0.95)]
 
 
+def _beat(times: Array, end: float) -> tuple[float, float] | None:
+    """If the run ends in a steady beat of up to three blows: its last whole cycles, from a little before a blow."""
+    for blows in (1, 2, 3):
+        if len(times) < 6 * blows:
+            break
+        last = len(times) - blows + int(np.diff(times[-blows - 1 :]).argmax())  # the blow after the longest pause
+        beats = times[last::-blows][:8]
+        gaps = -np.diff(beats)
+        if gaps.std() < 0.1 * gaps.mean() and end - times[-1] < 2 * gaps.mean():
+            return float(beats[_CYCLES] - 0.2 * gaps.mean()), float(beats[0] - 0.2 * gaps.mean())
+    return None
+
+
 def _stretch(result: Result, motion: Motion, lead: str | None) -> tuple[float, float]:
     start, end = motion.start, motion.end
     if lead is not None and len(result.model.bodies) <= 20:
         hits = _hard(result.impacts(lead))
         times = hits["time"]
-        gaps = np.diff(times[-8:])
-        if len(times) >= 6 and gaps.std() < 0.25 * gaps.mean() and end - times[-1] < 2 * gaps.mean():
-            # A steady beat: whole cycles from the settled end, each seen from a little before its blow.
-            return float(times[-1 - _CYCLES] - 0.2 * gaps.mean()), float(times[-1] - 0.2 * gaps.mean())
+        if cycles := _beat(times, end):
+            return cycles
         if len(times) > 40:
             first = int(np.clip(hits["normal_impulse"].argmax() - 5, 1, len(times) - 21))
             start, end = float(times[first - 1 : first + 1].mean()), float(times[first + 19 : first + 21].mean())
@@ -103,6 +114,9 @@ def bounds_of(scene: Scene, parts: list[Part], poses: Array) -> Array:
     low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
     size, middle = max(float((high - low).max()), 1e-3 * scene.size), (low + high) / 2
     reach = 0.5 * size if len(poses) > 1 else 10 * size
+    for tie in (part for part in parts if part.kind == "tie"):
+        for end in tie.points[:2][[tie.body < 0, tie.other < 0]]:
+            corners.append(rows(end - 3 * scene.unit, end + 3 * scene.unit))
     for points in fixed:
         near = (points >= low - reach).all() and (points <= high + reach).all()
         corners.append(points if near else np.clip(points, low - 0.05 * size, high + 0.05 * size))
@@ -163,8 +177,8 @@ def _caveat(result: Result, motion: Motion, start: float, end: float) -> str | N
         return None
     times = np.unique(_hard(hits)["time"])
     interval = motion.times[1] - motion.times[0] if len(motion.times) > 1 else 0.0
-    shared = (np.diff(motion.intervals(times)) == 0) & (np.diff(times) > 0.05 * interval)
-    if interval < (end - start) / 200 or not shared.any():
+    shared = (np.diff(motion.intervals(times)) == 0) & (np.diff(times) > (end - start) / 200)
+    if not shared.any():
         return None
     return (
         f"Samples are {quantity(interval, 's')} apart, so the motion between close impacts is approximate; "
@@ -209,4 +223,6 @@ def plan(
     width = None if span is None else option("span", span, Quantity("m", positive=True))
     if lead is None or (magnify is not None and not magnify):
         return shot
-    return shot._replace(magnifier=_magnifier(result, shot, lead, bool(magnify or width), width))
+    asked = bool(magnify or width)
+    lens = _magnifier(result, shot, lead, asked, width)
+    return shot._replace(magnifier=lens) if lens and (asked or lens.span <= np.ptp(bounds, axis=0).max() / 6) else shot

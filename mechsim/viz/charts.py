@@ -1,6 +1,8 @@
 """Charts that the animation, the figure and the report share."""
 
+import functools
 from collections.abc import Callable, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -26,18 +28,24 @@ def impulse_unit(model: Model, name: str) -> str:
 
 def impact_series(result: Result) -> dict[str, int]:
     """A colour's number for each name that was struck, contacts first. Twins in a symmetric machine share one."""
-    points, contacts = result.impact_points, result.model.contacts
+    points, counts, contacts = result.impact_points, result.impact_counts, result.model.contacts
+
+    @functools.cache
+    def sizes(name: str) -> tuple[int, float]:
+        return counts[name], float(points["normal_impulse"][points["name"] == name].sum())
+
+    def twins(one: str, other: str) -> bool:
+        alike = one.partition(":")[2] == other.partition(":")[2] and SequenceMatcher(None, one, other).ratio() >= 0.5
+        return alike and np.allclose(sizes(one), sizes(other), rtol=0.02, atol=0)
+
     series: dict[str, int] = {}
-    met: list[tuple[str, int, float]] = []
-    struck = [name for name, count in result.impact_counts.items() if count]
-    for name in sorted(struck, key=lambda name: name not in contacts):
-        series[name] = len(SERIES_COLOURS) - 1
-        if len(met) < series[name]:
-            kind = "contact" if name in contacts else name.partition(":")[2]
-            count, total = result.impact_counts[name], float(points["normal_impulse"][points["name"] == name].sum())
-            twins = (kind == one[0] and np.allclose((count, total), one[1:], rtol=0.02, atol=0) for one in met)
-            series[name] = next((i for i, twin in enumerate(twins) if twin), len(met))
-            met += [(kind, count, total)] * (series[name] == len(met))
+    firsts: list[str] = []
+    for name in sorted(filter(counts.get, counts), key=lambda name: name not in contacts):
+        series[name] = len(firsts)
+        if len(firsts) < len(SERIES_COLOURS) - 1:  # the last colour is for all the rest
+            series[name] = next((i for i, first in enumerate(firsts) if twins(first, name)), len(firsts))
+            if series[name] == len(firsts):
+                firsts.append(name)
     return series
 
 
@@ -57,7 +65,8 @@ def peaks(values: Array, most: int) -> Any:
 
 def legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str], **place: Any) -> None:
     """A row above the axes. The labels are set afterwards, as matplotlib would hide one that starts with `_`."""
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8, "fontsize": 8, "borderaxespad": 0.1} | place
+    usual: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 8}
+    place = usual | {"fontsize": 8, "borderaxespad": 0.1} | place
     box = axes.legend(handles, ["x"] * len(labels), columnspacing=1.0, handletextpad=0.4, handlelength=1.0, **place)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label)
@@ -67,6 +76,8 @@ def time_axis(axes: Axes, start: float, end: float) -> tuple[float, str]:
     factor, unit = prefixed(end, "s")
     axes.set_xlim(start / factor, end / factor if end > start else end / factor + 1)
     axes.set_xlabel(f"time, {unit}")
+    if end > 20 * (end - start):  # the labels are long
+        axes.locator_params(axis="x", nbins=4)
     return factor, unit
 
 
@@ -89,10 +100,10 @@ def impulse_train(axes: Axes, result: Result, start: float, end: float, share: f
         mine = mine[peaks(mine["normal_impulse"], 4000)]
         times, heights, colour = mine["time"] / factor, mine["normal_impulse"] / size, SERIES_COLOURS[number]
         axes.vlines(times, 0, heights, colors=colour, lw=1.2 if len(hits) < 300 else 0.4)
-        look: dict[str, Any] = {"marker": _MARKERS[number], "color": colour, "ls": "", "ms": 3.5}
-        axes.plot(times, heights, **(look | ({"ms": 1.5} if len(hits) >= 300 else {})), zorder=3, clip_on=False)
+        look: dict[str, Any] = {"marker": _MARKERS[number], "color": colour, "ls": ""}
+        axes.plot(times, heights, ms=3.5 if len(hits) < 300 else 1.5, **look, zorder=3, clip_on=False)
         names = [name for name in series if series[name] == number and name in present]
-        handles.append(Line2D([], [], **look))
+        handles.append(Line2D([], [], ms=3.5, **look))
         labels.append(series_label(names))
     units = sorted({prefixed(top, impulse_unit(result.model, name))[1] for name in present}, key=len)
     axes.set(ylabel=f"impulse, {' or '.join(units)}", ylim=(0, 1.1 * top / size or 1))

@@ -24,7 +24,8 @@ def _palette(examples: Iterable[Frame]) -> NDArray[np.int32]:
     """Each colour in turn is the one worst served so far, so that flat areas stay exact and small marks show."""
     packed, counts = np.unique(np.concatenate([_packed(frame).ravel() for frame in examples]), return_counts=True)
     colours, weights = _channels(packed), counts.astype(float) ** 0.8
-    chosen, errors = [], np.full(len(colours), 1e6)
+    chosen: list[NDArray[np.int32]] = []
+    errors = np.full(len(colours), 1e6)
     while len(chosen) < _COLOURS and errors.any():
         chosen.append(colours[(errors * weights).argmax()])
         errors = np.minimum(errors, np.sqrt(((colours - chosen[-1]) ** 2).sum(axis=1)))

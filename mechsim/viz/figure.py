@@ -1,5 +1,6 @@
 """`plot`, a run on one page, and `draw`, a model at its start."""
 
+import io
 import os
 import textwrap
 from collections.abc import Sequence
@@ -16,7 +17,6 @@ from mechsim.results.result import Result
 from mechsim.viz import charts, style
 from mechsim.viz.camera import bounds_of
 from mechsim.viz.formats import check_output
-from mechsim.viz.frames import body_key
 from mechsim.viz.motion import require_result, start_poses
 from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
@@ -24,6 +24,13 @@ from mechsim.viz.stage import Stage
 from mechsim.viz.symbols import furnished
 
 _LEDGER_ROWS = 9
+
+
+class _Sheet(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it without pyplot having been imported."""
+        self.savefig(picture := io.BytesIO(), format="png")
+        return picture.getvalue()
 
 
 def _save(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
@@ -37,8 +44,9 @@ def _machine(axes: Axes, model: Model, poses: Array) -> None:
     scene = furnished(model, np.stack([start_poses(model), poses]))
     parts = scene.parts()
     axes.set_axis_off()
-    Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None])).add_scale_bar()
-    body_key(axes, scene, 3 if axes.get_position().width < 0.5 else 5)
+    stage = Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None]))
+    stage.add_scale_bar()
+    stage.add_key(scene.key(), 3 if axes.get_position().width < 0.5 else 5)
 
 
 def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
@@ -48,8 +56,8 @@ def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
     if path is not None:
         check_output("draw", path)
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
-        figure = Figure(figsize=(7.2, 6))
-        figure.text(0.03, 0.945, style.legible(model.name, 55), size=13, weight="bold")
+        figure = _Sheet(figsize=(7.2, 6))
+        figure.text(0.03, 0.945, style.legible(model.name, 48), size=13, weight="bold")
         _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), model, start_poses(model))
         return _save(figure, path)
 
@@ -94,8 +102,8 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
         check_output("plot", path)
     model, panels, impacts = result.model, panels_of(result, signals), sum(result.impact_counts.values())
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
-        figure = Figure(figsize=(8.27, 11.69))
-        figure.text(0.05, 0.967, style.legible(model.name or "Run", 60), size=15, weight="bold")
+        figure = _Sheet(figsize=(8.27, 11.69))
+        figure.text(0.05, 0.967, style.legible(model.name or "Run", 46), size=15, weight="bold")
         line = facts(result)
         if count := len(result.notices):
             line += f"; {count} notice{'s' * (count > 1)}, listed in the report"

@@ -1,6 +1,6 @@
 """Impulses as things to show: where each acts, which body it moves with, and how it is drawn."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +41,7 @@ def add_contact_sites(scene: Scene) -> None:
         if any(len({shape.body for shape in side}) != 1 for side in sides):
             scene.sites[name] = Site(-1, -1)
             continue
-        bodies = (side[0].body for side in sides)
+        bodies = (side[0].body for side in reversed(sides))
         light, heavy = sorted(bodies, key=lambda body: np.inf if body == "ground" else model.mass_properties(body)[0])
         holder, stroke = guides.get(light, (heavy, 0.0))
         site = Site(scene.index[holder], scene.index[light], stroke)
@@ -93,15 +93,28 @@ def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.
     return Flashes(hits["time"], names, impulses, holders, points, near, directions, strengths)
 
 
-def reactions_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp]) -> Flashes:
+def _netted(table: NDArray[Any], moment: float) -> NDArray[Any]:
+    """Each joint's impulses within one moment, added up: blows from two sides that the eye cannot part then cancel."""
+    joints = np.unique(table["joint"].astype(str), return_inverse=True)[1]
+    keys = np.column_stack([table["time"] // moment, joints])
+    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    netted = table[firsts]
+    for axis in "xy":
+        netted[axis] = np.bincount(groups.ravel(), table[axis], len(netted))
+    return netted[np.argsort(netted["time"], kind="stable")]
+
+
+def reactions_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp], slow: float) -> Flashes:
     """The impulses that joints pass on in the same events. Slight ones are left out, as is a joint that was hit."""
     hits, table = result.impact_points[chosen], result.joint_impulses
     largest = float(hits["normal_impulse"].max(initial=1e-300))
-    table = table[np.isin(table["event"], hits["event"]) & (np.hypot(table["x"], table["y"]) > 0.04 * largest)]
+    table = table[np.isin(table["event"], hits["event"])]
     own = {
         (event, name.removesuffix(":lower").removesuffix(":upper")) for event, name in hits[["event", "name"]].tolist()
     }
-    table = table[np.array([key not in own for key in table[["event", "joint"]].tolist()], dtype=bool)][: 5 * len(hits)]
+    table = table[np.array([key not in own for key in table[["event", "joint"]].tolist()], dtype=bool)]
+    table = _netted(table, FLASH_SECONDS / 10 / slow)
+    table = table[np.hypot(table["x"], table["y"]) > 0.04 * largest][: 5 * len(hits)]
     names, pushes = table["joint"].tolist(), np.column_stack([table["x"], table["y"]])
     impulses, holders = np.hypot(*pushes.T), np.array([scene.pins[name][0] for name in names], dtype=np.intp)
     for holder in np.unique(holders).tolist():

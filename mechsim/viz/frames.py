@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.path import Path
-from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from mechsim.results.result import Result
@@ -19,7 +17,6 @@ from mechsim.viz import charts
 from mechsim.viz.camera import Shot
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.parts import Array, polar, rows, to_world, turned
-from mechsim.viz.scene import Scene
 from mechsim.viz.stage import Stage
 from mechsim.viz.style import FLASH, GLOW, INK, MUTED, REACTION, legible, prefixed, quantity, speed_text
 
@@ -28,15 +25,7 @@ _MOST_FLASHES = 40  # in one frame
 _TRAIL_SECONDS = 0.8
 _STAR = Path(polar(np.resize([1.0, 0.45], 17), np.arange(17) * math.pi / 8 + math.pi / 8), closed=True)
 _ARROW = Path(rows((0, 0), (0.68, 0), (0.68, 0.08), (1, 0), (0.68, -0.08), (0.68, 0)))
-_SQUARE = Path(rows((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)) / 2, closed=True)
-
-
-def body_key(axes: Axes, scene: Scene, columns: int) -> None:
-    if key := scene.key():
-        chips = [Patch(facecolor=fill, edgecolor=INK, lw=0.5) for _, fill in key]
-        under = offset_copy(axes.transAxes, axes.figure, x=-3, y=-16, units="points")
-        place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "bbox_transform": under, "ncols": columns}
-        charts.legend(axes, chips, [legible(name, 14) for name, _ in key], labelspacing=0.2, **place)
+_SQUARE = rows((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)) / 2
 
 
 class Frames:
@@ -48,11 +37,10 @@ class Frames:
         self._figure = figure = Figure(
             figsize=((width + 0.01) / width * WIDTH / 100, (height + 0.01) / self._zoom / 100), dpi=100 * self._zoom
         )
-        self._canvas: Any = FigureCanvasAgg(figure)
+        self._canvas = cast(Any, FigureCanvasAgg(figure))
         chosen = hardest(result, shot.start, shot.end, 20_000)
-        self._flashes, self._reactions = (
-            made(result, shot.motion, shot.scene, chosen) for made in (flashes_of, reactions_of)
-        )
+        self._flashes = flashes_of(result, shot.motion, shot.scene, chosen)
+        self._reactions = reactions_of(result, shot.motion, shot.scene, chosen, shot.slow)
         self._readings: dict[str, Any] = {}
         self._time, self._trail = shot.start, np.empty((0, 2))
         self._moving: list[Artist] = []
@@ -64,7 +52,7 @@ class Frames:
         self._main.overlay = self._over_main
         self._main.add_scale_bar()
         self._moving.append(self._main)
-        body_key(axes, shot.scene, 5 if main[2] < 600 else 9)
+        self._main.add_key(shot.scene.key(), 5 if main[2] < 600 else 9)
         if len(self._flashes.times):
             self._text(main[0] + main[2], main[1] - 17, "→ impact", size=8, ha="right", color=FLASH)
         if len(self._reactions.times):
@@ -77,7 +65,9 @@ class Frames:
             charts.impulse_train(axes, result, shot.start, shot.end)
             self._cursor = axes.axvline(shot.start / self._unit[0], color=INK, lw=1.2)
             self._moving.append(self._cursor)
-        self._text(20, 508, legible(result.model.name, 40), size=14, weight="bold")
+        rate = result.impact_rate(result.model.run.strikes) if result.model.run.strikes else 0.0
+        title = [legible(result.model.name, 22 if rate else 40), f"{quantity(rate, 'Hz')} strikes" * bool(rate)]
+        self._text(20, 508, ": ".join(filter(None, title)), size=14, weight="bold")
         self._text(770, 508, speed_text(shot.slow), size=11, ha="right", color=MUTED)
         if (
             note := "the run ended early"
@@ -152,7 +142,7 @@ class Frames:
         if close := self._close:
             scale = self._main.host.bbox.width / self._main.span
             width = max(close.span * scale, 14 * self._zoom)
-            outline = Path(_SQUARE.vertices * rows(1, close.host.bbox.height / close.host.bbox.width), closed=True)
+            outline = Path(_SQUARE * rows(1, close.host.bbox.height / close.host.bbox.width), closed=True)
             paint(outline, self._main.pixels(close.centre), width, close.angle, None, INK, 1.0)
         self._paint_flashes(self._main, paint, 12)
 

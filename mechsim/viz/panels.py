@@ -50,10 +50,13 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
             name: one for name, one in curves.items() if len(one) and np.ptp(one) > 1e-9 * max(np.abs(one).max(), 1e-3)
         }
 
+    def sliders(curves: dict[str, Array]) -> dict[str, Array]:
+        return moving({name: one for name, one in curves.items() if model.joints[name].kind != "distance"})
+
     places = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", axis, "m").items()}
     speeds = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", f"v{axis}", "m/s").items()}
-    travel = _panel("Travel of sliding joints", "m", moving(of("joints", "coordinate", "m")))
-    sliding = _panel("Sliding speed", "m/s", moving(of("joints", "speed", "m/s")))
+    travel = _panel("Travel of sliding joints", "m", sliders(of("joints", "coordinate", "m")))
+    sliding = _panel("Sliding speed", "m/s", sliders(of("joints", "speed", "m/s")))
     spin = _panel("Angular velocity", "rad/s", moving(of("bodies", "angular_velocity", "rad/s")))
     across = of("joints", "fy", "N")
     loads = {name: np.hypot(x, across[name]) for name, x in of("joints", "fx", "N").items() if name in across}

@@ -122,7 +122,7 @@ def _impulses(result: Result, shot: Shot, chosen: NDArray[np.intp], notes: list[
             "<f4",
         ),
         "flashes": _flashes(flashes_of(result, shot.motion, shot.scene, chosen)),
-        "reactions": _flashes(reactions_of(result, shot.motion, shot.scene, chosen)),
+        "reactions": _flashes(reactions_of(result, shot.motion, shot.scene, chosen, shot.slow)),
     }
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D, offset_copy
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
+from mechsim.viz.charts import legend
 from mechsim.viz.parts import Array, Part, left_of, rows, strip, to_world, turned
-from mechsim.viz.style import INK, quantity, round_below
+from mechsim.viz.style import INK, legible, quantity, round_below
 
 _CIRCLE = Path.unit_circle()
 _rgba = functools.cache(to_rgba)
@@ -57,12 +59,23 @@ class Stage(Artist):
     def pixels(self, points: Array) -> Array:
         """Where points of the world fall on the canvas."""
         box = self.host.bbox
-        return turned(points - self.centre, -self.angle) * (box.width / self.span) + box.get_points().mean(axis=0)
+        middle: Array = box.get_points().mean(axis=0)
+        return turned(points - self.centre, -self.angle) * float(box.width / self.span) + middle
+
+    def below(self, points: float) -> Transform:
+        """The axes' coordinates, moved down."""
+        return self.host.transAxes + ScaledTranslation(0, -points / 72, self.host.figure.dpi_scale_trans)
+
+    def add_key(self, key: list[tuple[str, str]], columns: int) -> None:
+        if key:
+            chips = [Patch(facecolor=fill, edgecolor=INK, lw=0.5) for _, fill in key]
+            place = {"loc": "upper left", "bbox_to_anchor": (-0.008, 0), "bbox_transform": self.below(16)}
+            legend(self.host, chips, [legible(name, 14) for name, _ in key], ncols=columns, labelspacing=0.2, **place)
 
     def add_scale_bar(self) -> None:
         """Under the left corner, where no part can cover it."""
         length = round_below(self.span / 4)
-        under = offset_copy(self.host.transAxes, self.host.figure, y=-9, units="points")
+        under = self.below(9)
         self.host.plot(
             [0.005, 0.005 + length / self.span], [0, 0], "|-", c=INK, lw=1.2, ms=5, transform=under, clip_on=False
         )
@@ -97,7 +110,8 @@ class Stage(Artist):
             pose = self.poses[part.body]
             place, size, angle = origins[part.body], scale, pose[2] - self.angle
             if part.kind in ("circle", "dot"):
-                place, size = middles[i], part.radius * (scale if part.kind == "circle" else pixel)
+                # However small a ball is, it stays in sight.
+                place, size = middles[i], max(part.radius * (scale if part.kind == "circle" else pixel), 1.5 * pixel)
             elif part.kind in ("plane", "tie"):
                 start = self.pixels(to_world(pose, part.points[0]))
                 if part.kind == "plane":

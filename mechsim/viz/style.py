@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import Any
 
 from matplotlib import font_manager
 
@@ -78,7 +79,7 @@ def legible(name: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
 
 
-def settings(names: list[str]) -> dict[str, object]:
+def settings(names: list[str]) -> dict[Any, Any]:
     """Matplotlib's settings for a picture with these names in it. No text is read as mathematics."""
     families = {_family_with(letter) for letter in set("".join(names)) if letter.isprintable()} - {None, "DejaVu Sans"}
     return {

@@ -6,7 +6,7 @@ from reference_cases import FOLDER
 
 import mechsim
 from mechsim.viz.camera import plan
-from mechsim.viz.flashes import flashes_of, hardest
+from mechsim.viz.flashes import flashes_of, hardest, reactions_of
 from mechsim.viz.motion import Motion
 from mechsim.viz.parts import covers, to_body, to_world, turned
 from mechsim.viz.symbols import furnished
@@ -52,6 +52,17 @@ def test_strikes_flash_on_the_head_and_point_into_it_and_blows_flash_on_the_work
     cosines = (inward * directions[names == "strike_a"]).sum(axis=1) / head.radius
     assert cosines == pytest.approx(np.cos(np.arctan(0.18)), abs=1e-4)  # on the edge of the friction cone
     assert np.hypot(*points[names == "slot_b:lower"].T) == pytest.approx(swager.model.shapes["workpiece"].radius)
+
+
+def test_a_slots_arrow_is_its_reaction_to_the_strike_and_not_its_own_stop_again(swager):
+    shot = plan(swager)
+    arrows = reactions_of(swager, shot.motion, shot.scene, hardest(swager, shot.start, shot.end, 1000), shot.slow)
+    strikes = swager.impacts("strike_b")["time"]
+    assert arrows.times[np.array(arrows.names) == "slot_b"] == pytest.approx(strikes[-4:-1], abs=1e-4)
+
+
+def test_twin_blows_microseconds_apart_raise_no_caveat(swager):
+    assert plan(swager, window=("3 ms", "8 ms")).caveat is None
 
 
 def test_a_ball_is_not_magnified_but_a_pin_in_its_bore_is(ball):

@@ -11,7 +11,11 @@ class Player {
     this.reactions = flashesOf(data.reactions);
     this.hits = rowsOf(data.hits, ["name", "event", "normal", "friction", "speed", "force", "energy", "guarded"]);
     this.passed = rowsOf(data.passed, ["joint", "event", "x", "y", "moment"]);
-    this.tallest = this.hits.reduce((most, hit) => Math.max(most, hit.normal), 0);
+    // As in the table of events, a stem stands for all of a contact's points.
+    const totals = new Map(), keyOf = (hit) => `${hit.event} ${hit.name}`;
+    for (const hit of this.hits) totals.set(keyOf(hit), (totals.get(keyOf(hit)) ?? 0) + hit.normal);
+    for (const hit of this.hits) hit.stem = totals.get(keyOf(hit));
+    this.tallest = this.hits.reduce((most, hit) => Math.max(most, hit.stem), 0);
     const units = [...new Set(data.names.map((one) => prefixed(this.tallest, one.unit)[1]))];
     this.train = new Chart(byId("train"), `impulse, ${units.join(" or ")}`, (time) => this.seek(time));
     Object.assign(this, { time: data.opening, slow: data.slow, playing: false, zoom: 1, pan: [0, 0] });
@@ -140,7 +144,7 @@ class Player {
     const start = Math.max(Math.min(page, data.end - length), data.start);
     this.train.draw([start, start + length], [0, (1.05 * this.tallest) / size], this.time, (pen, x, y) => {
       for (let i = countUpTo(times, start - 1e-9 * length); times[i] <= start + length; i++) {
-        const hit = this.hits[i], top = y(hit.normal / size);
+        const hit = this.hits[i], top = y(hit.stem / size);
         pen.fillStyle = data.names[hit.name].colour;
         pen.fillRect(x(times[i]) - 0.6, top, 1.2, y(0) - top);
         pen.fillRect(x(times[i]) - 2, top - 2, 4, 4);

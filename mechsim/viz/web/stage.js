@@ -69,7 +69,7 @@ class Stage {
     const pose = this.poseOf(part.body), points = [];
     for (let i = 0; i < part.points.length; i += 2) points.push([part.points[i], part.points[i + 1]]);
     const place = (point) => this.pixel(toWorld(pose, point)), [x, y] = place(points[0]);
-    if (part.kind === "circle") return this.circle(part, [x, y], part.radius * this.scale);
+    if (part.kind === "circle") return this.circle(part, [x, y], Math.max(part.radius * this.scale, 1.5));
     if (part.kind === "dot") return this.circle(part, [x, y], part.radius);
     if (part.kind === "plane") {
       const [nx, up] = turned(points[1], pose[2] - this.angle), ny = -up, far = this.far;
