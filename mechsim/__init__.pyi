@@ -1,5 +1,5 @@
-from .bridge.from_space import from_pymunk as from_pymunk
-from .bridge.to_space import to_pymunk as to_pymunk
+from .bridge import from_pymunk as from_pymunk
+from .bridge import to_pymunk as to_pymunk
 from . import machines as machines
 from . import studies as studies
 from .errors import Interrupted as Interrupted

@@ -1,7 +1,6 @@
 """A pymunk space as a model."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
@@ -13,7 +12,7 @@ from pymunk import Vec2d
 from mechsim.bridge.constraints import add_constraints
 from mechsim.bridge.omissions import grouped
 from mechsim.bridge.tables import Tables
-from mechsim.errors import ModelError, Notice, shown
+from mechsim.errors import ModelError, shown
 from mechsim.model import Model
 from mechsim.model.limits import MAX_ELEMENTS
 from mechsim.model.values import GROUND
@@ -149,12 +148,8 @@ def _add_contacts(tables: Tables, space: pymunk.Space) -> None:
             tables.note(f"contacts.{name}", "the product of the elasticities is above 1, and becomes 1")
 
 
-def from_pymunk(space: pymunk.Space) -> Model:
-    """The space as it is now, as a model. Give it an end time when you run it.
-
-    A body with a `name` attribute keeps it; the others are `body0`, `body1` and so on, by their place in
-    `space.bodies`. What cannot be carried over is named in `Notice` warnings.
-    """
+def read_space(space: pymunk.Space) -> tuple[Model, list[str]]:
+    """The model, and notices of what it lacks."""
     if not isinstance(space, pymunk.Space):
         raise ModelError(f"from_pymunk needs a pymunk.Space, not {shown(space)}; give the space that holds the bodies")
     tables = Tables()
@@ -171,7 +166,4 @@ def from_pymunk(space: pymunk.Space) -> Model:
     ):
         if present:
             tables.note(what, finding)
-    model = Model(gravity=space.gravity, **tables)
-    for notice in grouped(tables.findings):
-        warnings.warn(notice, Notice, stacklevel=2)
-    return model
+    return Model(gravity=space.gravity, **tables), grouped(tables.findings)

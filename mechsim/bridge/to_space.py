@@ -1,7 +1,6 @@
 """A model as a pymunk space."""
 
 import math
-import warnings
 from collections import defaultdict
 from statistics import median
 
@@ -10,10 +9,10 @@ from pymunk import Vec2d
 
 from mechsim.bridge import drives
 from mechsim.bridge.geometry import pieces
-from mechsim.bridge.omissions import carried, restitutions
+from mechsim.bridge.omissions import restitutions
 from mechsim.bridge.pairs import Pairs, Rule
 from mechsim.bridge.spaces import ForcedSpace, NamedSpace, Rail
-from mechsim.errors import ModelError, Notice, shown
+from mechsim.errors import ModelError
 from mechsim.lowering import lower
 from mechsim.lowering.joints import anchor_points, holds_coordinate
 from mechsim.model import (
@@ -206,22 +205,6 @@ def build(model: Model, step: float | None) -> NamedSpace:
     builder.add_joints()
     builder.add_forces()
     return builder.finished(step)
-
-
-def to_pymunk(model: Model, *, step: float | str | None = None) -> NamedSpace:
-    """A pymunk Space at the model's start. `space.named_bodies["rod"]` finds a body.
-
-    Give the `step` that you will take, and joints are mended as quickly as it allows. What pymunk cannot do is named
-    in `Notice` warnings and in `space.notices`.
-    """
-    if not isinstance(model, Model) or not model.bodies:
-        raise ModelError(f"to_pymunk needs a Model with bodies, not {shown(model)}; read a file with mechsim.load")
-    reduced, notices = carried(model)
-    space = build(reduced, None if step is None else checked_step(step))
-    space.notices = notices
-    for notice in notices:
-        warnings.warn(notice, Notice, stacklevel=2)
-    return space
 
 
 def checked_step(step: float | str) -> float:

@@ -68,6 +68,9 @@ def compare(
     ] = None,
 ) -> None:
     """Run a model here and in pymunk, at shrinking steps."""
+    from mechsim.bridge import require_pymunk
+
+    require_pymunk()
     from mechsim.bridge import comparison
     from mechsim.bridge.omissions import carried
     from mechsim.bridge.to_space import checked_step
