@@ -13,7 +13,7 @@ def momenta(result):
     mass, inertia = np.array([result.model.mass_properties(body) for body in result.model.bodies]).T[..., None]
     x, y, vx, vy, spin = (_column(result, name) for name in ("x", "y", "vx", "vy", "angular_velocity"))
     parts = np.array([mass * vx, mass * vy, inertia * spin + mass * (x * vy - y * vx)])
-    return parts.sum(axis=1), np.abs(parts).sum(axis=(0, 1)).max()
+    return parts.sum(axis=1), max(np.abs(parts).sum(axis=(0, 1)).max(), 1e-3)
 
 
 def energy_scale(result):

@@ -87,7 +87,8 @@ class BallBearing(Checked, Element):
         load, speed = load_and_speed(load, speed)
         numbers = self.resistance().numbers
         deepest = each(laws.deepest_squeeze, numbers, load)
-        squeezes = each(laws.ball_squeeze, numbers, np.asarray(deepest)[..., None], np.arange(self.count))
+        cosines = np.cos(2 * np.pi * np.arange(self.count) / self.count)
+        squeezes = each(laws.ball_squeeze, numbers, np.asarray(deepest)[..., None], cosines)
         ball_loads = each(laws.hertz_load, numbers, squeezes)
         inner, outer = (race._contact(ball_loads.max(axis=-1)) for race in self._races)
         tabor = each(laws.tabor_torque, numbers, ball_loads).sum(axis=-1)

@@ -16,21 +16,22 @@ def hertz_load(numbers: Array, squeeze: float) -> float:
     return numbers[HERTZ] * squeeze * math.sqrt(squeeze) if squeeze > 0.0 else 0.0
 
 
-def ball_squeeze(numbers: Array, deepest: float, ball: int) -> float:
-    """The squeeze of the ball that is `ball` places from the one on the load line."""
-    cosine = math.cos(2.0 * math.pi * ball / numbers[COUNT])
+def ball_squeeze(numbers: Array, deepest: float, cosine: float) -> float:
+    """The squeeze of a ball, given the cosine of its angle from the one on the load line."""
     squeeze: float = deepest * cosine - numbers[CLEARANCE] * (1.0 - cosine)
     return max(squeeze, 0.0)
 
 
 def carried_load(numbers: Array, deepest: float) -> tuple[float, float]:
     """The radial load and stiffness when the ball on the load line is squeezed by `deepest`."""
-    load = stiffness = 0.0
-    for ball in range(int(numbers[COUNT])):
-        squeeze = ball_squeeze(numbers, deepest, ball)
+    load = hertz_load(numbers, deepest)
+    stiffness = 1.5 * load / deepest if deepest > 0.0 else 0.0
+    # The other balls come in mirrored pairs, and only those within a quarter turn carry load.
+    for ball in range(1, (int(numbers[COUNT]) + 3) // 4):
+        cosine = math.cos(2.0 * math.pi * ball / numbers[COUNT])
+        squeeze = ball_squeeze(numbers, deepest, cosine)
         if squeeze > 0.0:
-            cosine = math.cos(2.0 * math.pi * ball / numbers[COUNT])
-            share = hertz_load(numbers, squeeze) * cosine
+            share = 2.0 * hertz_load(numbers, squeeze) * cosine
             load += share
             stiffness += 1.5 * share / squeeze * cosine
     return load, stiffness
@@ -66,9 +67,10 @@ def viscous_torque(numbers: Array, speed: float) -> float:
 
 def ball_resistance(numbers: Array, load: float, speed: float) -> float:
     deepest = deepest_squeeze(numbers, load)
-    torque = viscous_torque(numbers, speed)
-    for ball in range(int(numbers[COUNT])):
-        torque += tabor_torque(numbers, hertz_load(numbers, ball_squeeze(numbers, deepest, ball)))
+    torque = viscous_torque(numbers, speed) + tabor_torque(numbers, hertz_load(numbers, deepest))
+    for ball in range(1, (int(numbers[COUNT]) + 3) // 4):
+        squeeze = ball_squeeze(numbers, deepest, math.cos(2.0 * math.pi * ball / numbers[COUNT]))
+        torque += 2.0 * tabor_torque(numbers, hertz_load(numbers, squeeze))
     return torque
 
 

@@ -1,5 +1,6 @@
 """The `mechsim` command. Each command has a module, which imports its heavy parts only when it runs."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -50,6 +51,7 @@ def main() -> None:
     """Exit status: 0 done, 1 a run that could not go on, 2 bad input, 130 interrupted."""
     warnings.simplefilter("ignore", Notice)  # the commands print notices themselves
     make_forgiving()
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     try:
         app(prog_name="mechsim")
     except (ModelError, RunError, OSError) as error:
@@ -60,3 +62,5 @@ def main() -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # or leaving would search them all once more

@@ -8,7 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from numba import njit, types
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
 def stamp(function: Callable[..., Any], sources: Iterable[Path], label: str = "") -> None:
@@ -17,14 +21,28 @@ def stamp(function: Callable[..., Any], sources: Iterable[Path], label: str = ""
     function.__qualname__ = f"{function.__name__}_{label}{digest}"
 
 
-def compile_cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Numba loads all of its compiler, and SciPy, before it reads its cache. Code that allocates nothing needs neither."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def _cached(compilable: Any, function: Callable[..., Any]) -> Any:
     try:
-        return compiler(cache=True, error_model="numpy", **options)(function)
-    except RuntimeError as error:
-        if "cannot cache" not in str(error):
-            raise
+        compilable._cache = _QuickCache(function)
+    except RuntimeError:
         print("mechsim: no folder for the compile cache is writable; set NUMBA_CACHE_DIR to one.", file=sys.stderr)
-        return compiler(error_model="numpy", **options)(function)
+    return compilable
+
+
+def compile_law(function: Callable[..., None]) -> Any:
+    """Make a stamped function into the C function `void law(double *numbers, double *exchange)`, at its `address`."""
+    reals = types.CPointer(types.float64)
+    law = _cached(CFunc(function, ((reals, reals), types.void), {}, dict(_OPTIONS)), function)
+    law.compile()
+    return law
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -48,4 +66,4 @@ def _enter(address: int, task: int) -> int:
 def kernel() -> Callable[[int, int], int]:
     """`kernel()(address, task)` works on the world at that address and returns an outcome."""
     stamp(_enter, Path(__file__).parent.glob("*.py"))
-    return compile_cached(njit, _enter, nogil=True)  # type: ignore[no-any-return]
+    return _cached(njit(nogil=True, **_OPTIONS)(_enter), _enter)  # type: ignore[no-any-return]

@@ -153,12 +153,14 @@ def note_side(w: World, pair: Pair) -> None:
 
 @routine
 def slowest_impact(w: World, pair: Pair) -> float:
-    """Passing from an edge to a corner happens a tolerance late, which tilts the normal a little."""
-    if pair.kind == SHAPES and pair.inside < 4.0 * w.touch:
-        radius = pair.radius + w.pieces[pair.first].radius
-        if radius > 0.0:
-            return w.creep + 4.0 * w.touch * abs(pair.glide) / radius
-    return w.creep
+    """Besides creep, a normal that is tilted only by rounding or by a tolerance gives no true approach."""
+    if pair.kind != SHAPES:
+        return w.creep
+    tilt = math.sqrt(32.0 * w.rounding * max(pair.bend, 0.0))  # a graze no deeper than rounding
+    radius = pair.radius + w.pieces[pair.first].radius
+    if pair.inside < 4.0 * w.touch and radius > 0.0:  # passing from a corner to an edge happens a tolerance late
+        tilt += 4.0 * w.touch / radius
+    return w.creep + tilt * abs(pair.glide)
 
 
 @routine

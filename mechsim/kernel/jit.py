@@ -1,4 +1,4 @@
-"""Teaches Numba the kernel's world, tables and routines. All use of Numba's compiler interfaces is here.
+"""Teaches Numba the kernel's world, tables and routines. Only this and `entry` use its compiler's interfaces.
 
 Numba's own decorators optimise and assemble a function again inside each of its callers, so compile time grows with
 the depth of the calls. A `@routine` is translated once, for the types that it is annotated with, straight into the
@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from llvmlite import ir
 from numba import from_dtype
 from numba.core import cgutils, compiler, imputils, types
+from numba.core.environment import Environment
 from numba.core.types import containers
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -148,6 +149,8 @@ def _call(function: Callable[..., Any], context: Any, builder: Any, arguments: A
         translated[function] = compiler.compile_extra(
             context.typing_context, context, function, signature.args, signature.return_type, flags, {}, library
         ).fndesc
+        # Or loading the cache would import this routine's module, only to rebuild globals that it never reads.
+        Environment._memo.pop(translated[function].env_name, None)
     status, answer = context.call_internal_no_propagate(builder, translated[function], signature, arguments)
     return status, answer
 

@@ -67,3 +67,6 @@ def apply_own_laws(w: World) -> None:
         if pair.struck and w.rules[pair.rule].law == OWN_LAW:
             pair.mass = pair.impulse / (pair.rate + pair.speed)
             w.overruled += pair.rate < -pair.slow
+            if pair.rate > pair.speed + w.creep:
+                w.lively += 1
+                w.lively_gain += 0.5 * pair.impulse * (pair.rate - pair.speed)

@@ -508,5 +508,7 @@ class World:
     shortened: int
     unconverged: int
     overruled: int
+    lively: int
+    lively_gain: float
     deepest: float
     deepest_slot: int

@@ -57,7 +57,7 @@ def _taught_numba() -> dict[str, Any]:
         if name.startswith("bearings.laws."):
             for function in vars(module).values():
                 if isinstance(function, FunctionType) and function.__module__ == name:
-                    register_jitable(error_model="numpy")(function)
+                    register_jitable(error_model="numpy", _nrt=False)(function)
 
     def after(_: Any, pointer: Any, count: Any) -> Any:
         return pointer(pointer, count), lambda _, builder, __, values: builder.gep(values[0], [values[1]])
@@ -67,12 +67,11 @@ def _taught_numba() -> dict[str, Any]:
 
 @functools.cache
 def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
-    """The C function `void law(double *numbers, double *exchange)`. The cache keeps it alive."""
-    from numba import cfunc, types
+    """The cache keeps the compiled function alive."""
     from numba.core import event
 
     from bearings import laws
-    from mechsim.kernel.entry import compile_cached, stamp
+    from mechsim.kernel.entry import compile_law, stamp
 
     class Announcer(event.Listener):  # type: ignore[misc]
         said = False
@@ -88,9 +87,8 @@ def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
     copy = FunctionType(adapter.__code__, {**globals(), **_taught_numba(), "_law": law})
     sources = [*Path(laws.__file__).parent.glob("*.py"), Path(__file__), Path(records.__file__)]
     stamp(copy, sources, law.__name__)
-    reals = types.CPointer(types.float64)
     with event.install_listener("numba:run_pass", Announcer()):
-        return compile_cached(functools.partial(cfunc, types.void(reals, reals)), copy)
+        return compile_law(copy)
 
 
 def _add_resistance(draft: Draft, name: str, law: "Law", arm: float) -> None:

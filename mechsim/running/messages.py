@@ -128,6 +128,12 @@ def end_notices(world: World, run: Run, crossings: list[tuple[int, float, float]
             f"{_count(head['gained'], 'impact')} created energy, {head['gain']:.4g} J in all. That is not physical: "
             "the law stands because energy_guard is false."
         )
+    elif head["lively"]:
+        notices.append(
+            f"In {_count(head['lively'], 'impact')} by a law of your own the parts rebounded faster than they came. "
+            f"That is not physical: it created energy along the normal, {head['lively_gain']:.4g} J in all, "
+            "though friction took more."
+        )
     if head["endless_rounds"]:
         notices.append(
             f"In {_count(head['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "

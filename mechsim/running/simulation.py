@@ -5,6 +5,7 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator
+from numbers import Integral
 from typing import Any
 
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
@@ -33,6 +34,8 @@ class Simulation:
     def __init__(self, model: Model, settings: dict[str, Any], start: State | None = None) -> None:
         if not isinstance(model, Model):
             raise ModelError(f"simulate needs a Model, not {shown(model)}; read a file with mechsim.load")
+        if start is not None and not isinstance(start, State):
+            raise ModelError(f"start: {shown(start)} is not a Result or a State; give the result of an earlier run")
         self.model, self.settings = model, {key: value for key, value in settings.items() if value is not None}
         self.run = run = Run(**{**given(model.run), **self.settings}) if self.settings else model.run
         if run.until is None:
@@ -61,7 +64,10 @@ class Simulation:
             raise self.model.error(key, f"no contact or limit is named {shown(name)}; {suggestion(name, names)}")
         return names.index(name)
 
-    def stop_after(self, name: str, count: int) -> None:
+    def stop_after(self, wish: tuple[str, int]) -> None:
+        if not (isinstance(wish, tuple | list) and len(wish) == 2 and isinstance(wish[1], Integral) and wish[1] > 0):
+            raise ModelError(f"stop_after: {shown(wish)} is not a name and a count; write it like ('hit', 3)")
+        name, count = wish
         self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
 
     def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
@@ -165,7 +171,7 @@ def simulate(
     """
     simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
     if stop_after is not None:
-        simulation.stop_after(*stop_after)
+        simulation.stop_after(stop_after)
     bar = Progress("simulating")
     error: RunError | Interrupted | None = None
     try:
