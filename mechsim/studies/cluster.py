@@ -48,9 +48,9 @@ def on_cluster(task: Task, numbers: Sequence[int], address: str) -> Answers:
     import cloudpickle  # type: ignore[import-untyped]
     from distributed import KilledWorker, as_completed
 
-    log = logging.getLogger("distributed")
+    log = logging.getLogger("distributed.client")
     level = log.level
-    log.setLevel(logging.CRITICAL)  # what goes wrong is said once, below
+    log.setLevel(logging.CRITICAL + 1)  # what goes wrong is said once, below
     try:
         try:
             packed = cloudpickle.dumps(task)

@@ -109,6 +109,9 @@ def liveliest(result: Result) -> tuple[str, str]:
     drives = {n for n, j in model.joints.items() if any(getattr(j, k, None) for k in ("speed", "oscillate", "motion"))}
     driven = {body for name in drives if "ground" in model.joints[name].bodies for body in model.joints[name].bodies}
     for body in model.bodies:
+        spins = result[f"bodies.{body}.angular_velocity"]
+        if spins.min() * spins.max() > 0 and any(body in joint.bodies for joint in model.joints.values()):
+            driven.add(body)  # it goes round and round, so its joint tells more
         pairs = (("x", "vx"), ("y", "vy"), ("angle", "angular_velocity"))
         for (place, rate), inertia in zip(pairs, np.repeat(model.mass_properties(body), (2, 1)), strict=True):
             candidates[f"bodies.{body}.{place}", f"bodies.{body}.{rate}"] = inertia * (body not in driven)

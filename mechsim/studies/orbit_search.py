@@ -53,6 +53,8 @@ class Search:
 
     def _closed(self, seed: Return) -> Return | None:
         """The orbit that a return leads to, with its least period."""
+        if self.shooter.effort > _MOST_EFFORT and seed is not self.settled and seed.error:
+            return None
         if (self.cycles and seed.cycles != self.cycles) or not (found := self.shooter.close(seed.guess)):
             return None
         for parts in range(seed.cycles, 1, -1):
@@ -104,7 +106,7 @@ class Search:
         for cycles in [self.cycles] if self.cycles else range(1, 9):
             tries = 8 if cycles in (1, self.cycles) else 2
             for seed in [seed for seed in seeds if seed.cycles == cycles and seed.error < 2 * _NEAR][:tries]:
-                if self.shooter.effort < _MOST_EFFORT and (found := self._closed(seed)):
+                if found := self._closed(seed):
                     return found
         return None
 
@@ -156,6 +158,8 @@ class Search:
             if np.isfinite(self.nearest)
             else "it never came back towards an earlier state"
         )
+        if self.shooter.effort > _MOST_EFFORT:
+            opening += " before the search reached its limit of work"
         return (
             f"{opening}: up to t = {result.end_time:.4g} s {came}. The motion may be chaotic, drifting or still "
             "settling. Try --settle, --cycles, --period or --pitch, or look at `mechsim poincare`."

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.model import CustomForce, Model
+from mechsim.model import CustomForce, Model, Revolute
+from mechsim.model.values import GROUND
 from mechsim.results.result import Result
 from mechsim.results.state import State
 from mechsim.studies import common
@@ -169,6 +170,9 @@ def _solve_rotor(model: Model, question: _Question) -> Orbit | None:
 
     In its own frame gravity averages to nothing, so the motion wavers about the orbit of the weightless machine.
     """
+    pins = [joint for joint in model.joints.values() if isinstance(joint, Revolute) and GROUND in joint.bodies]
+    if any(pin.clearance or pin.support for pin in pins):
+        return None  # the weight sets where such a shaft lies in its bearing, and that does not average away
     weightless = model.updated({"gravity": (0.0, 0.0)})
     turns = _symmetry(weightless, question).turns
     spinning = _one_way(model, question.start)[:, 2] if turns else np.zeros(0, bool)

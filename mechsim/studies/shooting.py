@@ -6,6 +6,7 @@ contribute. Each run starts between events, where the map is smooth.
 
 import contextlib
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,8 +48,14 @@ class Guess:
 class Stability:
     multipliers: NDArray[np.complex128]
     neutral: int
-    doubt: float  # how far the multipliers' moduli move when the differences are taken over a longer step
+    doubt: float  # how far the multipliers' moduli move with a longer step, or from one side to the other
     jump: float  # what the least nudge does to the motion, as a share of its size
+
+
+class _Slopes(NamedTuple):
+    mean: Array
+    kink: Array  # what is added to the mean on one side, and taken from it on the other
+    jump: float
 
 
 class Shooter:
@@ -107,8 +114,8 @@ class Shooter:
         onto_section = np.eye(len(across)) - np.outer(arriving, across) / (across @ arriving)
         return nudges @ within, within.T @ onto_section @ offsets.T
 
-    def _slopes(self, guess: Guess, nudges: Array, step: float = _STEP) -> tuple[Array, float]:
-        """The map's slopes along the nudges, and the largest jump in it at the guess.
+    def _slopes(self, guess: Guess, nudges: Array, step: float = _STEP) -> _Slopes:
+        """The map's slopes along the nudges.
 
         A nudge can part impacts that were simultaneous, and their order may matter. So the slope is the mean of those
         on either side, and no difference is taken across the middle.
@@ -116,7 +123,8 @@ class Shooter:
         ends = [[self.miss(guess, guess.period, k * step * nudge) for nudge in nudges.T] for k in (-2, -1, 1, 2)]
         far_left, left, right, far_right = np.reshape(ends, (4, -1, guess.motion.size))
         rise = far_right - right + left - far_left
-        return rise.T / (2 * step), float(np.abs(right - left - rise).max(initial=0.0))
+        kink = far_right - right - left + far_left
+        return _Slopes(rise.T / (2 * step), kink.T / (2 * step), float(np.abs(right - left - rise).max(initial=0.0)))
 
     def _timed_to_return(self, guess: Guess) -> tuple[Guess, Array]:
         """The guess with the period that brings it back to the section, and how far it then misses."""
@@ -141,7 +149,7 @@ class Shooter:
     def _corrector(self, guess: Guess) -> Array:
         """The matrix that turns a miss into Newton's step."""
         nudges, reading = self._section(guess)
-        left, sizes, right = np.linalg.svd(reading @ self._slopes(guess, nudges)[0] - np.eye(len(reading)))
+        left, sizes, right = np.linalg.svd(reading @ self._slopes(guess, nudges).mean - np.eye(len(reading)))
         kept = sizes > _NO_EFFECT  # along a family of orbits there is nothing to correct
         return np.asarray(-nudges @ (right[kept].T / sizes[kept]) @ left[:, kept].T @ reading)
 
@@ -211,12 +219,13 @@ class Shooter:
     def _stability(self, orbit: Guess, first_step: float) -> Stability:
         nudges, reading = self._section(orbit)
         # Lasting contact wipes some directions out. They may be one-sided, so the slopes are taken again without them.
-        slopes, jump = self._slopes(orbit, nudges, first_step)
+        slopes, _, jump = self._slopes(orbit, nudges, first_step)
         left, sizes, _ = np.linalg.svd(reading @ slopes)
         kept = left[:, sizes > _NO_EFFECT]
         found = []
         for step in (first_step, 4 * first_step):
-            matrix = kept.T @ reading @ self._slopes(orbit, nudges @ kept, step)[0]
+            matrix, kink = (kept.T @ reading @ part for part in self._slopes(orbit, nudges @ kept, step)[:2])
+            sides = [np.sort(np.abs(np.linalg.eigvals(matrix + side * kink))) for side in (1, -1)]
             # Multipliers of 1 are split off by their vectors: a repeated eigenvalue is too sensitive to be recognised.
             while len(matrix) and (parts := np.linalg.svd(matrix - np.eye(len(matrix))))[1][-1] < _NO_EFFECT:
                 rest = _complement(parts[2][-1])
@@ -224,5 +233,7 @@ class Shooter:
             values = np.linalg.eigvals(matrix).astype(complex)
             found.append(values[np.lexsort((-values.imag, -np.abs(values).round(12)))])
         doubt = max((abs(abs(one) - abs(other)) for one, other in zip(*found, strict=False)), default=0.0)
+        if np.abs(kink).max(initial=0.0) > 1e-2:  # as where a contact only just sticks
+            doubt = max(doubt, np.abs(sides[0] - sides[1]).max() / 2)
         wiped = np.zeros(len(reading) - kept.shape[1])
         return Stability(np.concatenate([found[0], wiped]), kept.shape[1] - len(found[0]), float(doubt), jump)

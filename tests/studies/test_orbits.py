@@ -173,6 +173,22 @@ def test_rimless_wheel_walks_down_a_slope_a_spoke_at_a_time():
     assert orbit.advance["part"] == pytest.approx([2 * math.sin(half), 0, -2 * half], abs=1e-7)
 
 
+def test_an_orbit_that_only_just_sticks_is_not_called_stable():
+    """A block on a belt swings for ever at any smaller amplitude, and sticking trims a larger one: 1 and 0."""
+    model = Model(
+        gravity=[0, -G],
+        run={"until": 5},
+        bodies={"belt": UNIT, "part": UNIT},
+        joints={
+            "drive": {**RAIL, "bodies": ["ground", "belt"], "speed": 0.1},
+            "rub": {**RAIL, "bodies": ["belt", "part"], "friction": 0.3},
+        },
+        forces={"k": {"kind": "spring", "bodies": ["ground", "part"], "points": [[-1, 0], [0, 0]], "stiffness": 100}},
+    )
+    orbit = find_orbit(model)
+    assert orbit.period == pytest.approx(math.tau / 10) and orbit.verdict == "stability uncertain"
+
+
 def test_gear_train_repeats_when_its_slowest_crank_does():
     model = Model(
         gravity=[0, -G],

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _COLOURS = {"bending": GREEN, "ring": style.SERIES_COLOURS[4]}
 _MOST_NAMED = 14
+_BACKING = {"fc": style.PAPER, "lw": 0, "pad": 0.5, "alpha": 0.85}
 
 
 def _spectrum(axes: Axes, spectrum: "Spectrum", decades: int = 4) -> None:
@@ -39,10 +40,17 @@ def _mark(axes: Axes, modes: Sequence["Mode"]) -> None:
         if number < _MOST_NAMED:
             place = (mode.frequency, 0.99 if mode.kind == "bending" else 0.01)
             align = "top" if mode.kind == "bending" else "bottom"
-            box = {"fc": style.PAPER, "lw": 0, "pad": 0.5, "alpha": 0.8}
             transform = axes.get_xaxis_transform()
             axes.text(
-                *place, mode.name, c=colour, size=7, rotation=90, ha="right", va=align, bbox=box, transform=transform
+                *place,
+                mode.name,
+                c=colour,
+                size=7,
+                rotation=90,
+                ha="right",
+                va=align,
+                bbox=_BACKING,
+                transform=transform,
             )
 
 
@@ -57,9 +65,9 @@ def _speeds(axes: Axes, diagram: "SpeedDiagram") -> None:
     for number, mode in enumerate(diagram.modes):
         axes.axhline(mode.frequency, c=_COLOURS[mode.kind], lw=1.1)
         if number < _MOST_NAMED:
-            words, left = f" {mode.name}: {mode.frequency:.4g} Hz", now * shares[0]
-            align = "bottom" if mode.kind == "bending" else "top"
-            axes.text(left, mode.frequency, words, c=_COLOURS[mode.kind], size=8, va=align)
+            place = (0.01 if mode.kind == "bending" else 0.26, mode.frequency + 0.012 * ceiling)
+            words, transform = f"{mode.name}: {mode.frequency:.4g} Hz", axes.get_yaxis_transform()
+            axes.text(*place, words, c=_COLOURS[mode.kind], size=8, va="bottom", bbox=_BACKING, transform=transform)
     speeds = [now * crossing.speed / (diagram.speed or 1.0) for crossing in diagram.crossings]
     axes.scatter(speeds, [crossing.mode.frequency for crossing in diagram.crossings], 14, RED, zorder=3)
     axes.axvline(now, c=style.INK, lw=0.8, ls=":")

@@ -23,7 +23,7 @@ def _column(sweep: Sweep, name: str) -> NDArray[Any]:
     values = sweep[name]
     if values.dtype.kind in "if":
         return values
-    return np.array(["failed" if value != value else style.legible(str(value), 20) for value in values.tolist()])
+    return np.array(["failed" if value != value else style.legible(str(value), 32) for value in values.tolist()])
 
 
 def _telling(sweep: Sweep) -> list[str]:
@@ -61,6 +61,8 @@ def _curves(axes: Axes, sweep: Sweep, keys: list[str], measure: str) -> None:
     if 1 < len(groups) <= 8:
         names = [", ".join(f"{v:.4g}" if isinstance(v, float) else str(v) for v in group) for group in groups]
         charts.legend(axes, lines, names, ncols=4, title=label(", ".join(keys[1:])), title_fontsize=8)
+    if across.dtype.kind in "if":
+        axes.locator_params("x", nbins=4 if sweep.drawn else 7)
     failed = across[[bool(row["error"]) for row in sweep.rows]]
     axes.plot(failed, np.full(len(failed), 0.03), "x", c=RED, transform=axes.get_xaxis_transform())
     axes.set(xlabel=label(keys[0], sweep.units[keys[0]]), ylabel=label(measure, sweep.units[measure]))
