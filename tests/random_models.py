@@ -174,3 +174,19 @@ def linkage(random, grounded=True):
 
 def free_linkage(random):
     return linkage(random, grounded=False)
+
+
+def masonry(random):
+    """Boxes and discs on a grid, touching exactly: corners meet corners, and contacts repeat one another."""
+    bodies, shapes = {}, {"floor": {"body": "ground", "kind": "plane", "point": [0, 0], "normal": [0, 1]}}
+    for column in range(random.randint(1, 3)):
+        for row in range(random.randint(1, 3)):
+            name = f"b{column}{row}"
+            push = [random.choice([0, 0, 0, -1, 1]), random.choice([0, 0, 0, -1])]
+            at = [0.25 * column, 0.25 * row + 0.125]
+            bodies[name] = {"mass": 1.0, "inertia": 0.01, "position": at, "velocity": push}
+            round_one = random.random() < 0.25
+            outline = {"kind": "circle", "radius": 0.125} if round_one else {"kind": "box", "size": [0.25, 0.25]}
+            shapes[f"s{column}{row}"] = {"body": name, **outline}
+    contacts = {"hit": {"between": ["s*", "s*"], **_law(random)}, "seat": {"between": ["s*", "floor"], **_law(random)}}
+    return Model(gravity=[0, -9.81], run={"until": 0.7}, bodies=bodies, shapes=shapes, contacts=contacts)

@@ -41,7 +41,8 @@ class Lowered:
     notices: list[str]
     overlaps: list[tuple[float, int, int, int]]  # depth, rule and two shapes, among those the kernel cannot judge
     max_step: float
-    greatest_inverse_mass: float
+    mass: float
+    least_mass: float
     has_python: bool
     until: float | None  # the end time that its drives were made for, if they depend on it
 
@@ -184,7 +185,8 @@ def _lower(model: Model, until: float) -> Lowered:
         draft.notices,
         outline_overlaps(draft, meetings.roles),
         draft.max_step,
-        float(bodies["inverse_mass"].max()),
+        float((1 / bodies["inverse_mass"][:-1]).sum()),
+        1 / float(bodies["inverse_mass"].max()),
         any(isinstance(force, CustomForce) for force in model.forces.values())
         or any(callable(contact.law) for contact in model.contacts.values()),
         until if (tables["joints"]["drive"] == records.SPLINE).any() else None,

@@ -16,6 +16,7 @@ CROSSED = {
     records.NO_FORCE: "friction left no finite contact force (Painlevé's paradox)",
     records.TINY_STEP: "a force grew without bound (with friction, Painlevé's paradox)",
 }
+_OPEN_LEDGER = 0.05  # of the energy in play
 _OVERLAP = 4.0  # times the touching distance, as in the kernel
 
 
@@ -74,6 +75,8 @@ def failure(world: World, outcome: int) -> str:
         pairs = pairs[pairs["kind"] != records.RUB] if (pairs["kind"] != records.RUB).any() else pairs
         parts = _listed(bodies[index] for pair in pairs for index in (pair["a"], pair["b"]))
         contacts = _listed(lowered.rules[rule].event for rule in pairs["rule"])
+        if not head["driven"]:
+            return f"Jam {when}: {parts} are wedged in one another at {contacts}. Shorten the time step."
         return (
             f"Jam {when}: {parts} cannot move as driven, held by {contacts}. "
             "Give the parts more room, or drive them with a motor that can stall."
@@ -109,8 +112,23 @@ def start_notices(world: World, given_state: bool) -> list[str]:
     return notices
 
 
+def _ledger_notices(world: World, run: Run) -> list[str]:
+    head = world.head
+    kinetic, height, stored, *works = world.memory["signals"][-3 - len(world.lowered.ledger) :].tolist()
+    residual = kinetic + height + stored - head["start_energy"] - sum(works)
+    # Height is known only to the touching distance, which matters for a heavy machine that barely moves.
+    weight = math.hypot(head["gravity_x"], head["gravity_y"]) * world.lowered.mass
+    in_play = head["energy"] + stored + max(map(abs, works)) + 100 * weight * head["touch"] / _OPEN_LEDGER
+    if abs(residual) <= _OPEN_LEDGER * in_play:
+        return []
+    remedy = "shorten the step" if run.method == "moreau" else "tighten the tolerance"
+    return [
+        f"The energy ledger is open by {residual:.3g} J, {abs(residual) / in_play:.0%} of the energy in play; {remedy}."
+    ]
+
+
 def end_notices(world: World, run: Run, crossings: list[tuple[int, float, float]]) -> list[str]:
-    head, notices = world.head, []
+    head, notices = world.head, _ledger_notices(world, run)
     for reason, words in CROSSED.items():
         if stretches := [(start, end) for why, start, end in crossings if why == reason]:
             notices.append(

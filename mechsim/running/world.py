@@ -35,7 +35,7 @@ class World:
             lowered.max_step, duration / _CUSTOM_STEPS if custom_forces else math.inf
         )
         head["speed"] = speed = head["extent"] / duration
-        head["energy"] = speed**2 / lowered.greatest_inverse_mass
+        head["energy"] = lowered.least_mass * speed**2
         head["keep_log"] = run.record_events
         self._plan_samples(run, until - self.start_time)
         self.memory.attach("log", np.empty(64, TABLES["log"]))

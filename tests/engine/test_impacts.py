@@ -206,6 +206,32 @@ def test_a_drive_that_runs_into_its_own_limit_is_a_jam(settings):
         simulate(model, until=0.1, **settings)
 
 
+@pytest.mark.parametrize(("mass", "count"), [(1e6, 3141), (1e8, 31415)])
+def test_impacts_nanoseconds_apart_are_all_counted(mass, count):
+    result = simulate(load(FOLDER / "galperin.toml", {"bodies.heavy.mass": mass}), samples=0)
+    assert sum(result.impact_counts.values()) == count
+    assert result.notices == []
+
+
+@both_methods
+def test_a_feather_carries_an_anvil(settings):
+    changes = {"bodies.ball": body(0, 0.1, 1e-3, 5e-6), "bodies.anvil": body(0, 0.3, 1e3, 5), "gravity": DOWN}
+    model = thrown().updated(changes | {"shapes.anvil": circle("anvil"), "contacts.top": touch("anvil", "ball", 0.5)})
+    result = simulate(model, **settings)
+    assert result.final("contacts.hit.normal_force") == approx(1000.001 * G, rel=1e-7)
+    assert result.final("bodies.anvil.y") == approx(0.3, abs=1e-9)
+
+
+@pytest.mark.parametrize(("shake", "lifts"), [(0.9999, False), (1.0001, True)])
+def test_a_load_that_barely_vanishes_lifts_the_contact(shake, lifts):
+    omega = 40 * math.pi
+    speed = shake * G / omega
+    changes = {"bodies.ball.position.1": 0.1, "bodies.ball.velocity.1": speed, "bodies.table.velocity.1": speed}
+    model = load(FOLDER / "vibrating_table.toml", changes | {"joints.shaker.oscillate.amplitude": speed / omega})
+    events = simulate(model, until=0.04, tolerance=1e-6).events
+    assert events["time"][events["kind"] == "lift"][:1] == approx([math.asin(1 / shake) / omega] if lifts else [])
+
+
 def test_inelastic_collapse_ends():
     """Three balls at low restitution make infinitely many impacts in a finite time, and then move as one."""
     model = Model(

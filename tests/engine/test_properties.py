@@ -37,7 +37,9 @@ def test_free_systems_keep_their_momenta(build, method, random):
 
 
 @both_methods
-@pytest.mark.parametrize("build", [random_models.free_bodies, random_models.heap, random_models.linkage])
+@pytest.mark.parametrize(
+    "build", [random_models.free_bodies, random_models.heap, random_models.linkage, random_models.masonry]
+)
 @few
 @given(random=randoms)
 def test_impacts_and_contacts_obey_their_laws(build, method, random):

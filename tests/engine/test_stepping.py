@@ -6,7 +6,7 @@ from parts import FLOOR, G, body, circle, touch
 from pytest import approx
 from reference_cases import EXPECTED, FOLDER
 
-from mechsim import Model, load, simulate
+from mechsim import Model, Notice, load, simulate
 
 
 @pytest.mark.parametrize(
@@ -55,3 +55,8 @@ def test_a_pile_of_discs_weighs_what_it_should():
     assert result["contacts.floor.normal_force"][-200:].mean() == approx(count * G, rel=1e-2)
     assert result.final("energy.kinetic") < 1e-3 * result["energy.kinetic"].max()
     assert abs(result.summary()["energy"]["residual"]) < 0.03 * abs(result.summary()["energy"]["change"])
+
+
+def test_a_step_too_long_for_a_spring_is_reported():
+    with pytest.warns(Notice, match="ledger is open.*shorten the step"):
+        simulate(load(FOLDER / "damped_spring.toml"), method="moreau", step=0.05)
