@@ -22,7 +22,7 @@ def stamp(function: Callable[..., Any], sources: Iterable[Path], label: str = ""
 
 
 class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba loads all of its compiler, and SciPy, before it reads its cache. Code that allocates nothing needs neither."""
+    """Numba loads its whole compiler, and SciPy, before it reads its cache. Code that never allocates needs neither."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with self._guard_against_spurious_io_errors():

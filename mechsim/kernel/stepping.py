@@ -11,45 +11,30 @@ constraint would drain energy in proportion to the step.
 import math
 
 from mechsim.kernel.bodies import add_to_ledger, load_bodies, orient, update_scales
-from mechsim.kernel.compliance import begin_pulse, hertz_force
-from mechsim.kernel.dense import couple
-from mechsim.kernel.dynamics import add_drive_power, locate_used, rate_error, spread_velocities, violation_of
+from mechsim.kernel.dynamics import add_drive_power, rate_error, spread_velocities, violation_of
 from mechsim.kernel.forces import apply_forces, switch_forces
-from mechsim.kernel.gaps import in_play, locate, note_side
-from mechsim.kernel.impacts import strike
-from mechsim.kernel.islands import add_response, gather, prepare_slots, seen_by
+from mechsim.kernel.islands import gather, prepare_slots
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair, open_entry
+from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
-from mechsim.kernel.own_laws import apply_own_laws
 from mechsim.kernel.records import (
     AHEAD,
     DONE,
-    GIVEN,
     GOING,
-    HELD,
     JAM,
     LOCKED,
     NEED_SPACE,
     NOT_FINITE,
     NOW,
-    OFF,
-    OPEN,
-    RUB,
-    SHAPES,
-    SLIDING,
     TRIAL,
-    Island,
-    Slot,
     World,
 )
-from mechsim.kernel.search import make_do, search
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
+from mechsim.kernel.step_contacts import book_step, find_touching, hold, strike_arrivals
 
-_WORK = 2_000_000
-_EASING = 0.2  # of a lasting contact's gap, in each step
+_WORK = 2_000_000  # bodies and slots times steps, between returns to Python
 
 
 @routine
@@ -72,32 +57,6 @@ def _go_to_middle(w: World, step: float) -> None:
 
 
 @routine
-def _find_touching(w: World, step: float) -> int:
-    """List the pairs that touch or have just parted, which it also counts. Distant pairs sleep."""
-    w.used_count = parted = 0
-    for i in range(w.pair_count):
-        if w.alarms[i] > w.odometer:
-            continue
-        pair = w.pairs[i]
-        locate(w, pair)
-        allowed = w.touch + (step * w.speed if pair.closed and not w.rules[pair.rule].compliant else 0.0)
-        pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair))
-        if pair.use:
-            w.used[w.used_count] = i
-            w.used_count += 1
-        elif pair.closed:
-            parted += 1
-            w.used[len(w.used) - parted] = i
-        elif pair.kind == SHAPES:
-            note_side(w, pair)
-            if not pair.behind and (w.pieces[pair.first].bound < math.inf or w.bodies[pair.a].place < 0):
-                w.alarms[i] = w.odometer + 0.5 * (pair.gap - w.touch) - step * w.fastest
-        if pair.use or pair.closed:
-            open_entry(pair)
-    return parted
-
-
-@routine
 def _obey_joints(w: World, step: float) -> bool:
     """Mend the joints' drift, and turn the field into the step's free mean acceleration. False if they are locked."""
     worst = 0.0
@@ -112,102 +71,6 @@ def _obey_joints(w: World, step: float) -> bool:
     obey_all_joints(w, w.shifts, 0)
     obey_all_joints(w, w.field, 0)
     return worst <= 0.05 * w.extent
-
-
-@routine
-def _is_locked(w: World, slot: Slot) -> bool:
-    """Where the joints alone fix a gap, its rate is only the scheme's error, unless a drive is forcing it shut."""
-    return slot.mobility < 1e-9 * slot.weight and (not w.driven or w.pairs[slot.pair].rate > -1e-3 * w.speed)
-
-
-@routine
-def _strike_arrivals(w: World, step: float) -> int:
-    """Contacts that close faster than two steps of the forces could explain make an impact. Returns -1 for a jam."""
-    arrivals = 0
-    for i in range(w.used_count):
-        pair = w.pairs[w.used[i]]
-        if pair.kind != RUB:
-            slot = w.slots[pair.slot]
-            closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
-            pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
-            if pair.closed:
-                pair.slow += max(-pair.rate, 0.0)
-            elif _is_locked(w, slot):
-                pair.slow = math.inf
-            if w.rules[pair.rule].compliant:
-                if not pair.closed or pair.stiffness == 0.0:
-                    begin_pulse(w, pair)
-                    pair.struck = pair.rate < -pair.slow
-            else:
-                arrivals += pair.rate < -pair.slow
-    if arrivals == 0:
-        return 0
-    if w.own_law != 0:
-        apply_own_laws(w)
-    for i in range(w.island_count):
-        if not w.halt and not strike(w, w.islands[i]):
-            return -1
-    place_joints(w, w.time)
-    locate_used(w)
-    return arrivals
-
-
-@routine
-def _hold(w: World, island: Island, step: float) -> bool:
-    """The mean forces that keep an island's contacts from closing further by the end of the step."""
-    for i in range(island.first, island.last):
-        slot = w.slots[i]
-        pair = w.pairs[slot.pair]
-        slot.before = pair.slip if slot.friction else pair.rate
-        slot.free = slot.before / step + 0.5 * w.rows[slot.row].bias + seen_by(w, slot, w.field)
-        slot.fixed = False
-        slot.direction = pair.direction
-        slot.force = pair.friction_force if slot.friction else pair.force
-        if slot.friction:
-            slot.mode = HELD if pair.direction == 0 else SLIDING
-        elif w.rules[pair.rule].compliant:
-            slot.mode = GIVEN
-            slot.force = hertz_force(w, pair)
-        else:
-            slot.mode = OFF if _is_locked(w, slot) else (HELD if pair.closed else OPEN)
-    couple(w, island)
-    if search(w, island, w.speed / step):
-        return True
-    for i in range(island.first, island.last):  # in a wedge, the curvature terms alone can contradict one another
-        w.slots[i].free -= 0.5 * w.rows[w.slots[i].row].bias
-        w.rows[w.slots[i].row].bias = 0.0
-    w.culprit = island.first
-    return search(w, island, w.speed / step) or make_do(w, island, w.speed / step)
-
-
-@routine
-def _book(w: World, step: float) -> None:
-    for i in range(w.slot_count):
-        slot = w.slots[i]
-        pair = w.pairs[slot.pair]
-        add_response(w, slot, w.field, slot.force)
-        mean_rate = slot.before + 0.5 * (step * (slot.result - 0.5 * w.rows[slot.row].bias) - slot.before)
-        work = step * slot.force * mean_rate
-        if slot.friction:
-            pair.friction_force = slot.force
-            pair.direction = slot.direction if slot.mode == SLIDING else 0
-            pair.closed |= pair.kind == RUB
-            pair.friction_pulse += step * slot.force
-        else:
-            pair.force = slot.force
-            pair.loaded = slot.mode == HELD and slot.force > 0.0
-            pair.closed = pair.loaded or slot.mode == GIVEN
-            pair.pulse += step * slot.force
-            pair.peak = max(pair.peak, slot.force)
-            if pair.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
-                overlap = -(pair.gap + seen_by(w, slot, w.shifts))
-                add_response(w, slot, w.shifts, _EASING * overlap / max(slot.mobility, 1e-3 * slot.weight))
-            if slot.mode != GIVEN and -pair.gap > w.deepest and pair.kind == SHAPES:
-                w.deepest = -pair.gap
-                w.deepest_slot = i
-        pair.loss += work
-        if slot.mode != GIVEN:
-            add_to_ledger(w, w.rules[pair.rule].ledger + slot.friction, work)
 
 
 @routine
@@ -275,7 +138,7 @@ def _take_step(w: World) -> int:
     if w.odometer + 2.0 * step * w.fastest > w.relist_at and not list_pairs(w, 4.0 * step * w.fastest):
         return NEED_SPACE
     place_joints(w, middle)
-    parted = _find_touching(w, step)
+    parted = find_touching(w, step)
     if not (log_has_room(w, w.used_count + parted) and gather(w)):
         return NEED_SPACE
     sampling = sample_is_due(w, start + step)
@@ -287,16 +150,16 @@ def _take_step(w: World) -> int:
         return LOCKED
     prepare_slots(w)
     w.time = middle
-    arrivals = _strike_arrivals(w, step)
+    arrivals = strike_arrivals(w, step)
     w.impulsive = False
     jammed = arrivals < 0
     for i in range(w.island_count):
-        jammed = jammed or not _hold(w, w.islands[i], step)
+        jammed = jammed or not hold(w, w.islands[i], step)
     if jammed or w.halt:
         w.time = start
         return JAM if jammed else GOING
     deepest = w.deepest
-    _book(w, step)
+    book_step(w, step)
     add_drive_power(w)
     note_duty(w)
     book_drives(w)
