@@ -5,7 +5,8 @@ import math
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import NOW, Body, World
 
-CREEP = 1e-9  # of the greatest speed, at most
+_CREEP = 1e-9  # of the greatest speed, at most
+_MEMORY = 1e3  # or one violent moment would blunt every tolerance after it
 
 
 @routine
@@ -73,11 +74,13 @@ def height_energy(w: World) -> float:
 @routine
 def update_scales(w: World) -> None:
     far = w.extent
+    now = w.idle_speed
     for i in range(len(w.bodies) - 1):
         body = w.bodies[i]
-        w.speed = max(w.speed, norm(body.vx, body.vy) + abs(body.spin) * body.arm)
+        now = max(now, norm(body.vx, body.vy) + abs(body.spin) * body.arm)
         far = max(far, abs(body.x) + abs(body.y) + abs(body.angle) * body.reach)
+    w.speed = min(max(w.speed, now), _MEMORY * now)
     w.rounding = 1e-15 * far
     w.touch = max(w.tolerance * w.extent, 32.0 * w.rounding)
-    w.creep = max(min(w.tolerance, CREEP), 1e-12) * w.speed
+    w.creep = max(min(w.tolerance, _CREEP), 1e-12) * w.speed
     w.energy = max(w.energy, kinetic_energy(w))

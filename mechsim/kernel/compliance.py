@@ -7,8 +7,28 @@ rebound is the same at any speed.
 import math
 
 from mechsim.kernel.gaps import curvature_of
+from mechsim.kernel.islands import influence
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Pair, World
+
+
+@routine
+def begins_pulse(w: World, pair: Pair) -> bool:
+    return w.rules[pair.rule].compliant and (not pair.closed or pair.stiffness == 0.0)
+
+
+@routine
+def _moved_mass(w: World, pair: Pair) -> float:
+    """Points that land together share the mass. Their forces are taken to go as their speeds of approach."""
+    slot = w.slots[pair.slot]
+    mobility = 0.0
+    for i in range(w.used_count if pair.rate < 0.0 else 0):
+        other = w.pairs[w.used[i]]
+        if not other.closed and other.rate < 0.0 and w.rules[other.rule].compliant:
+            mobility += influence(w, slot, w.slots[other.slot]) * other.rate / pair.rate
+    if not 1e-3 * slot.mobility < mobility < 1e2 * slot.mobility:
+        mobility = slot.mobility
+    return 1.0 / max(mobility, 1e-9 * slot.weight)
 
 
 @routine
@@ -24,8 +44,7 @@ def begin_pulse(w: World, pair: Pair) -> None:
         pair.stiffness = 0.25 * math.pi * rule.width / compliance
     else:
         pair.stiffness = 4.0 / (3.0 * compliance * math.sqrt(curvature))
-    slot = w.slots[pair.slot]
-    pair.mass = 1.0 / max(slot.mobility, 1e-9 * slot.weight)
+    pair.mass = _moved_mass(w, pair)
     pair.damping = rule.damping * math.sqrt(pair.stiffness * pair.mass)
     pair.speed = max(-pair.rate, 0.0)
     pair.since = w.time

@@ -1,7 +1,8 @@
 """The forces of one island's slots when their modes are known.
 
 `World.matrix` holds, for k slots: their influence on one another (k by k), their influence on the two components of
-each rubbing joint's load (twice k by k), the factored Newton matrix (k by k), its row order and a residual.
+each rubbing joint's load (twice k by k), and room for k by k + 2 more. That takes the factored Newton matrix of the n
+slots whose force is unknown, its row order and a residual.
 
 A tiny shift of the diagonal, undone by refinement, shares force evenly among slots that repeat one another. Where
 they contradict one another it gives huge forces, whose signs tell the search which slot to release.
@@ -11,7 +12,7 @@ import math
 
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, is_idle, load_places
 from mechsim.kernel.islands import influence, response_at
-from mechsim.kernel.jit import routine
+from mechsim.kernel.jit import part, routine
 from mechsim.kernel.records import GIVEN, HELD, OPEN, RUB, SLIDING, Island, Table, World
 
 _SHIFT = 1e-11
@@ -36,44 +37,45 @@ def couple(w: World, island: Island) -> None:
 
 
 @routine
-def _factor(matrix: Table[float], k: int) -> None:
-    at = 3 * k * k
-    for c in range(k):
+def _factor(matrix: Table[float], n: int) -> None:
+    for c in range(n):
         best = c
-        for r in range(c + 1, k):
-            if abs(matrix[at + r * k + c]) > abs(matrix[at + best * k + c]):
+        for r in range(c + 1, n):
+            if abs(matrix[r * n + c]) > abs(matrix[best * n + c]):
                 best = r
-        matrix[4 * k * k + c] = best
+        matrix[n * n + c] = best
+        top = part(matrix, c * n + c, n - c)
         if best != c:
-            for j in range(c, k):
-                matrix[at + c * k + j], matrix[at + best * k + j] = matrix[at + best * k + j], matrix[at + c * k + j]
-        inverse = 1.0 / matrix[at + c * k + c]
-        matrix[at + c * k + c] = inverse
-        for r in range(c + 1, k):
-            ratio = matrix[at + r * k + c] * inverse
-            matrix[at + r * k + c] = ratio
+            other = part(matrix, best * n + c, n - c)
+            for j in range(n - c):
+                top[j], other[j] = other[j], top[j]
+        inverse = 1.0 / top[0]
+        for r in range(c + 1, n):
+            row = part(matrix, r * n + c, n - c)
+            ratio = row[0] * inverse
             if ratio != 0.0:
-                for j in range(c + 1, k):
-                    matrix[at + r * k + j] -= ratio * matrix[at + c * k + j]
+                for j in range(n - c):
+                    row[j] -= ratio * top[j]
+            row[0] = ratio
+        top[0] = inverse
 
 
 @routine
-def _solve(matrix: Table[float], k: int) -> None:
-    at = 3 * k * k
-    x = 4 * k * k + k
-    for c in range(k):
-        best = int(matrix[4 * k * k + c])
+def _solve(matrix: Table[float], n: int) -> None:
+    x = n * n + n
+    for c in range(n):
+        best = int(matrix[n * n + c])
         value = matrix[x + best]
         matrix[x + best] = matrix[x + c]
         matrix[x + c] = value
-        for r in range(c + 1, k):
-            matrix[x + r] -= matrix[at + r * k + c] * value
-    for back in range(k):
-        r = k - 1 - back
+        for r in range(c + 1, n):
+            matrix[x + r] -= matrix[r * n + c] * value
+    for back in range(n):
+        r = n - 1 - back
         value = matrix[x + r]
-        for j in range(r + 1, k):
-            value -= matrix[at + r * k + j] * matrix[x + j]
-        matrix[x + r] = value * matrix[at + r * k + r]
+        for j in range(r + 1, n):
+            value -= matrix[r * n + j] * matrix[x + j]
+        matrix[x + r] = value * matrix[r * n + r]
 
 
 @routine
@@ -86,7 +88,7 @@ def _times_forces(w: World, island: Island, row: int) -> float:
 
 
 @routine
-def _residuals(w: World, island: Island) -> tuple[float, float, bool]:
+def _residuals(w: World, island: Island, newton: Table[float], n: int) -> tuple[float, float, bool]:
     """The worst miss among held slots and among sliding ones, and whether a load has turned since the last factor."""
     k = island.last - island.first
     held = sliding = 0.0
@@ -112,62 +114,70 @@ def _residuals(w: World, island: Island) -> tuple[float, float, bool]:
                 turned |= abs(slot.load_x - slot.linear_x) + abs(slot.load_y - slot.linear_y) > 1e-3
         if not abs(miss) < math.inf:
             return math.inf, math.inf, False
-        w.matrix[4 * k * k + k + i] = miss
+        if slot.unknown >= 0:
+            newton[n * n + n + slot.unknown] = miss
     return held, sliding, turned
 
 
 @routine
-def _linearise(w: World, island: Island) -> None:
+def _linearise(w: World, island: Island, newton: Table[float], n: int) -> None:
     matrix = w.matrix
     k = island.last - island.first
     for i in range(k):
         slot = w.slots[island.first + i]
-        pair = w.pairs[slot.pair]
-        at = (3 * k + i) * k
-        held = slot.mode == HELD and not slot.idle
+        if slot.unknown < 0:
+            continue
+        rubs = w.pairs[slot.pair].kind == RUB
+        slope = slot.weight * slot.direction * slot.slope
+        slot.linear_x = slot.load_x
+        slot.linear_y = slot.load_y
         for j in range(k):
-            matrix[at + j] = matrix[i * k + j] if held else 0.0
-        matrix[at + i] += slot.weight * (_SHIFT if held else 1.0)
-        if slot.mode == SLIDING and not slot.idle:
-            slope = slot.weight * slot.direction * slot.slope
-            if pair.kind == RUB:
-                slot.linear_x = slot.load_x
-                slot.linear_y = slot.load_y
-                for j in range(k):
-                    x = matrix[(k + i) * k + j]
-                    matrix[at + j] += slope * (slot.load_x * x + slot.load_y * matrix[(2 * k + i) * k + j])
+            column = w.slots[island.first + j].unknown
+            if column < 0:
+                continue
+            if slot.mode == HELD:
+                value = matrix[i * k + j]
+            elif rubs:
+                value = slope * (slot.load_x * matrix[(k + i) * k + j] + slot.load_y * matrix[(2 * k + i) * k + j])
             else:
-                matrix[at + i - 1] += slope
-    _factor(matrix, k)
+                value = slope if j == i - 1 else 0.0
+            newton[slot.unknown * n + column] = value
+        newton[slot.unknown * (n + 1)] += slot.weight * (_SHIFT if slot.mode == HELD else 1.0)
+    _factor(newton, n)
 
 
 @routine
 def solve_modes(w: World, island: Island, scale: float) -> int:
     """Newton's method from zero force. `scale` is a typical size of the slots' `free`."""
     k = island.last - island.first
+    newton = part(w.matrix, 3 * k * k, k * (k + 2))
     typical = scale
+    n = 0
     for i in range(island.first, island.last):
         slot = w.slots[i]
         slot.idle = slot.friction and is_idle(w, i)
+        slot.unknown = n if (slot.mode == HELD or slot.mode == SLIDING) and not slot.idle else -1
+        n += slot.unknown >= 0
         begin_solve(w, slot)
         if slot.mode != GIVEN:
             slot.force = slot.least if slot.mode == OPEN else 0.0
         typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
+    w.labour += 4 * k * k
     previous = held = sliding = math.inf
     for iteration in range(20):
-        held, sliding, turned = _residuals(w, island)
+        held, sliding, turned = _residuals(w, island, newton, n)
         miss = max(held, sliding)
         stalled = iteration > 1 and not turned and miss > 0.5 * previous and (iteration > 4 or sliding < 1e-9 * typical)
         if miss <= 1e-15 * typical or miss == math.inf or stalled or iteration == 19:
             break
         previous = miss
         if iteration % 4 == 0 or turned:
-            _linearise(w, island)
-        _solve(w.matrix, k)
+            _linearise(w, island, newton, n)
+        _solve(newton, n)
         for i in range(k):
             slot = w.slots[island.first + i]
-            if (slot.mode == HELD or slot.mode == SLIDING) and not slot.idle:
-                slot.force -= w.matrix[4 * k * k + k + i]
+            if slot.unknown >= 0:
+                slot.force -= newton[n * n + n + slot.unknown]
     if held <= 1e-6 * typical and sliding <= 1e-6 * typical:
         return SOLVED
     return CONTRADICTORY if sliding <= 1e-2 * held < math.inf else UNSOLVED

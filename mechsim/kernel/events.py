@@ -18,6 +18,7 @@ from mechsim.kernel.records import (
     GIVEN,
     GOING,
     HELD,
+    LABOUR,
     NEED_SPACE,
     NO_FORCE,
     NOT_FINITE,
@@ -36,7 +37,6 @@ from mechsim.kernel.settle import resolve
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.watch import look, watch
 
-_WORK = 100_000  # bodies and pairs times steps, between returns to Python
 _PILE_OF_EVENTS, _PILE_OF_STEPS = 200, 2000  # this many must get somewhere
 _GAUSS = math.sqrt(0.15)  # offset of the outer nodes of the three-point rule
 
@@ -199,25 +199,28 @@ def _take_step(w: World) -> int:
 
 
 @routine
-def _is_piling_up(w: World) -> bool:
+def _check_progress(w: World) -> int:
+    """An event among many contacts is dear, so among those, time-stepping takes over sooner."""
     w.piled += 1
     w.piled_events += w.unsettled
-    crowded = w.piled_events >= _PILE_OF_EVENTS + 10 * w.used_count
+    crowded = w.piled_events >= _PILE_OF_EVENTS
     if not crowded and w.piled < _PILE_OF_STEPS:
-        return False
+        return GOING
     elapsed = w.time - w.pile_time
     travel = elapsed * w.speed / (w.extent * w.piled)
     w.piled = w.piled_events = 0
     w.pile_time = w.time
-    return travel < 1e-6 if crowded else (travel < 1e-7 and elapsed < 1e-5 * w.duration)
+    if crowded:
+        return PILE_UP if travel < min(1e-6 + 2e-7 * w.used_count**2, 2e-4) else GOING
+    return TINY_STEP if travel < 1e-7 and elapsed < 1e-5 * w.duration else GOING
 
 
 @routine
 def advance_by_events(w: World) -> int:
     w.stepping = False
-    work = 0
-    while work < _WORK and not w.halt:
-        work += len(w.bodies) + w.pair_count + w.slot_count * w.slot_count
+    w.labour = 0
+    while w.labour < LABOUR and not w.halt:
+        w.labour += 200 * (len(w.bodies) + w.pair_count)
         outcome = GOING
         if w.relist_at < w.odometer:
             outcome = _relist(w, 0.0)
@@ -226,8 +229,8 @@ def advance_by_events(w: World) -> int:
             outcome = resolve(w)
         if outcome == GOING and not w.halt:
             outcome = DONE if has_finished(w) else _take_step(w)
+        if outcome == GOING:
+            outcome = _check_progress(w)
         if outcome != GOING:
             return outcome
-        if _is_piling_up(w):
-            return PILE_UP
     return GOING

@@ -52,6 +52,9 @@ def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
         nx, ny = (side * dx / distance, side * dy / distance) if distance > 0.0 else (1.0, 0.0)
         height = side * (distance - face.radius)
         pair.bend = side / distance
+        if face.radius + radius == 0.0:  # two points meet only head on, and then as the smallest of balls
+            height -= w.touch
+            pair.inside = math.inf if distance > 0.25 * w.touch else -math.inf
         if face.corner:
             pair.inside = distance * _lean(face, a, -nx, -ny)
         if tip.corner and face.kind == CIRCLE:

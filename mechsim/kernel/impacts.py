@@ -32,6 +32,8 @@ from mechsim.kernel.search import make_do, search
 
 _ROUNDS = 1000
 _ROUNDS_BY_ITERATION = 100
+_PATIENCE, _DYING = 30, 1e-4  # after this many rounds, approaches down to this share of the first are dying out
+_SMALL = 8  # slots
 _ROUNDING = 1e-10  # a smaller share of the energy exchanged is no gain
 
 
@@ -81,6 +83,10 @@ def _solve_together(w: World, island: Island, share: float) -> bool:
         for i in range(island.first, island.last):
             slot = w.slots[i]
             slot.mode = HELD if slot.joins else OFF
+            # A joint that is sliding mostly goes on doing so, and guessing that saves many pivots in a long chain.
+            if island.last - island.first > _SMALL and w.pairs[slot.pair].kind == RUB and abs(slot.rate) > w.creep:
+                slot.mode = SLIDING
+                slot.direction = 1 if slot.rate > 0.0 else -1
             slot.fixed = False
             slot.force = 0.0
             slot.free = slot.rate
@@ -147,7 +153,7 @@ def _follow_routh(w: World, island: Island, normal: Slot, law: int) -> bool:
 
 
 @routine
-def _gain(w: World, island: Island) -> float:
+def energy_created(w: World, island: Island) -> float:
     """The energy that the round has created; zero if that is none, or only rounding."""
     gain = noise = 0.0
     for i in range(island.first, island.last):
@@ -163,7 +169,7 @@ def _lower_restitution(w: World, island: Island) -> bool:
     high = 1.0
     for _ in range(20 if island.dense else 3):
         share = 0.5 * (low + high)
-        if _solve_together(w, island, share) and _gain(w, island) == 0.0:
+        if _solve_together(w, island, share) and energy_created(w, island) == 0.0:
             low = share
         else:
             high = share
@@ -177,7 +183,7 @@ def _solve_round(w: World, island: Island, points: int, last: int) -> bool:
     incremental = points == 1 and law != NEWTON and law != OWN_LAW
     if not (incremental and _follow_routh(w, island, normal, law)) and not _solve_together(w, island, 1.0):
         return False
-    gain = _gain(w, island)
+    gain = energy_created(w, island)
     if gain == 0.0:
         return True
     guard = False
@@ -190,7 +196,7 @@ def _solve_round(w: World, island: Island, points: int, last: int) -> bool:
     w.guarded += 1
     for i in range(island.first, island.last):
         w.pairs[w.slots[i].pair].guarded |= w.slots[i].joins
-    if points == 1 and _follow_routh(w, island, normal, ROUTH_STRONGE) and _gain(w, island) == 0.0:
+    if points == 1 and _follow_routh(w, island, normal, ROUTH_STRONGE) and energy_created(w, island) == 0.0:
         return True
     return _lower_restitution(w, island)
 
@@ -246,10 +252,11 @@ def read_rates(w: World, island: Island) -> None:
 
 
 @routine
-def _choose_members(w: World, island: Island, everyone: bool) -> tuple[int, int]:
-    """Who takes part in the next round: the number of points, and the last approaching one (-1 for none)."""
+def _choose_members(w: World, island: Island, everyone: bool) -> tuple[int, int, float]:
+    """Who takes part in the next round: how many points, the last approaching one (or -1), and the top speed."""
     points = 0
     last = -1
+    fastest = 0.0
     for i in range(island.first, island.last):
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
@@ -258,9 +265,10 @@ def _choose_members(w: World, island: Island, everyone: bool) -> tuple[int, int]
             continue
         if _approaches(w, slot):
             last = i
+            fastest = max(fastest, -slot.before)
         slot.joins = (last == i or pair.loaded or everyone) and not w.rules[pair.rule].compliant
         points += slot.joins
-    return points, last
+    return points, last, fastest
 
 
 @routine
@@ -268,16 +276,20 @@ def strike(w: World, island: Island) -> bool:
     """Resolve the impacts of an island whose slots are prepared. False for a jam: no impulses can stop the approach."""
     w.impulsive = True
     read_rates(w, island)
-    for done in range(_ROUNDS if island.dense else _ROUNDS_BY_ITERATION):
-        points, last = _choose_members(w, island, False)
+    first = 0.0
+    for done in range(_ROUNDS + 1):
+        points, last, fastest = _choose_members(w, island, False)
         if last < 0:
             return True
         if done == 0:
             couple(w, island)
-        if not _solve_round(w, island, points, last):
+            first = fastest
+        if done > _PATIENCE and fastest < _DYING * first:
+            break  # an inelastic collapse, which ends where a solve without rebound does
+        if done == (_ROUNDS if island.dense else _ROUNDS_BY_ITERATION) or not _solve_round(w, island, points, last):
+            w.endless_rounds += 1
             break
         book_round(w, island, False)
-    w.endless_rounds += 1
     _choose_members(w, island, True)
     if not _solve_together(w, island, 0.0):
         if not make_do(w, island, w.speed):

@@ -178,3 +178,20 @@ def add_response(w: World, slot: Slot, vector: Table[float], force: float) -> No
 def seen_by(w: World, slot: Slot, vector: Table[float]) -> float:
     row = w.rows[slot.row]
     return along(row, vector, row.a, row.b)
+
+
+@routine
+def is_stiff(slot: Slot) -> bool:
+    return slot.mobility < 1e-3 * slot.weight
+
+
+@routine
+def turns_back(w: World, slot: Slot, step: float) -> bool:
+    """Whether a gap opens again of its own accord, having closed no further than the method's error.
+
+    That is a limit set at a crank's full stroke. An impulse there has no lever, and would stop the whole machine.
+    """
+    pair = w.pairs[slot.pair]
+    opening = w.rows[slot.row].bias + seen_by(w, slot, w.field)
+    allowed = w.touch + pair.gap + 2.0 * opening * step * step
+    return opening > 0.0 and min(pair.rate, 0.0) ** 2 < 2.0 * opening * allowed

@@ -33,7 +33,9 @@ def _rule_between(w: World, one: Piece, other: Piece) -> int:
 def _can_meet(face: Piece, tip: Piece) -> bool:
     if tip.kind == CAM:
         return face.kind == PLANE or face.kind == EDGE
-    return tip.kind == CIRCLE and (face.kind != CIRCLE or face.radius + tip.radius > 0.0)
+    return tip.kind == CIRCLE and (
+        face.kind != CIRCLE or face.radius + tip.radius > 0.0 or not (face.corner or tip.corner)
+    )
 
 
 @routine

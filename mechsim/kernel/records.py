@@ -37,6 +37,7 @@ NOW, TRIAL, AHEAD, SLOPES = range(4)
 DENSE = SLOPES + STAGES
 VECTORS = DENSE + DEGREE
 ARGUMENTS = 13  # numbers in `World.exchange` ahead of an outside law's answers
+LABOUR = 20_000_000  # of labour, after which the kernel returns to Python
 DENSE_LIMIT = 24  # time-stepping solves islands of more slots than this by iteration
 
 
@@ -276,6 +277,7 @@ class Pair:
     closed: bool
     direction: int  # of sliding; zero while it sticks
     backlog: float  # slip against that direction, too slow to count, with which the sliding began
+    excused: bool  # it only grazes, where nothing could stop it
     behind: bool
     use: bool  # touching; during a scan, able to close
     in_play: bool
@@ -340,6 +342,7 @@ class Slot:
     linear_x: float  # that direction in the factored matrix
     linear_y: float
     idle: bool
+    unknown: int  # its place in that matrix, or -1
     joins: bool  # takes part in this round of an impact
     before: float  # a round of an impact: rate at its start and so far, impulse and work so far
     rate: float
@@ -359,6 +362,7 @@ class Island:
 
     first: int
     last: int
+    merged: bool  # its impacts are part of the time step's one problem
     dense: bool  # solved exactly, rather than by iteration
 
 
@@ -441,7 +445,8 @@ class World:
     touch: float
     rounding: float  # of a length
     duration: float
-    speed: float  # the greatest seen so far
+    speed: float  # the greatest seen so far, unless that dwarfs the present ones
+    idle_speed: float  # stands in while nothing moves
     creep: float  # a slower speed counts as none
     acceleration: float  # a typical one now
     energy: float  # the greatest kinetic energy so far
@@ -497,6 +502,7 @@ class World:
     need_matrix: int
     need_log: int
     culprit: int
+    labour: int  # a rough count of operations since Python last had control
     steps: int
     rejected: int
     evaluations: int
@@ -508,6 +514,7 @@ class World:
     shortened: int
     unconverged: int
     overruled: int
+    merged: int
     lively: int
     lively_gain: float
     deepest: float

@@ -24,7 +24,7 @@ def _smoothed(w: World, pair: Pair, step: float) -> tuple[float, float]:
     if pair.kind == SHAPES:
         face = w.pieces[pair.first]
         if face.kind == CIRCLE:
-            bend = 1.0 / (pair.radius + face.radius)
+            bend = 1.0 / max(pair.radius + face.radius, w.touch)
         elif face.kind == HOLE:
             bend = 1.0 / (pair.radius - face.radius)
     return pair.gap * (1.0 + 0.5 * bend * pair.gap), step * pair.rate * (1.0 + bend * pair.gap)
@@ -83,6 +83,10 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     # Just after an event the gap is zero give or take rounding, and an idle one drifts with the step's error.
     if gap <= w.rounding and (pair.gap > -4.0 * w.touch or pair.in_play):
         level = min(gap, 0.0) - (w.rounding if abs(pair.rate) > w.creep else 0.25 * w.touch)
+    if pair.excused and gap <= 0.25 * w.touch:
+        level = min(gap, 0.0) - 2.0 * w.touch
+    else:
+        pair.excused = False
     turn = 0.0
     if pair.kind == SHAPES or w.joints[pair.first].ex != 0.0 or w.joints[pair.first].ey != 0.0:
         a = w.bodies[pair.a]
@@ -105,7 +109,7 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
         third = last - width * last_slope / 3.0 - level
         doubt = _changes(gap - level, second - allowance, third + allowance, last - level) > 1
         doubt |= _changes(gap - level, second + allowance, third - allowance, last - level) > 1
-        if doubt and width > 1e-9 * horizon:
+        if doubt and width > 1e-14 * horizon:
             width *= 0.5
             continue
         if gap > level >= last:

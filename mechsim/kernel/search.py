@@ -11,8 +11,9 @@ from mechsim.kernel.jit import routine
 from mechsim.kernel.records import GIVEN, HELD, OFF, OPEN, RUB, SLIDING, Island, Slot, World
 
 SLACK = 1e-11  # of the problem's scale
-_COMBINATIONS = 20000
-_SWEEPS = 200
+_COMBINATIONS = 8000
+_PIVOTS = 30
+_SWEEPS = 100
 
 
 @routine
@@ -46,6 +47,7 @@ def _mend(w: World, island: Island, scale: float, most: int) -> int:
 
 @routine
 def _sweep(w: World, island: Island) -> float:
+    w.labour += 5 * (island.last - island.first)
     worst = 0.0
     for i in range(island.first, island.last):
         slot = w.slots[i]
@@ -68,7 +70,7 @@ def _sweep(w: World, island: Island) -> float:
         elif not slot.fixed:
             slot.mode = HELD if force > slot.least else OPEN
             force = max(force, slot.least)
-        worst = max(worst, abs(force - slot.force) * mobility)
+        worst = max(worst, abs(force - slot.force) * (mobility if slot.mobility >= mobility else slot.weight))
         add_response(w, slot, w.work, force - slot.force)
         slot.force = force
     return worst
@@ -94,11 +96,11 @@ def _iterate(w: World, island: Island, scale: float, sweeps: int) -> bool:
     change = 0.0
     for _ in range(sweeps):
         change = _sweep(w, island)
-        if change <= 1e-6 * typical + SLACK * scale:
+        if change <= 1e-4 * typical + SLACK * scale:
             break
     for i in range(island.first, island.last):
         w.slots[i].result = w.slots[i].free + seen_by(w, w.slots[i], w.work)
-    return change <= 1e-2 * typical + 1e-6 * scale
+    return change <= 1e-2 * typical + 1e-7 * scale
 
 
 @routine
@@ -112,7 +114,7 @@ def _iterate_afresh(w: World, island: Island, scale: float, sweeps: int) -> bool
 @routine
 def make_do(w: World, island: Island, scale: float) -> bool:
     """The last resort of a problem without rebound, which has a solution unless a drive jams it. False for a jam."""
-    if _iterate_afresh(w, island, scale, 50 * _SWEEPS):
+    if _iterate_afresh(w, island, scale, 100 * _SWEEPS):
         return True
     w.unconverged += not w.driven
     return not w.driven
@@ -124,8 +126,7 @@ def _try_all(w: World, island: Island, scale: float) -> bool:
     for i in range(island.first, island.last):
         if _is_free(w.slots[i]):
             count = min(count * (3 if w.slots[i].friction else 2), _COMBINATIONS)
-    k = island.last - island.first
-    for combination in range(min(count, 1 + 1000 * _COMBINATIONS // (k * k * k))):
+    for combination in range(count if count < _COMBINATIONS else 0):
         rest = combination
         for i in range(island.first, island.last):
             slot = w.slots[i]
@@ -149,7 +150,7 @@ def search(w: World, island: Island, scale: float) -> bool:
         return True
     k = island.last - island.first
     for attempt in range(2):
-        for pivot in range(12 + 3 * k):
+        for pivot in range(min(12 + 3 * k, _PIVOTS)):
             outcome = solve_modes(w, island, scale)
             # Changing all at once is quick and keeps symmetry; changing only the first cannot cycle without friction.
             if _mend(w, island, scale, k if pivot < 5 else 1) == 0:

@@ -1,13 +1,15 @@
 """An event: its impacts, then the modes in which the touching contacts go on."""
 
+import math
+
 from mechsim.kernel.bodies import load_bodies, update_scales
-from mechsim.kernel.compliance import begin_pulse
+from mechsim.kernel.compliance import begin_pulse, begins_pulse
 from mechsim.kernel.dense import couple, solve_modes
 from mechsim.kernel.dynamics import free_accelerations, gauge_acceleration, locate_used, pose_force_problem, project
 from mechsim.kernel.forces import switch_forces
 from mechsim.kernel.gaps import in_play, locate, slowest_impact
 from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, take_stage
-from mechsim.kernel.islands import adopt_modes, gather, gather_closed, prepare_slots
+from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
@@ -52,6 +54,7 @@ def survey(w: World) -> bool:
         pair = w.pairs[i]
         locate(w, pair)
         pair.behind &= i != w.trigger
+        pair.excused = False
         pair.use = _touches(w, pair)
         open_entry(pair)
         involved += pair.use or pair.closed
@@ -62,6 +65,15 @@ def survey(w: World) -> bool:
     if not (log_has_room(w, involved) and gather(w)):
         return False
     prepare_slots(w)
+    known = False
+    for i in range(w.used_count):
+        pair = w.pairs[w.used[i]]
+        if pair.kind != RUB and pair.rate < -pair.slow and is_stiff(w.slots[pair.slot]):
+            if not known:
+                free_accelerations(w, w.time)
+                known = True
+            pair.excused = turns_back(w, w.slots[pair.slot], 0.0)
+            pair.slow = math.inf if pair.excused else pair.slow
     return True
 
 
@@ -80,10 +92,19 @@ def _propose(w: World, island: Island) -> None:
             slot.mode = SLIDING if slot.fixed or breaks_away else HELD
         elif w.rules[pair.rule].compliant:
             slot.mode = GIVEN
-        elif pair.rate < -pair.slow or (pair.rate > pair.slow and pair.rate**2 > 20.0 * w.acceleration * w.touch):
+        elif (
+            pair.excused
+            or pair.rate < -pair.slow
+            or (pair.rate > pair.slow and pair.rate**2 > 20.0 * w.acceleration * w.touch)
+        ):
             slot.mode = OFF
         else:
-            slot.mode = HELD if pair.closed != (triggered and pair.closed == pair.was_closed) else OPEN
+            # Newcomers start held, so that equals share a load. One that slides starts open: it lifts if it can.
+            slides = w.rules[pair.rule].friction > 0.0 and abs(pair.slip) > w.creep
+            held = pair.closed or ((pair.struck or w.steps == 0) and not slides)
+            if triggered and pair.closed == pair.was_closed:
+                held = not pair.closed
+            slot.mode = HELD if held else OPEN
 
 
 @routine
@@ -147,7 +168,7 @@ def choose_modes(w: World) -> int:
         gauge_acceleration(w)
         for i in range(w.used_count):
             pair = w.pairs[w.used[i]]
-            if w.rules[pair.rule].compliant and (not pair.closed or pair.stiffness == 0.0):
+            if begins_pulse(w, pair):
                 begin_pulse(w, pair)
                 pair.struck = pair.speed > pair.slow
                 pair.leaves_at = 2.0 * pair.gap

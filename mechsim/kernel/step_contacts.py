@@ -3,12 +3,12 @@
 import math
 
 from mechsim.kernel.bodies import add_to_ledger
-from mechsim.kernel.compliance import begin_pulse, hertz_force
+from mechsim.kernel.compliance import begin_pulse, begins_pulse, hertz_force
 from mechsim.kernel.dense import couple
 from mechsim.kernel.dynamics import locate_used
 from mechsim.kernel.gaps import in_play, locate, note_side
-from mechsim.kernel.impacts import strike
-from mechsim.kernel.islands import add_response, seen_by
+from mechsim.kernel.impacts import energy_created, strike
+from mechsim.kernel.islands import add_response, is_stiff, seen_by, slots_of, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import open_entry
@@ -18,6 +18,8 @@ from mechsim.kernel.records import (
     HELD,
     OFF,
     OPEN,
+    ROUTH_POISSON,
+    ROUTH_STRONGE,
     RUB,
     SHAPES,
     SLIDING,
@@ -57,9 +59,10 @@ def find_touching(w: World, step: float) -> int:
 
 
 @routine
-def _is_locked(w: World, slot: Slot) -> bool:
+def _is_excused(w: World, slot: Slot, step: float) -> bool:
     """Where the joints alone fix a gap, its rate is only the scheme's error, unless a drive is forcing it shut."""
-    return slot.mobility < 1e-9 * slot.weight and (not w.driven or w.pairs[slot.pair].rate > -1e-3 * w.speed)
+    locked = slot.mobility < 1e-9 * slot.weight and (not w.driven or w.pairs[slot.pair].rate > -1e-3 * w.speed)
+    return locked or (is_stiff(slot) and not w.pairs[slot.pair].closed and turns_back(w, slot, step))
 
 
 @routine
@@ -68,30 +71,89 @@ def strike_arrivals(w: World, step: float) -> int:
     arrivals = 0
     for i in range(w.used_count):
         pair = w.pairs[w.used[i]]
-        if pair.kind != RUB:
-            slot = w.slots[pair.slot]
-            closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
-            pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
-            if pair.closed:
-                pair.slow += max(-pair.rate, 0.0)
-            elif _is_locked(w, slot):
-                pair.slow = math.inf
-            if w.rules[pair.rule].compliant:
-                if not pair.closed or pair.stiffness == 0.0:
-                    begin_pulse(w, pair)
-                    pair.struck = pair.rate < -pair.slow
-            else:
-                arrivals += pair.rate < -pair.slow
-    if arrivals == 0:
-        return 0
-    if w.own_law != 0:
+        if pair.kind == RUB:
+            continue
+        slot = w.slots[pair.slot]
+        closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
+        pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
+        pair.excused = _is_excused(w, slot, step)
+        if pair.closed or pair.excused:
+            pair.slow = math.inf
+        if begins_pulse(w, pair):
+            begin_pulse(w, pair)
+            pair.struck = pair.rate < -pair.slow
+        arrivals += pair.rate < -pair.slow and not w.rules[pair.rule].compliant
+    if arrivals > 0 and w.own_law != 0:
         apply_own_laws(w)
     for i in range(w.island_count):
-        if not w.halt and not strike(w, w.islands[i]):
+        # In a large heap under load, every round of an impact would cost as much as many steps.
+        island = w.islands[i]
+        island.merged = False
+        for k in range(island.first, island.first if island.dense else island.last):
+            island.merged |= w.pairs[w.slots[k].pair].loaded
+        if arrivals > 0 and not island.merged and not w.halt and not strike(w, island):
             return -1
-    place_joints(w, w.time)
-    locate_used(w)
+    if arrivals > 0:
+        place_joints(w, w.time)
+        locate_used(w)
     return arrivals
+
+
+@routine
+def _arrives(w: World, slot: Slot) -> bool:
+    return not slot.friction and slot.before < -w.pairs[slot.pair].slow and slot.mode != GIVEN
+
+
+@routine
+def _solve(w: World, island: Island, step: float, rebounding: bool) -> bool:
+    """Leaves each slot's rate at the end of the step in `rate`, and its work in `work`."""
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        rebound = w.rules[w.pairs[slot.pair].rule].restitution if rebounding and _arrives(w, slot) else 0.0
+        slot.rate = slot.before + step * seen_by(w, slot, w.field)
+        slot.free = (slot.rate + rebound * slot.before) / step + 0.5 * w.rows[slot.row].bias
+    solved = search(w, island, w.speed / step)
+    if not solved:
+        for i in range(island.first, island.last):  # in a wedge, the curvature terms alone can contradict one another
+            w.slots[i].free = w.slots[i].rate / step
+        solved = search(w, island, w.speed / step) or make_do(w, island, w.speed / step)
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        slot.rate += step * (slot.result - slot.free)
+        slot.total = step * slot.force
+        slot.work = 0.5 * slot.total * (slot.before + slot.rate)
+    return solved
+
+
+@routine
+def _rebound_together(w: World, island: Island, step: float) -> None:
+    """Moreau's own law: Newton's restitution inside the step's one problem. The guard takes the rebounds away."""
+    _solve(w, island, step, True)
+    arrived = guard = False
+    for i in range(island.first, island.last):
+        if _arrives(w, w.slots[i]):
+            rule = w.rules[w.pairs[w.slots[i].pair].rule]
+            arrived = True
+            guard |= rule.guard
+            w.merged += rule.law == ROUTH_POISSON or rule.law == ROUTH_STRONGE
+    gain = energy_created(w, island) if arrived else 0.0
+    if gain > 0.0 and guard:
+        w.guarded += 1
+        _solve(w, island, step, False)
+    elif gain > 0.0:
+        w.gained += 1
+        w.gain += gain
+    for i in range(island.first, island.last if arrived else island.first):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        w.event_energy += slot.work
+        if _arrives(w, slot):
+            pair.struck = True
+            pair.guarded = gain > 0.0 and guard
+            pair.speed = -slot.before
+            pair.mass = slot.total / (slot.rate - slot.before)
+            pair.impulse += slot.total
+            pair.friction_impulse += w.slots[i + 1].total if slots_of(w, pair) == 2 else 0.0
 
 
 @routine
@@ -101,7 +163,6 @@ def hold(w: World, island: Island, step: float) -> bool:
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
         slot.before = pair.slip if slot.friction else pair.rate
-        slot.free = slot.before / step + 0.5 * w.rows[slot.row].bias + seen_by(w, slot, w.field)
         slot.fixed = False
         slot.direction = pair.direction
         slot.force = pair.friction_force if slot.friction else pair.force
@@ -111,35 +172,33 @@ def hold(w: World, island: Island, step: float) -> bool:
             slot.mode = GIVEN
             slot.force = hertz_force(w, pair)
         else:
-            slot.mode = OFF if _is_locked(w, slot) else (HELD if pair.closed else OPEN)
+            slot.mode = OFF if pair.excused else (HELD if pair.closed else OPEN)
     couple(w, island)
-    if search(w, island, w.speed / step):
-        return True
-    for i in range(island.first, island.last):  # in a wedge, the curvature terms alone can contradict one another
-        w.slots[i].free -= 0.5 * w.rows[w.slots[i].row].bias
-        w.rows[w.slots[i].row].bias = 0.0
     w.culprit = island.first
-    return search(w, island, w.speed / step) or make_do(w, island, w.speed / step)
+    if island.merged:
+        _rebound_together(w, island, step)
+        return True
+    return _solve(w, island, step, False)
 
 
 @routine
-def book_step(w: World, step: float) -> None:
+def book_step(w: World) -> None:
     for i in range(w.slot_count):
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
         add_response(w, slot, w.field, slot.force)
-        mean_rate = 0.5 * (slot.before + step * (slot.result - 0.5 * w.rows[slot.row].bias))
-        work = step * slot.force * mean_rate
         if slot.friction:
             pair.friction_force = slot.force
             pair.direction = slot.direction if slot.mode == SLIDING else 0
             pair.closed |= pair.kind == RUB
-            pair.friction_pulse += step * slot.force
+            pair.friction_pulse += slot.total
+            pair.holding_friction = 0.0 if pair.struck else slot.total
         else:
             pair.force = slot.force
-            pair.loaded = slot.mode == HELD and slot.force > 0.0
+            pair.loaded = slot.mode == HELD and slot.force > 0.0 and not (_arrives(w, slot) and slot.rate > pair.slow)
             pair.closed = pair.loaded or slot.mode == GIVEN
-            pair.pulse += step * slot.force
+            pair.pulse += slot.total
+            pair.holding_impulse = 0.0 if pair.struck else slot.total
             pair.peak = max(pair.peak, slot.force)
             if pair.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
                 overlap = -(pair.gap + seen_by(w, slot, w.shifts))
@@ -147,6 +206,8 @@ def book_step(w: World, step: float) -> None:
             if slot.mode != GIVEN and -pair.gap > w.deepest and pair.kind == SHAPES:
                 w.deepest = -pair.gap
                 w.deepest_slot = i
-        pair.loss += work
+        pair.loss += slot.work
         if slot.mode != GIVEN:
-            add_to_ledger(w, w.rules[pair.rule].ledger + slot.friction, work)
+            add_to_ledger(
+                w, w.rules[pair.rule].ledger + (slot.friction and (pair.kind == RUB or not pair.struck)), slot.work
+            )

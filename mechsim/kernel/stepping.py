@@ -23,6 +23,7 @@ from mechsim.kernel.records import (
     DONE,
     GOING,
     JAM,
+    LABOUR,
     LOCKED,
     NEED_SPACE,
     NOT_FINITE,
@@ -33,8 +34,6 @@ from mechsim.kernel.records import (
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 from mechsim.kernel.step_contacts import book_step, find_touching, hold, strike_arrivals
-
-_WORK = 2_000_000  # bodies and slots times steps, between returns to Python
 
 
 @routine
@@ -159,7 +158,7 @@ def _take_step(w: World) -> int:
         w.time = start
         return JAM if jammed else GOING
     deepest = w.deepest
-    book_step(w, step)
+    book_step(w)
     add_drive_power(w)
     note_duty(w)
     book_drives(w)
@@ -169,6 +168,7 @@ def _take_step(w: World) -> int:
             pair.closed = pair.loaded = False
             pair.force = pair.friction_force = 0.0
         log_pair(w, pair)
+        pair.holding_impulse = pair.holding_friction = 0.0  # the joints' log holds impacts alone
     close_event(w, arrivals > 0)
     fastest = _finish(w, step)
     w.odometer += step * max(fastest, w.fastest)
@@ -195,11 +195,11 @@ def advance_by_steps(w: World) -> int:
         for i in range(w.pair_count):
             w.alarms[i] = -math.inf
     w.stepping = w.unsettled = True
-    work = 0
-    while work < _WORK and not w.halt:
+    w.labour = 0
+    while w.labour < LABOUR and not w.halt:
         if has_finished(w):
             return DONE
-        work += 20 + len(w.bodies) + 100 * w.slot_count
+        w.labour += 10 * (20 + len(w.bodies) + w.joint_rows)
         outcome = _take_step(w)
         if outcome != GOING:
             return outcome

@@ -14,7 +14,7 @@ from mechsim.running.world import World
 CROSSED = {
     records.PILE_UP: "events piled up",
     records.NO_FORCE: "friction left no finite contact force (Painlevé's paradox)",
-    records.TINY_STEP: "a force grew without bound (with friction, Painlevé's paradox)",
+    records.TINY_STEP: "the steps shrank to nothing (with friction, that is Painlevé's paradox)",
 }
 _OPEN_LEDGER = 0.05  # of the energy in play
 _OVERLAP = 4.0  # times the touching distance, as in the kernel
@@ -90,7 +90,7 @@ def failure(world: World, outcome: int) -> str:
         )
     if outcome == records.NOT_FINITE:
         return f"The forces are not finite {when}. Check the force laws; with method 'moreau', shorten the step."
-    return f"The run cannot get past t = {head['time']:.9g} s: {CROSSED[outcome]}. Check the force laws and the drives."
+    return f"The steps shrank to nothing {when}. Check for a force without bound, or loosen the tolerance."
 
 
 def _count(number: int, noun: str) -> str:
@@ -155,7 +155,11 @@ def end_notices(world: World, run: Run, crossings: list[tuple[int, float, float]
     if head["endless_rounds"]:
         notices.append(
             f"In {_count(head['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "
-            "contacts were solved together with restitution 0."
+            f"contacts (those within {head['touch']:.2g} m, by the tolerance) were solved together with restitution 0."
+        )
+    if head["merged"]:
+        notices.append(
+            f"{_count(head['merged'], 'impact')} in large heaps under load followed Newton's law, not their own."
         )
     if head["overruled"]:
         notices.append(

@@ -22,9 +22,11 @@ from mechsim.running.progress import Progress
 from mechsim.running.python_laws import PythonLaws
 from mechsim.running.world import World
 
-_FIRST_CROSSING = 1e-6  # of the run's length
-_LONGEST_CROSSING = 1e-2
+# Crossings by time-stepping are measured in the time that the fastest body has needed to cover the model's size.
+_FIRST_CROSSING, _LONGEST_CROSSING, _LONGEST_STEP = 1e-5, 0.2, 1e-4
+_SHORTEST_UNIT = 1e-4  # of the run's length
 _CROSSING_STEPS = 200
+_AT_ONCE = 600  # steps
 _COUNTS = ("steps", "rejected", "evaluations")
 
 
@@ -50,6 +52,7 @@ class Simulation:
         self.world = world = World(lowered, run, run.until, start, custom)
         self.laws = PythonLaws(model, lowered, lambda: world.memory) if lowered.has_python else None
         self.crossings: list[tuple[int, float, float]] = []
+        self._crossed_at = 0
         outcome = world.perform(records.START)
         if self.laws and self.laws.error:
             raise self.laws.error
@@ -84,19 +87,23 @@ class Simulation:
         """Get past trouble by time-stepping. Trouble that returns at once is given a longer stretch."""
         head = self.world.head
         start, duration = float(head["time"]), float(head["duration"])
-        span = _FIRST_CROSSING * duration
-        if self.crossings and start - self.crossings[-1][2] < 10 * (
-            last := self.crossings[-1][2] - self.crossings[-1][1]
-        ):
-            span = min(4 * last, _LONGEST_CROSSING * duration)
+        # The floor keeps a runaway speed, as of an elastic ball in a press, from making the crossings endless too.
+        unit = min(max(float(head["extent"] / head["speed"]), _SHORTEST_UNIT * duration), duration)
+        span = max(_FIRST_CROSSING * unit, 1e-11 * start)
+        longest = _LONGEST_STEP * unit
+        if reason == records.PILE_UP:  # what the springs and films allowed before still holds
+            longest = min(longest, max(0.1 * head["step"], span / _CROSSING_STEPS))
+        if self.crossings and head["steps"] - self._crossed_at < _AT_ONCE:
+            _, before, after = self.crossings[-1]
+            if start - after < 0.05 * unit:
+                span = max(span, min(4 * (after - before), _LONGEST_CROSSING * unit))
         end = min(start + span, self.until)
-        head["until"], head["fixed_step"] = (
-            end,
-            min(span / _CROSSING_STEPS, self.run.step or _FIRST_CROSSING * duration),
-        )
+        head["until"], head["fixed_step"] = end, min(span / _CROSSING_STEPS, longest, self.run.step or longest)
         outcome = self._carry_out(records.STEPPING, progress)
         head = self.world.head
-        head["until"], head["step"], head["trigger"] = self.until, span, -1
+        head["until"], head["step"], head["trigger"] = self.until, max(head["step"], span), -1
+        head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
+        self._crossed_at = int(head["steps"])
         if outcome == records.DONE:
             self.crossings.append((reason, start, end))
         return outcome

@@ -34,7 +34,7 @@ class World:
         head["max_step"] = run.max_step or min(
             lowered.max_step, duration / _CUSTOM_STEPS if custom_forces else math.inf
         )
-        head["speed"] = speed = head["extent"] / duration
+        head["speed"] = head["idle_speed"] = speed = head["extent"] / max(duration, 1.0)
         head["energy"] = lowered.least_mass * speed**2
         head["keep_log"] = run.record_events
         self._plan_samples(run, until - self.start_time)

@@ -258,3 +258,37 @@ def test_a_rod_that_cannot_slide_on_takes_an_impulse():
     # Angular momentum about the tip, which stops dead.
     assert result.final("bodies.rod.angular_velocity") == approx(math.sin(angle) / (4 / 3), abs=0.01)
     assert abs(result.summary()["energy"]["residual"]) < 1e-5
+
+
+@both_methods
+@pytest.mark.parametrize("restitution", [0.2, 0.9])
+def test_two_compliant_corners_rebound_as_typed(settings, restitution):
+    model = thrown(restitution=restitution, compliant=True, stiffness=1e8).updated({"shapes.ball": box("ball", 1, 0.2)})
+    assert simulate(model, until=0.04, **settings).final("bodies.ball.vy") == approx(
+        restitution, rel=1e-2 if settings else 1e-6
+    )
+
+
+def test_two_points_meet_head_on():
+    model = Model(
+        bodies={"a": body(-1, velocity=[1, 0]), "b": body(mass=3)},
+        shapes={name: circle(name, 0.0) for name in "ab"},
+        contacts={"hit": touch("a", "b", 1.0)},
+    )
+    assert simulate(model, until=2).state.velocities[:, 0] == approx([-0.5, 0.5])
+
+
+def test_the_length_of_a_run_does_not_change_an_impact_at_its_start():
+    model = thrown((0, -0.01), restitution=0.5).updated({"bodies.ball.position.1": 0.1})
+    assert simulate(model, until=1e-12).final("bodies.ball.vy") == approx(0.005)
+
+
+def test_an_elastic_ball_in_a_press_is_a_jam_too():
+    changes = {
+        "bodies.ram": body(0, 0.5, velocity=[0, -1]),
+        "joints.ram": slide("ground", "ram", axis=(0, 1), speed=-1),
+    }
+    changes |= {"shapes.ram": FLOOR | {"body": "ram", "normal": [0, -1]}, "contacts.top": touch("ball", "ram", 1.0)}
+    with pytest.raises(RunError, match="Jam") as caught:
+        simulate(thrown(restitution=1.0).updated(changes), until=1, method="moreau", step=5e-5)
+    assert caught.value.result.end_time == approx(0.3, abs=0.02)

@@ -186,3 +186,45 @@ def test_a_turning_pin_climbs_its_bore_to_the_friction_angle():
     result = simulate(model, until=2)
     assert result["bodies.a.x"][1000:].mean() == approx(-5e-5 * math.sin(math.atan(0.2)), rel=0.1)
     assert np.abs(result.summary()["energy"]["residual"]) < 1e-6
+
+
+def slider_crank(rod, angle, crank, slider):
+    x, y = 0.1 * math.cos(angle), 0.1 * math.sin(angle)
+    end = x + math.sqrt(rod**2 - y**2)
+    return Model(
+        bodies={
+            "c": body(inertia=0.05, angular_velocity=10),
+            "r": body((x + end) / 2, y / 2, inertia=rod**2 / 12),
+            "s": body(end),
+        },
+        joints={
+            "o": pin("ground", "c", **crank),
+            "a": pin("c", "r", x, y),
+            "b": pin("r", "s", end),
+            "s": slide("ground", "s", end, **slider),
+        },
+    )
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 1e-4}])
+@pytest.mark.parametrize("crank", [{}, {"speed": 10}])
+def test_limits_at_the_full_stroke_are_only_grazed(settings, crank):
+    limited = simulate(slider_crank(0.3, 0, crank, {"limits": [-0.2, 0]}), until=3, **settings)
+    assert limited.state.positions == approx(
+        simulate(slider_crank(0.3, 0, crank, {}), until=3).state.positions, abs=1e-4
+    )
+    assert len(limited.impacts()) == 0
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 5e-5}])
+def test_a_driven_slide_that_locks_itself_is_a_jam(settings):
+    """No rod force can speed the slider up once friction × tan(rod angle) reaches 1."""
+    with pytest.raises(RunError, match="Jam") as caught:
+        simulate(slider_crank(0.12, 0.3, {"speed": 10}, {"friction": 1.0}), until=0.1, **settings)
+    assert caught.value.result.end_time == approx((math.asin(1.2 * math.sqrt(0.5)) - 0.3) / 10, abs=1e-4)
+
+
+def test_two_equal_stops_share_a_load():
+    guides = {name: slide("ground", "a", x, axis=(0, 1), limits=[-0.1, 1]) for name, x in (("p", -1), ("q", 1))}
+    result = simulate(Model(gravity=DOWN, bodies={"a": body()}, joints=guides), until=1)
+    assert [result.final("joints.p.fy"), result.final("joints.q.fy")] == approx([G / 2, G / 2], rel=1e-4)
