@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 __all__ = ["to_si"]
 
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_TOKEN = re.compile(r"\s*(?:(?P<name>[°%]?[^\W\d]+|[°%]|1(?=\s*/)|\))(?:\s*\^\s*(?P<power>[+-]?\d)(?!\d))?|[*/(])")
+_NAME, _POWER = r"[°%]?[^\W\d]+|[°%]|1(?=\s*/)|\)", r"[+-]?\d(?:\.\d{1,3})?"
+_TOKEN = re.compile(rf"\s*(?:(?P<name>{_NAME})(?:\s*\^\s*(?P<power>{_POWER})(?![\d.]))?|[*/(])")
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _SYMBOLS = str.maketrans({"−": "-", "·": "*", "⋅": "*", "µ": "u", "μ": "u", "º": "°"})
@@ -45,7 +46,7 @@ class _Unit(NamedTuple):
     factor: float
     powers: dict[str, float]
 
-    def times(self, other: "_Unit", power: int) -> "_Unit":
+    def times(self, other: "_Unit", power: float) -> "_Unit":
         names = self.powers.keys() | other.powers.keys()
         powers = {name: self.powers.get(name, 0) + power * other.powers.get(name, 0) for name in names}
         return _Unit(self.factor * other.factor**power, {name: n for name, n in powers.items() if n})
@@ -112,9 +113,10 @@ def _read(value: str, unit: str) -> float:
 
 @cache
 def _parse(text: str) -> _Unit:
-    """Read a product of named units with whole powers and brackets. A slash divides by the next factor alone."""
+    """Read a product of named units with powers and brackets. A slash divides by the next factor alone."""
     text = _SUPERSCRIPT.sub(lambda match: "^" + match.group().translate(_DIGITS), text).replace("**", "^")
     text = re.sub(r"(?<=[a-zA-Z])(?=-?\d)", "^", text)  # "m2" and "s-1"
+    text = re.sub(r"\^\s*\((-?\d)/2\)", lambda match: f"^{int(match[1]) / 2}", text)  # "m^(3/2)"
     unreadable = ValueError("it is not one number followed by a unit")
     product, sign, position = _ONE, 1, 0
     outer: list[tuple[_Unit, int]] = []
@@ -138,7 +140,7 @@ def _parse(text: str) -> _Unit:
                 factor, (product, sign) = product, outer.pop()
             else:
                 raise unreadable
-            product, sign, awaiting_factor = product.times(factor, sign * int(token["power"] or 1)), 1, False
+            product, sign, awaiting_factor = product.times(factor, sign * float(token["power"] or 1)), 1, False
     if outer or awaiting_factor:
         raise unreadable
     return product

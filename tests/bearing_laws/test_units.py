@@ -38,6 +38,8 @@ from bearings.units import to_si
         ("10 degC", "K", 10),
         ("9 °F", "K", 5),
         ("5 %", "", 0.05),
+        ("1e5 N/mm^1.5", "N/m^1.5", 1e5 * 1000**1.5),
+        ("2 kN/m**(3/2)", "N/m^1.5", 2000),
     ],
 )
 def test_conversion(text, unit, expected):
@@ -63,6 +65,7 @@ def test_conversion(text, unit, expected):
         ("mm", "m", "number"),
         ("", "m", "number"),
         ("nan", "m", "finite"),
+        ("1e5 N/mm", "N/m^1.5", "wrong dimension"),
         ("1e999 mm", "m", "finite"),
         (math.inf, "m", "finite"),
         (True, "m", "not a number"),
