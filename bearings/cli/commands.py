@@ -19,7 +19,8 @@ from bearings import (
 )
 from bearings.cli import options as o
 from bearings.cli.options import Given, option
-from bearings.cli.report import Report, readable
+from bearings.cli.report import Report
+from bearings.display import readable
 from bearings.elements.film import FilmBearing
 from bearings.groove import STUDIED
 from bearings.verdict import at_most

@@ -8,22 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from bearings.display import readable
 from bearings.verdict import Verdict
 
-# For each SI unit, the units that a person reads, largest first.
-_SHOWN = {
-    "m": (("m", 1.0), ("mm", 1e-3), ("µm", 1e-6)),
-    "N": (("kN", 1e3), ("N", 1.0)),
-    "W": (("kW", 1e3), ("W", 1.0)),
-    "Pa": (("MPa", 1e6), ("kPa", 1e3)),
-    "Pa*m/s": (("MPa m/s", 1e6),),
-    "N*m": (("N m", 1.0),),
-    "N/m": (("MN/m", 1e6),),
-    "N*s/m": (("kN s/m", 1e3),),
-    "m^3/s": (("mL/s", 1e-6),),
-    "rad": (("deg", math.pi / 180),),
-    "rad/s": (("rpm", math.tau / 60),),
-}
 _LISTED_APART = {"verdict", "pressure_fields", "ok", "advice"}
 
 
@@ -63,19 +50,6 @@ class Report:
         failed = ", ".join(limit.name for limit in self.verdict.limits if not limit.ok)
         lines += ["", f"Fails on {failed}." if failed else "Passes.", *self.notes]
         return "\n".join(lines)
-
-
-def readable(value: Any, unit: str) -> str:
-    if isinstance(value, str):
-        return value
-    array = np.asarray(value, dtype=float)
-    largest = np.abs(array).max()
-    if not math.isfinite(largest):
-        return "none"
-    choices = _SHOWN.get(unit, ((unit, 1.0),))
-    shown, size = next((choice for choice in choices if largest >= choice[1]), choices[-1])
-    rows = [", ".join(f"{float(f'{part:.4g}'):g}" for part in row) for row in np.atleast_2d(array / size)]
-    return f"{rows[0] if len(rows) == 1 else '[' + '; '.join(rows) + ']'} {shown}".strip()
 
 
 def _plain(value: Any) -> Any:

@@ -18,9 +18,7 @@ def _course(joint: CoordinateJoint) -> Callable[[float], float]:
     if sine is not None:
         return lambda time: sine.amplitude * math.sin(math.tau * sine.frequency * time)
     if isinstance(motion, Motion):
-        from scipy.interpolate import CubicSpline
-
-        curve = CubicSpline(motion.times, motion.values, bc_type="periodic" if motion.periodic else "not-a-knot")
+        curve = motion.curve()
         return lambda time: float(curve(time))
     return motion or (lambda time: speed * time)
 

@@ -9,7 +9,8 @@ from mechsim.cli.options import Changes, Json, Source, load_model
 from mechsim.cli.outputs import Outputs
 from mechsim.cli.starting import started
 from mechsim.cli.streams import notices_told, print_json, tell
-from mechsim.cli.text import MOST_ROWS, counted
+from mechsim.cli.text import MOST_ROWS
+from mechsim.wording import counted
 
 if TYPE_CHECKING:
     from mechsim.running.simulation import Simulation

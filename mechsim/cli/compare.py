@@ -9,20 +9,30 @@ import typer
 from mechsim.cli.options import Changes, Json, Source, Until, load_model
 from mechsim.cli.starting import started
 from mechsim.cli.streams import print_json, tell
-from mechsim.cli.text import quantity, table
+from mechsim.cli.text import table
 from mechsim.errors import ModelError, RunError
+from mechsim.wording import quantity
 
 _MOST_STEPS = 1e9
 _VERDICTS = {
     "agrees": "The two engines agree to rounding.",
     "undecided": "One step cannot show convergence; give --step two or more times.",
     "converges": "pymunk closes in on our answer as its step shrinks, with order {order:.2f} (1 is expected).",
-    "does not converge": (
-        "pymunk does not close in on our answer at these steps. The motion may be chaotic (try a shorter --until),\n"
-        "the steps too long (--step), or its solver unfinished (--iterations). The engines also differ by design\n"
-        "where impacts coincide, and where the energy guard acts."
-    ),
+    "does not converge": "pymunk does not close in on our answer at these steps.",
 }
+_IN_GENERAL = (
+    "The motion may be chaotic (try a shorter --until), or the steps too long (--step). The engines also differ by\n"
+    "design where impacts coincide, and where the energy guard acts."
+)
+
+
+def _verdict(found: dict[str, Any]) -> list[str]:
+    lines = [_VERDICTS[found["verdict"]].format(**found)]
+    if found["verdict"] == "does not converge":
+        if found["converges_until"]:
+            lines.append(f"It does up to {found['converges_until']:g} s, so the engines part soon after that.")
+        lines += found["causes"] or [_IN_GENERAL]
+    return lines
 
 
 def _text(found: dict[str, Any]) -> str:
@@ -43,6 +53,7 @@ def _text(found: dict[str, Any]) -> str:
         [
             quantity(t["step"], "s"),
             *map(quantity, (t["distance"], t["speed_difference"], t["seconds"]), ("m", "m/s", "s")),
+            "can jump a shape" * t["too_long"],
         ]
         for t in found["trials"]
     ]
@@ -51,8 +62,9 @@ def _text(found: dict[str, Any]) -> str:
         "distance from ours",
         "final speeds differ by",
         "CPU time",
+        "",
     )
-    return "\n".join([*lines, "", table(header, rows, len(rows)), "", _VERDICTS[found["verdict"]].format(**found)])
+    return "\n".join([*lines, "", table(header, rows, len(rows)), "", *_verdict(found)])
 
 
 def compare(
@@ -95,7 +107,7 @@ def compare(
             effect = comparison.greatest_gap(model, *map(comparison.poses, (ours, comparison.reference(whole))))
         except RunError:
             effect = math.nan
-    iterations = iterations or comparison.enough_iterations(model, end)
+    iterations, enough = (iterations, True) if iterations else comparison.enough_iterations(model, end)
     steps, progress = steps or comparison.default_steps(ours, iterations), Progress("running pymunk")
     trials: list[comparison.Trial] = []
     try:
@@ -107,6 +119,8 @@ def compare(
     found |= {"omitted": omitted, "simplified": model is not whole, "effect_of_omissions": effect}
     found |= {"trials": [trial._asdict() for trial in trials], "order": comparison.order(trials)}
     found["iterations"], found["verdict"] = iterations, comparison.verdict(model, trials)
+    found["converges_until"] = comparison.converges_until(ours, trials)
+    found["causes"] = comparison.causes(ours, trials, not enough) if found["verdict"] == "does not converge" else []
     if as_json:
         print_json(found)
     else:

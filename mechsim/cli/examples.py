@@ -14,7 +14,7 @@ from mechsim.files import atomic_write
 _RUNNERS = {".toml": "mechsim run", ".py": "python"}
 
 
-def _files() -> dict[str, Path]:
+def shipped() -> dict[str, Path]:
     """A wheel has the scenarios inside the package, and a checkout beside it."""
     package = Path(__file__).parents[1]
     folder = package / "scenarios" if (package / "scenarios").is_dir() else package.parent / "scenarios"
@@ -37,7 +37,7 @@ def examples(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="The scenario to copy to this folder.")] = None,
 ) -> None:
     """List the shipped scenarios, or copy one out to edit."""
-    files = _files()
+    files = shipped()
     scenarios = {file: path for file, path in files.items() if path.suffix in _RUNNERS}
     if name is None:
         width = max(map(len, scenarios), default=0)

@@ -1,17 +1,34 @@
 """The arguments that several commands share."""
 
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mechsim.cli.examples import shipped
 from mechsim.errors import ModelError, shown
 
 if TYPE_CHECKING:
     from mechsim.model import Model
     from mechsim.results.result import Result
 
+
+def _not_a_script(source: str) -> str:
+    if source.endswith(".py") and os.path.isfile(source):
+        raise ModelError(f"{source} is a script, not a model file; run it with: python {source}")
+    if not os.path.exists(source) and f"{source}.py" in shipped():
+        from mechsim.loading import MACHINES
+
+        if source not in MACHINES:
+            raise ModelError(f"{shown(source)} is a scenario; copy it to this folder with: mechsim examples {source}")
+    return source
+
+
 Source = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A TOML file, a saved result, or a built-in machine: swager.")
+    str,
+    typer.Argument(
+        metavar="MODEL", help="A TOML file, a saved result, or a built-in machine: swager.", callback=_not_a_script
+    ),
 ]
 Changes = Annotated[
     list[str] | None,

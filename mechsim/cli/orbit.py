@@ -8,7 +8,8 @@ from mechsim.cli.options import Changes, Json, Source, Until, load_model
 from mechsim.cli.outputs import Outputs
 from mechsim.cli.streams import print_json, tell
 from mechsim.cli.study_options import Plot, Scheduler, Settle, Table, Vary, Workers, family_of, pairs
-from mechsim.cli.text import counted, quantity, table
+from mechsim.cli.text import table
+from mechsim.wording import counted, quantity
 
 if TYPE_CHECKING:
     from mechsim.studies.orbits import Orbit

@@ -19,9 +19,10 @@ _PICTURES: tuple[Literal["animate", "plot", "draw"], ...] = ("animate", "plot", 
 
 
 class Outputs:
-    """Paths by the name of their option."""
+    """Paths by the name of their option. `--out` is a table, or with `page` the report."""
 
-    def __init__(self, source: str, paths: Mapping[str, str | None]) -> None:
+    def __init__(self, source: str, paths: Mapping[str, str | None], page: bool = False) -> None:
+        self._page = page
         self._paths = {option: path for option, path in paths.items() if path is not None}
         taken = {os.path.realpath(os.path.expanduser(source)): "MODEL"} if os.path.isfile(source) else {}
         errors = []
@@ -33,12 +34,13 @@ class Outputs:
         if errors:
             raise ModelError(errors)
 
-    @staticmethod
-    def _check(option: str, path: str, taken: dict[str, str]) -> None:
+    def _check(self, option: str, path: str, taken: dict[str, str]) -> None:
         for picture in _PICTURES:
             if option == picture:
                 check_output(picture, path)
-        if option in ("events", "csv") and Path(path).suffix.lower() not in (".csv", ".txt", ""):
+        if option == "out" and self._page:
+            check_output("report", path)
+        elif option in ("events", "csv", "out") and Path(path).suffix.lower() not in (".csv", ".txt", ""):
             raise ModelError(Problem(f"--{option} writes a CSV table; end the name with .csv", file=path))
         target = check_writable(path)
         other = taken.setdefault(os.path.realpath(target), f"--{option}")
@@ -60,7 +62,11 @@ class Outputs:
         for option in filter(self._paths.__contains__, options):
             path = self._paths[option]
             try:
-                if option in _PICTURES:
+                if option == "animate":
+                    from mechsim.cli.retake import animate
+
+                    animate(result, path)
+                elif option in _PICTURES:
                     with notices_told():
                         getattr(mechsim, option)(result, path)
                 else:

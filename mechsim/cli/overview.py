@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from mechsim.cli.text import MOST_ROWS, counted, quantity, table
-from mechsim.model import Motor
+from mechsim.cli.text import MOST_ROWS, table
+from mechsim.model import Motor, Revolute
 from mechsim.model.joints import SlidingJoint
-from mechsim.results.export import event_blocks
+from mechsim.results.digest import bearing_rows, most_struck
 from mechsim.results.result import Result
+from mechsim.wording import counted, quantity
 
 _NEGLIGIBLE = 1e-12  # of the largest of its kind: rounding
 
@@ -26,43 +27,13 @@ def _heading(result: Result, source: str) -> str:
 
 
 def _impacts(result: Result) -> str:
-    counts = {name: count for name, count in result.impact_counts.items() if count}
-    names = sorted(counts, key=lambda name: -counts[name]) if len(counts) > MOST_ROWS else list(counts)
-    sums, peaks = dict.fromkeys(names[:MOST_ROWS], (0.0, 0)), dict.fromkeys(names[:MOST_ROWS], math.nan)
-    pulses = dict.fromkeys(names[:MOST_ROWS], (math.nan,) * 3)
-    for block in event_blocks(result):
-        impacts = block[block["kind"] == "impact"]
-        for name, (total, number) in sums.items():
-            if len(hits := impacts[impacts["name"] == name]):
-                sums[name] = total + hits["normal_impulse"].sum(), number + len(hits)
-                peaks[name] = np.fmax(peaks[name], hits["normal_impulse"].max())
-                hardest = hits[np.nan_to_num(hits["peak_force"]).argmax()]
-                if not hardest["peak_force"] <= pulses[name][0] and np.isfinite(hardest["peak_force"]):
-                    pulses[name] = hardest["peak_force"], hardest["duration"], hardest["pressure"]
+    struck, others = most_struck(result, MOST_ROWS)
     rows = [
-        [
-            name,
-            f"{counts[name]:,}",
-            *(
-                quantity(impulse, _impulse_unit(result, name))
-                for impulse in (total / (number or math.nan), peaks[name])
-            ),
-            *map(quantity, pulses[name], ("N", "s", "Pa")),
-        ]
-        for name, (total, number) in sums.items()
+        [name, f"{count:,}", quantity(mean, unit), quantity(peak, unit), *map(quantity, pulse, ("N", "s", "Pa"))]
+        for name, count, unit, mean, peak, pulse in struck
     ]
     header = "Impacts", "count", "mean impulse", "peak impulse", "Hertz force", "duration", "pressure"
-    return table(header, rows + [[]] * (len(names) - len(rows)))
-
-
-def _unit(result: Result, signal: str) -> str:
-    return result._recording.signals[signal][1]
-
-
-def _impulse_unit(result: Result, name: str) -> str:
-    """A stop on a turning joint takes an angular impulse."""
-    signal = next(signal for event, _, signal, _ in result._recording.rules if event == name and signal)
-    return f"{_unit(result, signal)} s"
+    return table(header, rows + [[]] * others)
 
 
 def _extremes(result: Result, signal: str) -> tuple[float, float]:
@@ -90,7 +61,8 @@ def _drives(result: Result) -> str:
     ]
     rows, largest = [], max(map(abs, ledger.values()), default=0.0)
     for name, joint, entry in sorted(drives, key=lambda drive: -abs(ledger[drive[2]])):
-        speed, unit = result.final(f"joints.{joint}.speed"), _unit(result, f"joints.{joint}.speed")
+        speed = result.final(f"joints.{joint}.speed")
+        unit = "rad/s" if isinstance(model.joints[joint], Revolute) else "m/s"
         turns = f"{speed * 60 / math.tau:.5g} rpm" if unit == "rad/s" else ""
         work = ledger[entry] if abs(ledger[entry]) > _NEGLIGIBLE * largest else 0.0
         rows.append([name, quantity(speed, unit), turns, quantity(work / (duration or math.nan), "W")])
@@ -125,17 +97,7 @@ def _energy(result: Result) -> str:
 
 
 def _bearings(result: Result) -> str:
-    if not result.bearings:
-        return ""
-    from bearings.cli.report import readable
-
-    rows = [
-        [f"{name}: {what}", readable(value, unit), readable(limit, unit), "ok" if ok else "FAILS"]
-        for name, verdict in sorted(result.bearings.items(), key=lambda item: item[1].ok)
-        for what, value, limit, unit, ok in verdict.limits
-    ]
-    rows += [[name, "", "", "no limits"] for name, verdict in result.bearings.items() if not verdict.limits]
-    return table(("Bearings (impulses left out)", "worst", "limit", "verdict"), rows)
+    return table(("Bearings (impulses left out)", "worst", "limit", "verdict"), bearing_rows(result))
 
 
 def _bodies(result: Result) -> str:

@@ -6,10 +6,9 @@ import typer
 
 import mechsim
 from mechsim.cli.options import Changes, Source, Until
+from mechsim.cli.outcome import outcome
 from mechsim.cli.outputs import Outputs
-from mechsim.cli.run import _result
 from mechsim.cli.streams import tell
-from mechsim.viz.formats import check_output
 
 
 def report(
@@ -22,8 +21,7 @@ def report(
 
     It holds a player, plots, the energy ledger, bearing verdicts, notices and the model. MODEL may be a saved result.
     """
-    check_output("report", out)
-    result, status = _result(source, changes, until, Outputs(source, {"out": out}))
+    result, status = outcome(source, changes, until, Outputs(source, {"out": out}, page=True))
     for message in filter(None, (*result.notices, result.failure)):
         tell(message)
     mechsim.report(result, out)

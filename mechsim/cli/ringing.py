@@ -9,8 +9,9 @@ from mechsim.cli.options import Changes, Json, Source, Until, load_model, saved_
 from mechsim.cli.outputs import Outputs
 from mechsim.cli.streams import print_json, tell
 from mechsim.cli.study_options import Plot, Settle, Table
-from mechsim.cli.text import quantity, table
+from mechsim.cli.text import table
 from mechsim.errors import ModelError
+from mechsim.wording import quantity
 
 if TYPE_CHECKING:
     from mechsim.studies.spectra import Spectrum

@@ -12,8 +12,9 @@ from mechsim.cli.outputs import Outputs
 from mechsim.cli.starting import INTERRUPTED
 from mechsim.cli.streams import tell
 from mechsim.cli.study_options import Plot, Scheduler, Settle, Vary, Workers, family_of
-from mechsim.cli.text import counted, table
+from mechsim.cli.text import table
 from mechsim.errors import ModelError, shown, suggestion
+from mechsim.wording import counted
 
 if TYPE_CHECKING:
     from mechsim.studies.sweeps import Sweep

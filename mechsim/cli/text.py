@@ -1,27 +1,9 @@
-"""Quantities and tables as a person reads them."""
+"""Tables for a terminal."""
 
-import math
 import unicodedata
 from collections.abc import Sequence
 
 MOST_ROWS = 12
-_PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
-_NEVER_MULTIPLIED = ("s", "m", "m/s")
-
-
-def quantity(value: float, unit: str) -> str:
-    """Four digits and an SI prefix. What is not known is blank."""
-    if math.isnan(value):
-        return ""
-    rounded = float(f"{value:.4g}") + 0.0
-    power = math.floor(math.log10(abs(rounded)) / 3) if rounded and math.isfinite(rounded) else 0
-    if power not in _PREFIXES or unit.startswith("rad") or (power > 0 and unit in _NEVER_MULTIPLIED):
-        power = 0
-    return f"{rounded / 1000.0**power:.4g} {_PREFIXES[power]}{unit}"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def _width(text: str) -> int:

@@ -85,7 +85,7 @@ def add_contacts(draft: Draft) -> Meetings:
             "owner": i,
             "first_role": len(roles),
             "last_role": len(roles) + len(taken[i]),
-            "compliance": (1 - material.poisson_ratio**2) / material.youngs_modulus if material else math.nan,
+            "compliance": material.compliance if material else math.nan,
         }
         roles += taken[i]
         pieces = [{**piece, **common} for piece in pieces_of(draft, shape)]

@@ -77,12 +77,10 @@ def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) 
     if not isinstance(joint.motion, Motion):
         curve = _fitted(draft, key, joint.motion, until)
         return {"drive": records.SPLINE, **add_spline(draft, curve.x, curve.c)}
-    from scipy.interpolate import CubicSpline
-
     table = joint.motion
     if not table.periodic and table.times[-1] < until * (1 - 1e-12):
         message = f"the table ends at {table.times[-1]:g} s and the run at {until:g} s; extend it, or make it periodic"
         raise draft.model.error(key, message)
-    curve = CubicSpline(table.times, table.values, bc_type="periodic" if table.periodic else "not-a-knot")
+    curve = table.curve()
     period = table.times[-1] if table.periodic else 0.0
     return {"drive": records.SPLINE, "frequency": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}

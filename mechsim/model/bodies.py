@@ -37,6 +37,11 @@ class Material(Element):
         default=None, description="The density, for shapes that give none."
     )
 
+    @property
+    def compliance(self) -> float:
+        """(1 − ν²) / E, in 1/Pa. Hertz's law takes its sum over the two bodies."""
+        return (1 - self.poisson_ratio**2) / self.youngs_modulus
+
 
 @cache
 def built_in_materials() -> Table[Material]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -12,6 +12,9 @@ from mechsim.model.csv_tables import motion_keys, with_file
 from mechsim.model.element import OnJoint
 from mechsim.model.limits import MAX_ROWS
 from mechsim.model.values import Many, Quantity, Switch, Text
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 _COORDINATE = Quantity("rad", sliding="m")
 
@@ -81,3 +84,9 @@ class Motion(OnJoint):
     def model_post_init(self, context: Any, /) -> None:
         if self.periodic:  # rounding, as in sin(2π), must not leave a jump between cycles
             vars(self)["values"] = (*self.values[:-1], 0.0)
+
+    def curve(self) -> CubicSpline:
+        """The coordinate as a function of time: the cubic spline that the drive follows."""
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.times, self.values, bc_type="periodic" if self.periodic else "not-a-knot")

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PrivateAttr
 
 from mechsim.errors import ModelError, Problem, shown, suggestion
 from mechsim.files import atomic_write
+from mechsim.guesses import explain
 from mechsim.model.bodies import Body, Material, built_in_materials
 from mechsim.model.changes import changed
 from mechsim.model.checks import Assembly
@@ -110,6 +111,14 @@ class Model(Element):
         text = self.to_toml()
         with atomic_write(path) as temporary:
             temporary.write_text(text, encoding="utf-8", newline="\n")
+
+    if not TYPE_CHECKING:  # or a type checker would accept any name
+
+        def __getattr__(self, name):
+            try:
+                return super().__getattr__(name)
+            except AttributeError as error:
+                raise explain(error, "Model", name) from None
 
 
 def built(keys: Mapping[str, Any], source: Source) -> Model:

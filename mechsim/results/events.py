@@ -1,6 +1,7 @@
 """Tables of events, made from the kernel's log."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,11 @@ EVENT = np.dtype(
     ]
 )
 JOINT_IMPULSE = np.dtype([("time", "f8"), ("joint", "O"), ("x", "f8"), ("y", "f8"), ("moment", "f8"), ("event", "i4")])
+_ROWS_AT_ONCE = 5_000  # bounds the working memory, however long the run
 
 
 def _compliance(model: Model, material: str | None) -> float:
-    if material is None:
-        return math.nan
-    found = model.material(material)
-    return (1 - found.poisson_ratio**2) / found.youngs_modulus
+    return math.nan if material is None else model.material(material).compliance
 
 
 def _add_hertz(points: NDArray[Any], log: NDArray[Any], model: Model, recording: Recording) -> None:
@@ -54,7 +53,7 @@ def _add_hertz(points: NDArray[Any], log: NDArray[Any], model: Model, recording:
     points["pressure"][rows] = hertz.peak_pressure(force, curvature, compliance, width)
 
 
-def point_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArray[Any]:
+def _point_rows(log: NDArray[Any], model: Model, recording: Recording) -> NDArray[Any]:
     """A row for each point, with its friction impulse signed."""
     points = np.zeros(len(log), EVENT)
     for name in (
@@ -78,10 +77,24 @@ def point_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArra
     return points
 
 
-def event_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArray[Any]:
+def log_blocks(recording: Recording, chosen: NDArray[np.bool_] | None = None) -> Iterator[NDArray[Any]]:
+    """The log, or its chosen rows, some thousands of whole events at a time."""
+    log, start = recording.log, 0
+    while start < len(log):
+        end = min(start + _ROWS_AT_ONCE, len(log))
+        while end < len(log) and log["event"][end] == log["event"][end - 1]:
+            end += 1
+        yield log[start:end] if chosen is None else log[start:end][chosen[start:end]]
+        start = end
+
+
+def _keys(log: NDArray[Any], recording: Recording) -> NDArray[Any]:
+    return np.asarray((log["event"].astype(np.int64) * len(KINDS) + log["kind"]) * len(recording.rules) + log["rule"])
+
+
+def event_rows(log: NDArray[Any], model: Model, recording: Recording) -> NDArray[Any]:
     """A row for each contact and kind in each event. The hardest hit of several points stands for them all."""
-    points = point_table(log, model, recording)
-    keys = (log["event"].astype(np.int64) * len(KINDS) + log["kind"]) * len(recording.rules) + log["rule"]
+    points, keys = _point_rows(log, model, recording), _keys(log, recording)
     order = np.lexsort((-log["normal_impulse"], keys))
     firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     events = points[order[firsts]]
@@ -90,6 +103,23 @@ def event_table(log: NDArray[Any], model: Model, recording: Recording) -> NDArra
         events["friction_impulse"] = np.abs(np.add.reduceat(log["friction_impulse"][order], firsts))
         events["guarded"] = np.logical_or.reduceat(log["guarded"][order], firsts)
     return events
+
+
+def _joined(blocks: Iterator[NDArray[Any]], length: int) -> NDArray[Any]:
+    """Unlike `np.concatenate`, it never holds the rows twice."""
+    table, end = np.zeros(length, EVENT), 0
+    for block in blocks:
+        table[end : (end := end + len(block))] = block
+    return table
+
+
+def event_table(model: Model, recording: Recording, chosen: NDArray[np.bool_] | None = None) -> NDArray[Any]:
+    length = sum(len(np.unique(_keys(log, recording))) for log in log_blocks(recording, chosen))
+    return _joined((event_rows(log, model, recording) for log in log_blocks(recording, chosen)), length)
+
+
+def point_table(model: Model, recording: Recording, chosen: NDArray[np.bool_]) -> NDArray[Any]:
+    return _joined((_point_rows(log, model, recording) for log in log_blocks(recording, chosen)), int(chosen.sum()))
 
 
 def joint_table(model: Model, recording: Recording) -> NDArray[Any]:

@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 
 from mechsim.errors import missing_extra
 from mechsim.files import atomic_write
-from mechsim.results.events import EVENT, event_table
+from mechsim.results.events import EVENT, event_rows, log_blocks
 
 if TYPE_CHECKING:
     from mechsim.results.result import Result
 
 _CELLS_AT_ONCE = 100_000  # bounds the memory that an export takes, however long the run
-_EVENTS_AT_ONCE = 5_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -27,7 +26,7 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 
-def _write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Any]], names: str) -> None:
+def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Any]], names: str) -> None:
     # Excel reads UTF-8 only after a byte-order mark, which other readers trip over; so plain ASCII goes without.
     encoding = "utf-8" if names.isascii() else "utf-8-sig"
     with atomic_write(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
@@ -46,7 +45,7 @@ def write_series(result: Result, path: str | os.PathLike[str]) -> None:
     blocks = (
         np.column_stack([result.times[i : i + stride], samples[i : i + stride]]) for i in range(0, len(samples), stride)
     )
-    _write_csv(path, header, (row for block in blocks for row in block.tolist()), "".join(header))
+    write_csv(path, header, (row for block in blocks for row in block.tolist()), "".join(header))
 
 
 def series_frame(result: Result) -> Any:
@@ -71,17 +70,10 @@ def _cells(column: NDArray[Any]) -> list[Any]:
 
 def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
     """`result.events`, a few thousand whole events at a time."""
-    recording, start = result._recording, 0
-    numbers = recording.log["event"]
-    while start < len(numbers):
-        end = min(start + _EVENTS_AT_ONCE, len(numbers))
-        while end < len(numbers) and numbers[end] == numbers[end - 1]:
-            end += 1
-        yield event_table(recording.log[start:end], result._model, recording)
-        start = end
+    return (event_rows(log, result._model, result._recording) for log in log_blocks(result._recording))
 
 
 def write_events(result: Result, path: str | os.PathLike[str]) -> None:
     header = EVENT.names or ()
     rows = (row for block in event_blocks(result) for row in zip(*(_cells(block[key]) for key in header), strict=True))
-    _write_csv(path, header, rows, "".join(rule[0] for rule in result._recording.rules))
+    write_csv(path, header, rows, "".join(rule[0] for rule in result._recording.rules))

@@ -8,17 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
+from mechsim.guesses import explain
 from mechsim.model import Model
 from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
-from mechsim.results.state import State
+from mechsim.results.state import POSE, VELOCITY, State
 
 if TYPE_CHECKING:
     from bearings import Verdict
-
-_POSE, _VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")
 
 
 class UnknownSignal(ModelError, KeyError):
@@ -74,14 +73,13 @@ class Result:
     @cached_property
     def events(self) -> NDArray[Any]:
         """A structured array in time order, with one row for each contact and kind in each event."""
-        return event_table(self._recording.log, self._model, self._recording)
+        return event_table(self._model, self._recording)
 
     @cached_property
     def impact_points(self) -> NDArray[Any]:
         """Like the impacts of `events`, but a row for each point. The impulse on the body that (nx, ny) points into
         is `normal_impulse` along that, plus the signed `friction_impulse` along it turned left."""
-        log = self._recording.log
-        return point_table(log[log["kind"] == KINDS.index("impact")], self._model, self._recording)
+        return point_table(self._model, self._recording, self._recording.log["kind"] == KINDS.index("impact"))
 
     def impacts(self, name: str | None = None) -> NDArray[Any]:
         """The rows of `events` that are impacts: all of them, or one contact's or limit's."""
@@ -91,7 +89,7 @@ class Result:
             if name not in self.impact_counts:
                 raise ModelError(f"no contact or limit is named {shown(name)}; {suggestion(name, self.impact_counts)}")
             chosen &= np.array([rule[0] == name for rule in recording.rules])[recording.log["rule"]]
-        return event_table(recording.log[chosen], self._model, recording)
+        return event_table(self._model, recording, chosen)
 
     @cached_property
     def impact_counts(self) -> dict[str, int]:
@@ -155,7 +153,7 @@ class Result:
         bodies = tuple(self._model.bodies)
         positions, velocities = (
             np.array([[self.final(f"bodies.{body}.{name}") for name in names] for body in bodies])
-            for names in (_POSE, _VELOCITY)
+            for names in (POSE, VELOCITY)
         )
         return State(self.end_time, bodies, positions, velocities)
 
@@ -207,6 +205,14 @@ class Result:
     def to_pandas(self) -> Any:
         """The columns of `to_csv` as a DataFrame, indexed by time."""
         return series_frame(self)
+
+    if not TYPE_CHECKING:  # or a type checker would accept any name
+
+        def __getattr__(self, name):
+            try:
+                return object.__getattribute__(self, name)
+            except AttributeError as error:
+                raise explain(error, "Result", name) from None
 
     def _repr_html_(self) -> str:
         from mechsim.viz.page import notebook_player

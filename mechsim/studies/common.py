@@ -12,7 +12,7 @@ from mechsim.errors import ModelError, Notice, Problem, shown
 from mechsim.loading import load
 from mechsim.model import Model
 from mechsim.model.values import Count, Quantity, Rule
-from mechsim.results.export import _write_csv as write_csv
+from mechsim.results.export import write_csv
 from mechsim.results.result import Result
 from mechsim.running.simulation import simulate
 

@@ -9,21 +9,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mechsim.model import Gear, Model, Revolute
+from mechsim.model import Model
+from mechsim.results.digest import impulse_unit
 from mechsim.results.result import Result
 from mechsim.viz.parts import Array
-from mechsim.viz.style import MUTED, SERIES_COLOURS, legible, prefixed
+from mechsim.viz.style import MUTED, SERIES_COLOURS, legible
+from mechsim.wording import prefixed
 
 _MARKERS = "osD^vP*."
 
 
 def names_in(model: Model) -> list[str]:
     return [model.name, *model.bodies, *model.joints, *model.contacts, *model.forces]
-
-
-def impulse_unit(model: Model, name: str) -> str:
-    turning = name not in model.contacts and isinstance(model.joints.get(name.rpartition(":")[0]), Revolute | Gear)
-    return "N m s" if turning else "N s"
 
 
 def impact_series(result: Result) -> dict[str, int]:

@@ -22,6 +22,7 @@ from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
 from mechsim.viz.stage import Stage
 from mechsim.viz.symbols import furnished
+from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
 
@@ -64,7 +65,13 @@ def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
 
 def _ledger(axes: Axes, result: Result) -> None:
     entries = ledger_rows(result, _LEDGER_ROWS)
-    factor, unit = style.prefixed(max(abs(work) for _, work in entries), "J")
+    axes.set_title("Energy ledger", loc="left", size=10, weight="bold")
+    if len(entries) == 2:  # bars would only magnify the error
+        words = f"No work was done or lost.\nThe run's error: {style.quantity(entries[-1][1], 'J')}"
+        axes.text(0, 0.95, words, va="top", transform=axes.transAxes)
+        axes.set_axis_off()
+        return
+    factor, unit = prefixed(max(abs(work) for _, work in entries), "J")
     for row, (name, work) in enumerate(entries):
         colour = style.MUTED if row >= len(entries) - 2 else style.SERIES_COLOURS[work > 0]
         axes.barh(row, work / factor, 0.7, color=colour)
@@ -75,7 +82,6 @@ def _ledger(axes: Axes, result: Result) -> None:
     axes.axvline(0, color=style.MUTED, lw=0.8)
     axes.set(yticks=[], ylim=(max(len(entries), 5) - 0.4, -0.6), xlabel=f"work done on the machine, {unit}")
     axes.spines["left"].set_visible(False)
-    axes.set_title("Energy ledger", loc="left", size=10, weight="bold")
 
 
 def _curves(axes: Axes, result: Result, panel: Panel) -> None:
@@ -106,7 +112,7 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
         figure.text(0.05, 0.967, style.legible(model.name or "Run", 46), size=15, weight="bold")
         line = facts(result)
         if count := len(result.notices):
-            line += f"; {count} notice{'s' * (count > 1)}, listed in the report"
+            line += f"; {counted(count, 'notice')}, listed in the report"
         figure.text(0.05, 0.95, line, color=style.MUTED)
         if result.failure:
             words = textwrap.fill(style.legible(f"Ended early: {result.failure}", 250), 130)

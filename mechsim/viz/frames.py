@@ -18,7 +18,8 @@ from mechsim.viz.camera import Shot
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.parts import Array, polar, rows, to_world, turned
 from mechsim.viz.stage import Stage
-from mechsim.viz.style import FLASH, GLOW, INK, MUTED, REACTION, legible, prefixed, quantity, speed_text
+from mechsim.viz.style import FLASH, GLOW, INK, MUTED, REACTION, legible, quantity, speed_text
+from mechsim.wording import prefixed
 
 WIDTH, HEIGHT = 960, 540  # the layout, in pixels at 100 dots an inch
 _MOST_FLASHES = 40  # in one frame

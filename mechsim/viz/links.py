@@ -19,7 +19,7 @@ def _islands(scene: Scene, body: int) -> list[Array]:
 
 
 def _add_wheel(scene: Scene, name: str, body: int) -> None:
-    """Under a body that turns about its centre and has nothing there: a disc that reaches its shapes or its guides."""
+    """Under a body that turns about its centre and has nothing there: a disc that reaches its shapes or guides."""
     solids, guides, pale = scene.solids[body], scene.backing[body], scene.colours(body, symbol=True)
     ring = len(solids) >= 2 and np.hypot(*np.mean(_islands(scene, body), axis=0)) < scene.unit
     if ring or guides:
@@ -61,6 +61,7 @@ def add_links(scene: Scene, name: str, body: int) -> None:
     if len(scene.model.bodies) <= 200 and len(solids) == 1 and (disc := solids[0]).kind == "circle":
         tick = disc.points[0] + disc.radius * rows((0.45, 0), (1, 0))  # shows the spin
         scene.marks[body].append(Part("line", body, tick, None, disc.edge))
-    if body in scene.hubs and not any(covers(part, _ORIGIN) for part in (*solids, *scene.backing[body])):
+    bare = not any(parts[body] for parts in (scene.solids, scene.holes, scene.anchors, scene.backing, scene.marks))
+    if (bare or body in scene.hubs) and not any(covers(part, _ORIGIN) for part in (*solids, *scene.backing[body])):
         _add_wheel(scene, name, body)
     _add_bars(scene, body)

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from mechsim.errors import ModelError, shown
 from mechsim.model import Model
 from mechsim.results.result import Result
+from mechsim.results.state import POSE, VELOCITY
 from mechsim.viz.parts import Array
 
-_SIGNALS = (("x", "y", "angle"), ("vx", "vy", "angular_velocity"), ("ax", "ay", "angular_acceleration"))
+_SIGNALS = (POSE, VELOCITY, ("ax", "ay", "angular_acceleration"))
 
 
 class Knots(NamedTuple):

@@ -8,16 +8,14 @@ from html import escape
 from importlib import resources
 from typing import Any
 
-import numpy as np
-
 import mechsim
-from bearings.cli.report import readable
 from mechsim.errors import ModelError
 from mechsim.files import atomic_write
 from mechsim.model.writer import to_data
+from mechsim.results.digest import bearing_rows, most_struck
 from mechsim.results.result import Result
 from mechsim.viz.camera import Shot, plan
-from mechsim.viz.charts import impulse_unit, peaks
+from mechsim.viz.charts import peaks
 from mechsim.viz.formats import check_output
 from mechsim.viz.motion import require_result
 from mechsim.viz.panels import facts, ledger_rows, panels_of
@@ -79,13 +77,12 @@ def _list(items: Iterable[str]) -> str:
 
 
 def _impacts(result: Result) -> str:
-    counts = {name: count for name, count in result.impact_counts.items() if count}
-    rows = []
-    for name in sorted(counts, key=lambda name: -counts[name])[:_MOST_ROWS]:
-        impulses, unit = result.impacts(name)["normal_impulse"], impulse_unit(result.model, name)
-        sizes = [quantity(float(measure(impulses)), unit) if len(impulses) else "" for measure in (np.mean, np.max)]
-        rows.append([name, f"{counts[name]:,}", *sizes])
-    more = f"<p>And {len(counts) - len(rows):,} that were struck less often.</p>" * (len(counts) > len(rows))
+    struck, others = most_struck(result, _MOST_ROWS)
+    rows = [
+        [one.name, f"{one.impacts:,}", quantity(one.mean_impulse, one.unit), quantity(one.peak_impulse, one.unit)]
+        for one in struck
+    ]
+    more = f"<p>And {others:,} that were struck less often.</p>" * bool(others)
     return _table(("name", "count", "mean impulse", "peak impulse"), rows) + more if rows else "<p>None.</p>"
 
 
@@ -97,12 +94,7 @@ def _ledger(result: Result) -> str:
 def _bearings(result: Result) -> str:
     if not (verdicts := result.bearings):
         return ""
-    rows = [
-        (f"{joint}: {name}", readable(value, unit), readable(limit, unit), "ok" if ok else "FAILS")
-        for joint, verdict in sorted(verdicts.items(), key=lambda item: item[1].ok)
-        for name, value, limit, unit, ok in verdict.limits
-    ]
-    rows += [(joint, "", "", "no limits") for joint, verdict in verdicts.items() if not verdict.limits]
+    rows = bearing_rows(result)
     warnings = _list(f"{joint}: {verdict.warning}" for joint, verdict in verdicts.items() if verdict.warning)
     return "<p>Impulses are not counted as loads.</p>" + _table(("check", "worst", "limit", "verdict"), rows) + warnings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mechsim.results.result import Result
 from mechsim.viz.parts import Array
-from mechsim.viz.style import prefixed
+from mechsim.wording import counted, prefixed
 
 _MOST_CURVES = 4
 
@@ -28,7 +28,7 @@ def _panel(title: str, unit: str, curves: dict[str, Array], every: bool = False)
         chosen = set(sorted(curves, key=lambda name: -np.ptp(curves[name]))[:_MOST_CURVES])
         curves = {name: values for name, values in curves.items() if name in chosen}
     size = max(float(np.abs(values).max()) for values in curves.values())
-    factor, unit = (1.0, unit) if unit.startswith("rad") else prefixed(size, unit)
+    factor, unit = prefixed(size, unit)
     return [Panel(title, unit, {name: values / factor for name, values in curves.items()})]
 
 
@@ -87,6 +87,6 @@ def ledger_rows(result: Result, most: int) -> list[tuple[str, float]]:
 def facts(result: Result) -> str:
     """A line to go under the title."""
     run, impacts = result.model.run, sum(result.impact_counts.values())
-    line = f"{result.start_time:g} to {result.end_time:g} s, {impacts:,} impact{'s' * (impacts != 1)}"
+    line = f"{result.start_time:g} to {result.end_time:g} s, {counted(impacts, 'impact')}"
     rate = result.impact_rate(run.strikes) if run.strikes else 0.0
     return f"{line}, striking at {rate:.4g} Hz" if rate else line

@@ -6,13 +6,13 @@ from typing import Any
 
 from matplotlib import font_manager
 
+from mechsim import wording
+
 PAPER, INK, MUTED, RULE = "#ffffff", "#1f2933", "#66727f", "#d5dbe1"
 GROUND_FILL, GROUND_EDGE, FIXED_FILL = "#dde1e5", "#5b6670", "#7a6a5d"
 FLASH, GLOW, REACTION = "#d92b1c", "#ffd23f", "#6b3fa0"
 BODY_COLOURS = ("#3f7cbf", "#a9b8c0", "#f0a23b", "#4fae8b", "#b583c4", "#d9776b", "#5fbfd3", "#b5b04a")
 SERIES_COLOURS = ("#d92b1c", "#1f5fa8", "#1b8a66", "#d98a00", "#8a4fb0", "#2aa5bd", "#8c6239", "#66727f")
-
-_PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
 
 
 def mixed(colour: str, other: str, share: float) -> str:
@@ -29,18 +29,9 @@ def curve_colour(number: int) -> str:
     return SERIES_COLOURS[(number + 1) % len(SERIES_COLOURS)]
 
 
-def prefixed(size: float, unit: str) -> tuple[float, str]:
-    """The multiple of a unit that suits values of this size, and its name."""
-    power = min(max(math.floor(math.log10(abs(size)) / 3 + 1e-4), -3), 3) if size and math.isfinite(size) else 0
-    power = min(power, 0) if unit == "s" else power
-    return 1000.0**power, _PREFIXES[power] + unit
-
-
 def quantity(value: float, unit: str) -> str:
-    if not unit or "^" in unit or "²" in unit or (value and not 1e-12 < abs(value) < 1e12):
-        return f"{value:.3g} {unit}".strip()
-    factor, name = prefixed(value, unit)
-    return f"{float(f'{value / factor:.3g}'):g} {name}"
+    """Three digits are enough in a picture."""
+    return wording.quantity(value, unit, 3)
 
 
 def round_below(value: float) -> float:

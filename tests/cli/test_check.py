@@ -62,7 +62,7 @@ def test_an_example_brings_the_files_that_it_names(command, monkeypatch, tmp_pat
     shipped = tmp_path_factory.mktemp("shipped")
     for name, text in {"cam.py": 'load("rig.toml")', "rig.toml": 'file = "lift.csv"', "lift.csv": "1,2"}.items():
         (shipped / name).write_text(text)
-    monkeypatch.setattr("mechsim.cli.examples._files", lambda: {path.name: path for path in shipped.iterdir()})
+    monkeypatch.setattr("mechsim.cli.examples.shipped", lambda: {path.name: path for path in shipped.iterdir()})
     Path("rig.toml").write_text("mine")
     assert "Kept your own rig.toml" in command("examples", "cam").out
     assert (Path("lift.csv").read_text(), Path("rig.toml").read_text()) == ("1,2", "mine")

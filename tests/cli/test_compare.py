@@ -40,3 +40,19 @@ def test_a_disagreement_is_not_called_convergence(command):
 def test_bad_requests(command, arguments):
     done = command("compare", FOLDER / "bounce.toml", *arguments)
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+
+
+def test_a_disagreement_is_placed_and_explained(command):
+    """The force on Painlevé's rod diverges at 0.81455 s, and the last instant before that is 0.75 s."""
+    found = json.loads(command("compare", FOLDER / "painleve.toml", "--json").out)
+    assert (found["verdict"], found["converges_until"]) == ("does not converge", pytest.approx(0.75))
+    assert "Painlevé" in found["causes"][0]
+    report = command("compare", FOLDER / "light_rod.toml", "--iterations", 10, *steps(0.02, 0.005)).out
+    assert "'eye' links masses in the ratio 1e+06" in report
+
+
+def test_steps_that_can_jump_a_wall_are_marked(command):
+    """At 100 m/s, the ball's radius and the plate's half thickness pass in 15 µs."""
+    found = json.loads(command("compare", FOLDER / "thin_wall.toml", "--json", *steps(1e-3, 2.5e-4, 1e-5)).out)
+    assert [trial["too_long"] for trial in found["trials"]] == [True, True, False]
+    assert "longer than 15 µs" in command("compare", FOLDER / "thin_wall.toml", *steps(1e-3, 2.5e-4)).out

@@ -10,7 +10,7 @@ from reference_cases import FOLDER
 
 import mechsim
 from mechsim.cli.streams import print_json
-from mechsim.cli.text import quantity
+from mechsim.wording import quantity
 
 BOUNCE = FOLDER / "bounce.toml"
 PRESS = """
@@ -157,3 +157,31 @@ def test_a_saved_result_is_reported_exported_and_continued(command):
 
 def test_version(command):
     assert command("--version").out == f"mechsim {mechsim.__version__}\n"
+
+
+def test_a_long_run_is_filmed_from_closer_samples(command, monkeypatch):
+    from mechsim.viz.camera import plan
+
+    shots = []
+    monkeypatch.setattr(mechsim, "animate", lambda result, path, window: shots.append(plan(result, window)))
+    assert "computed again" in command("run", "swager", "--until", 20, "--animate", "a.gif").err
+    assert "computed again" not in command("run", "swager", "--until", 20, "--animate", "a.html").err
+    again, coarse = shots
+    assert (again.caveat, again.start, again.end) == (None, coarse.start, coarse.end)
+    assert "run.sample_interval" in coarse.caveat
+
+
+def test_coarse_samples_are_told(command):
+    assert "run.sample_interval" in command("run", "swager", "--until", 20, "--animate", "a.html").err
+
+
+def test_a_scenario_is_not_taken_for_a_model(command):
+    assert "mechsim examples woodpecker" in command("run", "woodpecker").err
+    command("examples", "woodpecker")
+    done = command("check", "woodpecker.py")
+    assert (done.status, "python woodpecker.py" in done.err) == (2, True)
+
+
+def test_a_table_is_not_written_under_a_spreadsheets_name(command):
+    done = command("sweep", BOUNCE, "--vary", "contacts.hit.restitution=0:1:2", "--out", "rows.xlsx")
+    assert (done.status, "end the name with .csv" in done.err) == (2, True)

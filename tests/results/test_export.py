@@ -7,7 +7,6 @@ import pytest
 from reference_cases import FOLDER
 
 import mechsim
-from mechsim.results import export
 
 
 @pytest.fixture(scope="module")
@@ -64,14 +63,14 @@ def test_blocks_never_split_an_event(tmp_path, monkeypatch):
     result = mechsim.simulate(mechsim.load(FOLDER / "rocking_block.toml"))
     assert len(result._recording.log) > len(set(result.events["event"]))
     result.events_to_csv(tmp_path / "whole.csv")
-    monkeypatch.setattr(export, "_EVENTS_AT_ONCE", 1)
+    monkeypatch.setattr("mechsim.results.events._ROWS_AT_ONCE", 1)
     result.events_to_csv(tmp_path / "parts.csv")
     assert read(tmp_path / "parts.csv") == read(tmp_path / "whole.csv")
     assert len(read(tmp_path / "parts.csv")) == len(result.events) + 1
 
 
 def test_the_memory_of_an_export_does_not_grow_with_the_events(bounce, tmp_path, monkeypatch):
-    monkeypatch.setattr(export, "_EVENTS_AT_ONCE", 100)
+    monkeypatch.setattr("mechsim.results.events._ROWS_AT_ONCE", 100)
     peaks = []
     for until in (500, 5000):
         result = mechsim.simulate(bounce.model.updated({"contacts.hit.restitution": 1}), until=until)
@@ -80,3 +79,15 @@ def test_the_memory_of_an_export_does_not_grow_with_the_events(bounce, tmp_path,
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_the_table_of_events_is_built_in_little_more_than_its_own_memory(bounce, monkeypatch):
+    result = mechsim.simulate(bounce.model.updated({"contacts.hit.restitution": 1}), until=20_000)
+    whole = result.impacts()
+    monkeypatch.setattr("mechsim.results.events._ROWS_AT_ONCE", 500)
+    tracemalloc.start()
+    events = result.events
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.3 * events.nbytes
+    assert events["time"].tolist() == whole["time"].tolist() == result._recording.log["time"].tolist()

@@ -20,14 +20,17 @@ _MOST_NAMED = 14
 _BACKING = {"fc": style.PAPER, "lw": 0, "pad": 0.5, "alpha": 0.85}
 
 
-def _spectrum(axes: Axes, spectrum: "Spectrum", decades: int = 4) -> None:
+def _spectrum(axes: Axes, spectrum: "Spectrum", decades: int = 4, trim: bool = False) -> None:
     frequencies, amplitudes = spectrum.frequencies[1:], spectrum.amplitudes[1:]
     kept = charts.peaks(amplitudes, 40_000)
     axes.plot(frequencies[kept], amplitudes[kept], c=BLUE, lw=0.7)
+    top = frequencies[-1]
     if (highest := float(amplitudes.max())) > 0:
         axes.set(yscale="log", ylim=(highest / 10**decades, highest * 3))
         axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(xlim=(0, frequencies[-1]), xlabel="frequency, Hz", ylabel=f"{spectrum.convention}, {spectrum.unit}")
+        if trim:  # past this, a smooth signal has nothing above the lower edge
+            top = min(top, 1.5 * frequencies[amplitudes >= highest / 10**decades][-1])
+    axes.set(xlim=(0, top), xlabel="frequency, Hz", ylabel=f"{spectrum.convention}, {spectrum.unit}")
     axes.yaxis.label.set_fontsize(8)
     mean = f"mean {spectrum.values[0].real:.4g} {spectrum.unit}, " * bool(spectrum.values[0])
     title(axes, f"{label(spectrum.signal)}: {mean}resolution {spectrum.resolution:.3g} Hz")
@@ -78,7 +81,7 @@ def _speeds(axes: Axes, diagram: "SpeedDiagram") -> None:
 
 def plot_spectrum(spectrum: "Spectrum", path: Path) -> Figure:
     with sheet(path, [spectrum.signal], 9, 4.4) as figure:
-        _spectrum(figure.subplots(), spectrum)
+        _spectrum(figure.subplots(), spectrum, trim=True)
     return figure
 
 

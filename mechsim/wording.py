@@ -1,0 +1,28 @@
+"""Quantities and counts as a person reads them, in reports and in pictures."""
+
+import math
+
+_PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
+_NEVER_MULTIPLIED = ("s", "m", "m/s")
+
+
+def prefixed(size: float, unit: str) -> tuple[float, str]:
+    """The multiple of a unit that suits values of this size, and its name."""
+    power = math.floor(math.log10(abs(size)) / 3 + 1e-9) if size and math.isfinite(size) else 0
+    plain = not unit or unit.startswith("rad") or "^" in unit or "²" in unit
+    if plain or power not in _PREFIXES or (power > 0 and unit in _NEVER_MULTIPLIED):
+        power = 0
+    return 1000.0**power, _PREFIXES[power] + unit
+
+
+def quantity(value: float, unit: str, digits: int = 4) -> str:
+    """With an SI prefix. What is not known is blank."""
+    if math.isnan(value):
+        return ""
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    factor, name = prefixed(rounded, unit)
+    return f"{rounded / factor:.4g} {name}".strip()
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
