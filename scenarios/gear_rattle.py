@@ -3,25 +3,24 @@
 import numpy as np
 
 import mechsim
-from mechsim import Body, Gear, Model, Revolute, Run, Torque
+from mechsim import Body, Gear, Model, Motion, Revolute, Run, Torque
 
-SPEED, RIPPLE_FREQUENCY = 10.0, 30.0  # rad/s, Hz
+SPEED, RIPPLE_FREQUENCY, UNTIL = 10.0, 30.0, 0.3  # rad/s, Hz, s
 RATIO, INERTIA, DRAG, BACKLASH = -2 / 3, 4e-4, 0.04, np.radians(1.0)
 
 
 def run(ripple):
     """`ripple` is the amplitude of the pinion's angular acceleration."""
-    rate = 2 * np.pi * RIPPLE_FREQUENCY
-
-    def drive(time):
-        return SPEED * time + ripple / rate**2 * (1 - np.cos(rate * time))
-
+    rate, times = 2 * np.pi * RIPPLE_FREQUENCY, np.linspace(0, UNTIL, 1801)
+    # A table, as an encoder would give it. Motion(file="angles.csv") reads one from a spreadsheet.
+    drive = Motion(times=times, values=SPEED * times + ripple / rate**2 * (1 - np.cos(rate * times)))
+    speed = float(drive.curve()(0, 1))  # the table's slope at the start
     model = Model(
         name="Gear rattle",
-        run=Run(until=0.3),
+        run=Run(until=UNTIL),
         bodies={
-            "pinion": Body(mass=0.2, inertia=1e-4, angular_velocity=SPEED),
-            "wheel": Body(mass=0.45, inertia=INERTIA, position=[0.07, 0], angular_velocity=RATIO * SPEED),
+            "pinion": Body(mass=0.2, inertia=1e-4, angular_velocity=speed),
+            "wheel": Body(mass=0.45, inertia=INERTIA, position=[0.07, 0], angular_velocity=RATIO * speed),
         },
         joints={
             "input": Revolute(bodies=["ground", "pinion"], at=[0, 0], motion=drive),

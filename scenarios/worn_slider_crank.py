@@ -10,7 +10,7 @@ TURN = 2 * np.pi / SPEED
 
 
 def slider_crank(clearance):
-    wear = {"clearance": clearance, "restitution": 0.8} if clearance else {}
+    wear = {"clearance": clearance, "restitution": 0.8, "friction": 0.02} if clearance else {}
     return Model(
         name="Slider-crank with a worn pin",
         gravity=[0, -9.81],
