@@ -5,14 +5,17 @@ The plain solver gets the coarsest grid on which it meets the same tolerances as
 """
 
 import math
-import timeit
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import spsolve
 
 from bearings import PadBearing, PorousBearing, RangeWarning
+from benchmarks.page import Section, duration, rounded, table
+from benchmarks.problems import Array
+from benchmarks.timing import least_cpu
 
 DIAMETER, LENGTH, CLEARANCE, VISCOSITY, SPEED, LOAD = 0.1, 0.05, 100e-6, 0.02, 100 * math.pi, 3298.0
 ARC = math.radians(160)
@@ -21,20 +24,20 @@ PUBLISHED = np.array([0.570, 45.43, 3.33, 3.64, -0.43, 1.68, 6.76, 1.87, 1.87, 1
 TOLERANCE = np.concatenate([[0.003, 0.3], np.maximum(0.035 * np.abs(PUBLISHED[2:]), 0.05)])
 
 
-def ours():
+def ours() -> Array:
     point = PadBearing(diameter=DIAMETER, length=LENGTH, clearance=CLEARANCE, viscosity=VISCOSITY).check(LOAD, SPEED)
     coefficients = np.concatenate([point.stiffness, point.damping * SPEED]).ravel() * CLEARANCE / LOAD
     return np.array([point.eccentricity, math.degrees(point.attitude_angle), *coefficients])
 
 
-def plain(around, along):
+def plain(around: int, along: int) -> Array:
     """Finite differences, `spsolve`, a warm-started active set, `fsolve`, and coefficients by central differences."""
     step, axial_step = ARC / around, 2 * LENGTH / DIAMETER / along
     axial = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(along - 1, along - 1)) / axial_step**2
     scale = VISCOSITY * SPEED * (DIAMETER / 2) ** 4 / CLEARANCE**2 * step * axial_step / LOAD
-    cavities = {}
+    cavities: dict[float, Any] = {}
 
-    def force(offset, rate=(0.0, 0.0)):
+    def force(offset: Array, rate: Any = (0.0, 0.0)) -> Array:
         total = np.zeros(2)
         for middle in 0.0, math.pi:
             angles = middle + np.linspace(-ARC / 2, ARC / 2, 2 * around + 1)
@@ -59,42 +62,43 @@ def plain(around, along):
             total -= nodes @ pressure
         return total * scale
 
-    offset = optimize.fsolve(lambda offset: force(offset) + np.array([1.0, 0.0]), [0.35, 0.35], xtol=1e-4)
+    def imbalance(offset: Array) -> Array:
+        return force(offset) + np.array([1.0, 0.0])
+
+    offset = optimize.fsolve(imbalance, [0.35, 0.35], xtol=1e-4)
     nudges = 1e-3 * np.eye(2)
     stiffness = np.array([force(offset - nudge) - force(offset + nudge) for nudge in nudges]).T / 2e-3
     damping = np.array([force(offset, -nudge) - force(offset, nudge) for nudge in nudges]).T / 2e-3
     return np.array([math.hypot(*offset), math.degrees(math.atan2(*offset[::-1])), *stiffness.flat, *damping.flat])
 
 
-def error(result):
+def error(result: Array) -> float:
     """The worst miss, as a share of its tolerance."""
-    return np.max(np.abs(result - PUBLISHED) / TOLERANCE)
+    return float(np.max(np.abs(result - PUBLISHED) / TOLERANCE))
 
 
-def seconds(work):
-    return min(timeit.repeat(work, number=1, repeat=7))
-
-
-def main():
+def measure() -> Section:
     grids = sorted(((around, along) for around in (20, 30, 40, 60, 80) for along in (6, 8, 12, 16, 24)), key=math.prod)
     grid = next(grid for grid in grids if error(plain(*grid)) <= 1)
     if error(ours()) > 1:
         raise SystemExit("The journal solver misses the published values.")
-    our_time, plain_time = seconds(ours), seconds(lambda: plain(*grid))
-    print(f"bearings                   {our_time * 1e3:6.1f} ms, worst error {error(ours()):.2f} of the tolerance")
-    print(
-        f"plain SciPy, {grid[0]} x {grid[1]:<2} a pad {plain_time * 1e3:6.1f} ms, worst error {error(plain(*grid)):.2f}"
-    )
-    print(f"ratio                      {plain_time / our_time:6.1f}")
+    our_time, plain_time = least_cpu(ours), least_cpu(lambda: plain(*grid))
 
     warnings.simplefilter("ignore", RangeWarning)
-    insert = {"insert_length": 0.025, "layers": (2.5e-3, 2.5e-3), "exponents": (2, 1), "permeability": 5e-14}
+    insert: dict[str, Any] = {
+        "insert_length": 0.025,
+        "layers": (2.5e-3, 2.5e-3),
+        "exponents": (2, 1),
+        "permeability": 5e-14,
+    }
     porous = PorousBearing(diameter=0.05, length=0.05, clearance=50e-6, viscosity=0.03, feed_pressure=375e3, **insert)
-    porous_time = seconds(lambda: porous.check(1869.3, 100.0))
-    print(
-        f"porous operating point     {porous_time * 1e3:6.1f} ms, {porous_time / plain_time:.1f} times the plain solver"
-    )
-
-
-if __name__ == "__main__":
-    main()
+    rows = [
+        [
+            "`PadBearing.check`",
+            f"{error(ours()):.2f}",
+            f"{duration(our_time)}, {rounded(plain_time / our_time)} times faster",
+        ],
+        [f"plain SciPy, {grid[0]} × {grid[1]} cells a pad", f"{error(plain(*grid)):.2f}", duration(plain_time)],
+        ["`PorousBearing.check`, for a given load", "–", duration(least_cpu(lambda: porous.check(1869.3, 100.0)))],
+    ]
+    return Section(table(["solver", "worst error ÷ tolerance", "CPU time"], rows), ["numba", "SciPy"])

@@ -1,17 +1,18 @@
-"""How much faster a sweep is on two cores than on one. Run it on an idle machine: python benchmarks/sweep_speed.py"""
+"""How much faster a sweep is on two cores than on one. It needs an idle machine."""
 
-import sys
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.page import Section, duration, table
+from benchmarks.problems import case_file
 from mechsim.studies import sweep
 
-WANTED, REPEATS = 1.7, 3
-CASES = {
+REPEATS = 2
+CASES: dict[str, tuple[str | Path, dict[str, str], dict[str, float]]] = {
     "60 swager runs of 0.5 s": ("swager", {"stop_restitution": "0.05:0.6:60"}, {"run.until": 0.5}),
-    "1,000 short table runs": (
-        Path(__file__).parents[1] / "tests/cases/vibrating_table.toml",
+    "1,000 short runs of a ball on a vibrating table": (
+        case_file("vibrating_table"),
         {"contacts.hit.restitution": "0.45:0.55:1000"},
         {},
     ),
@@ -24,19 +25,16 @@ def seconds(case: str, workers: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         found = sweep(model, vary, changes=changes, workers=workers, out=Path(folder, "rows.csv"), progress=False)
-        assert not found.failures
+        if found.failures:
+            raise SystemExit(f"{case}: {found.failures[0]['error']}")
         return time.perf_counter() - start
 
 
-def main() -> int:
+def measure() -> Section:
     sweep("swager", {"rollers": [12]}, progress=False)  # loads the engine
-    ratios = []
+    rows = []
     for case in CASES:
-        one, two = map(min, zip(*((seconds(case, 1), seconds(case, 2)) for _ in range(REPEATS)), strict=True))
-        ratios.append(one / two)
-        print(f"{case}: {one:.2f} s on one core, {two:.2f} s on two, {one / two:.2f} times faster")
-    return int(min(ratios) < WANTED)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        pairs = [(seconds(case, 1), seconds(case, 2)) for _ in range(REPEATS)]
+        one, two = (min(times) for times in zip(*pairs, strict=True))
+        rows.append([case, duration(one), duration(two), f"{one / two:.2f}"])
+    return Section(table(["sweep", "one worker", "two workers", "times faster"], rows))

@@ -1,0 +1,138 @@
+"""CPU time against error, for mechsim and each peer on each problem."""
+
+import importlib
+import importlib.util
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from benchmarks.engines import Ladders, Setting, Trial, with_mechsim
+from benchmarks.page import Section, duration, note, rounded, scientific, table
+from benchmarks.plot import draw
+from benchmarks.problems import ERRORS, GAS, GAS_DRIFT, GOALS, OURS, OURS_STEPPING, Goal
+from benchmarks.timing import least
+from mechsim import Run
+
+PEERS = ("Exudyn", "MuJoCo", "pymunk", "SciPy")
+OUR_LADDERS = {OURS: with_mechsim.LADDERS, OURS_STEPPING: with_mechsim.STEPPING}
+
+
+@dataclass(frozen=True)
+class Point:
+    setting: Setting
+    trial: Trial
+
+    @property
+    def cpu(self) -> float:
+        """For the problem's whole duration."""
+        return self.trial.cpu / self.trial.share
+
+
+Curves = dict[str, dict[str, list[Point]]]  # by problem, then by engine
+
+
+def meets(trial: Trial, goal: Goal) -> bool:
+    return trial.error <= goal.error and (trial.drift or 0.0) <= GAS_DRIFT
+
+
+def our_choice(points: Sequence[Point], goal: Goal) -> Point | None:
+    """The cheapest setting that meets the goal as all tighter ones do, so that a lucky error does not count."""
+    safe = [point for i, point in enumerate(points) if all(meets(later.trial, goal) for later in points[i:])]
+    return min(safe, key=lambda point: point.cpu, default=None)
+
+
+def peer_choice(points: Sequence[Point], goal: Goal) -> Point:
+    """A peer may be lucky. If it never meets the error, its most exact run stands for it."""
+    good = [point for point in points if point.trial.error <= goal.error]
+    return min(good, key=lambda point: point.cpu) if good else min(points, key=lambda point: point.trial.error)
+
+
+def _point(problem: str, engine: str, setting: Setting) -> Point:
+    trial = setting.run()
+    point = Point(setting, replace(trial, cpu=least(lambda: setting.run().cpu, trial.cpu)))
+    note(f"  {problem}: {engine}, {setting.label}: error {scientific(trial.error)} in {duration(point.cpu)}")
+    return point
+
+
+def _chosen(curves: Curves, goal: Goal) -> dict[str, Point]:
+    found = curves[goal.problem]
+    ours = our_choice(found[goal.ours], goal)
+    if ours is None:
+        raise SystemExit(f"{goal.ours} does not meet an error of {goal.error:g} on the {goal.problem}.")
+    return {goal.ours: ours} | {peer: peer_choice(found[peer], goal) for peer in PEERS if peer in found}
+
+
+def _ratios(goal: Goal, chosen: dict[str, Point]) -> list[str]:
+    ours, cells = chosen[goal.ours], dict.fromkeys(PEERS, "–")
+    for peer in cells.keys() & chosen.keys():
+        point = chosen[peer]
+        ratio = point.cpu / ours.cpu
+        text = rounded(ratio) if ratio >= 1 else f"**{rounded(ratio)}, lost**"
+        extrapolated = min(point.trial.share, ours.trial.share) < 1
+        cells[peer] = text + " †" * (not meets(point.trial, goal)) + " ‡" * extrapolated
+    aim = ""
+    if goal.aim and goal.aim[0] in chosen:
+        peer, times = goal.aim
+        aim = f"{times:g} × {peer}: {'met' if chosen[peer].cpu >= times * ours.cpu else '**missed**'}"
+    method = f", `{goal.ours.split()[-1]}`" if goal.problem == GAS else ""
+    return [goal.problem + method, scientific(goal.error, 0), *cells.values(), aim]
+
+
+def _details(choices: dict[Goal, dict[str, Point]]) -> list[list[str]]:
+    groups: dict[str, dict[str, Point]] = {}
+    for goal, chosen in choices.items():
+        groups.setdefault(f"{goal.problem}, {scientific(goal.error, 0)}", {}).update(chosen)
+    rows = []
+    for title, chosen in groups.items():
+        for i, engine in enumerate(sorted(chosen, key=lambda engine: engine in PEERS)):
+            point = chosen[engine]
+            trial = point.trial
+            error = scientific(trial.error) + ("" if trial.drift is None else f"; energy {scientific(trial.drift, 0)}")
+            cpu = duration(point.cpu) + (f", from {trial.share:.0%} of the run" if trial.share < 1 else "")
+            rows.append(["" if i else title, engine, point.setting.label, error, cpu])
+    return rows
+
+
+def _extras(choices: dict[Goal, dict[str, Point]]) -> str:
+    """What mechsim's times leave out."""
+    samples, rows = Run().samples, {}
+    extras = {f"with the default {samples:,} samples": {"samples": samples}, "a model's first run": {"warm": False}}
+    for goal, chosen in choices.items():
+        if goal.problem != GAS and goal.problem not in rows:
+            run = chosen[OURS].setting.run
+            points = (_point(goal.problem, OURS, Setting(name, partial(run, **keys))) for name, keys in extras.items())
+            rows[goal.problem] = [f"{goal.problem}, {scientific(goal.error, 0)}", *(duration(p.cpu) for p in points)]
+    return table(["mechsim's CPU time", *extras], rows.values())
+
+
+def measure() -> Section:
+    present = [peer for peer in PEERS if importlib.util.find_spec(peer.lower())]
+    absent = ", ".join(peer for peer in PEERS if peer not in present)
+    skipped = [f"Not installed, so skipped: {absent}. The `peers` extra has them."] if absent else []
+    for line in skipped:
+        note(line)
+    engines: dict[str, Ladders] = OUR_LADDERS | {
+        peer: importlib.import_module(f"benchmarks.engines.with_{peer.lower()}").LADDERS for peer in present
+    }
+    curves: Curves = {
+        problem: {
+            engine: [_point(problem, engine, setting) for setting in ladders[problem]]
+            for engine, ladders in engines.items()
+            if problem in ladders
+        }
+        for problem in ERRORS
+    }
+    choices = {goal: _chosen(curves, goal) for goal in GOALS}
+    blocks = [
+        table(["problem", "error", *PEERS, "aim"], [_ratios(goal, chosen) for goal, chosen in choices.items()]),
+        *skipped,
+        table(["problem, error asked", "engine", "setting", "error", "CPU time"], _details(choices)),
+        _extras(choices),
+    ]
+    lines = {
+        problem: {
+            engine: [(p.trial.error, p.cpu, p.trial.share < 1) for p in points] for engine, points in found.items()
+        }
+        for problem, found in curves.items()
+    }
+    return Section("\n\n".join(blocks), ["numba", "numpy", *present], partial(draw, lines))
