@@ -12,7 +12,6 @@ from mechsim.bridge.geometry import pieces
 from mechsim.bridge.omissions import restitutions
 from mechsim.bridge.pairs import Pairs, Rule
 from mechsim.bridge.spaces import ForcedSpace, NamedSpace, Rail
-from mechsim.errors import ModelError
 from mechsim.lowering import lower
 from mechsim.lowering.joints import anchor_points, holds_coordinate
 from mechsim.model import (
@@ -31,7 +30,7 @@ from mechsim.model import (
     TorsionSpring,
 )
 from mechsim.model.joints import CoordinateJoint
-from mechsim.model.values import GROUND, Quantity
+from mechsim.model.values import GROUND, Quantity, checked
 
 _ENDLESS = 1000.0  # model sizes: how far a plane or a groove without limits runs
 _RAIL = 1e6  # model sizes: the radius of the arc that stands for a straight guide
@@ -208,7 +207,4 @@ def build(model: Model, step: float | None) -> NamedSpace:
 
 
 def checked_step(step: float | str) -> float:
-    try:
-        return float(Quantity("s", positive=True).check(step))
-    except ValueError as error:
-        raise ModelError(f"step: {error}") from None
+    return float(checked("step", step, Quantity("s", positive=True)))

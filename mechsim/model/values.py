@@ -35,6 +35,14 @@ def problems_of(error: ValueError) -> list[Problem]:
     return error.problems if isinstance(error, ModelError) else [Problem(str(error))]
 
 
+def checked(key: str, value: object, rule: Rule) -> Any:
+    """A function's argument, held to a rule as a key of a model is."""
+    try:
+        return rule.check(value)
+    except ValueError as error:
+        raise ModelError(Problem(str(error), key)) from None
+
+
 def is_list(value: object) -> bool:
     if isinstance(value, Sequence):
         return not isinstance(value, str | bytes)

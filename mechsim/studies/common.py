@@ -8,23 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.errors import ModelError, Notice, Problem, shown
+from mechsim.errors import ModelError, Notice, shown
 from mechsim.loading import load
 from mechsim.model import Model
-from mechsim.model.values import Count, Quantity, Rule
+from mechsim.model.values import Count, Quantity, checked
 from mechsim.results.export import write_csv
 from mechsim.results.result import Result
 from mechsim.running.simulation import simulate
 
 Array = NDArray[np.float64]
 Source = Model | str | os.PathLike[str]
-
-
-def checked(key: str, value: object, rule: Rule) -> Any:
-    try:
-        return rule.check(value)
-    except ValueError as error:
-        raise ModelError(Problem(str(error), key)) from None
 
 
 def positive(key: str, value: object, unit: str) -> float:

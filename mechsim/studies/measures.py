@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from mechsim.results.digest import impulse_unit
 from mechsim.results.result import Result
 from mechsim.studies.common import Array, hard_impacts
 
@@ -58,7 +59,8 @@ def on_offer(result: Result) -> Iterator[tuple[str, str]]:
     if result.model.run.strikes:
         yield "strike_frequency", "Hz"
     for name in result.impact_counts:
-        yield from ((f"impacts.{name}.{key}", unit) for key, (_, unit) in _IMPACTS.items())
+        for key, (_, unit) in _IMPACTS.items():
+            yield f"impacts.{name}.{key}", impulse_unit(result.model, name) if unit == "N s" else unit
     yield from ((f"loss.{entry}", "J") for entry in result.ledger if _is_loss(result, entry))
     yield from ((f"work.{entry}", "J") for entry in result.ledger)
     yield from (("energy.change", "J"), ("energy.residual", "J"))

@@ -11,7 +11,8 @@ import numpy as np
 
 from mechsim.errors import ModelError, RunError, shown, suggestion
 from mechsim.model import Model
-from mechsim.model.values import Quantity
+from mechsim.model.values import Quantity, checked
+from mechsim.results.digest import impulse_unit
 from mechsim.results.result import Result
 from mechsim.studies import common
 from mechsim.studies.common import Array, run_quietly
@@ -108,7 +109,7 @@ def _choose(models: list[Model], section: str | float | None, show: Sequence[str
     elif equals:
         kind, name = "level", name.strip()
         result.final(name)
-        value = common.checked("section", level, Quantity(result.signals[name]))
+        value = checked("section", level, Quantity(result.signals[name]))
         usual = ("interval", lively[name == lively[0]])
     elif section == "drive" and forced:
         kind, value = "period", 0.0
@@ -121,6 +122,8 @@ def _choose(models: list[Model], section: str | float | None, show: Sequence[str
             f"{suggestion(section, known)}"
         )
     offered = {**(_OF_IMPACTS if kind == "impact" else {}), **_OF_TIMES, **result.signals}
+    if kind == "impact" and (unit := impulse_unit(result.model, name)) != "N s":
+        offered |= {"normal_impulse": unit, "approach_speed": "rad/s"}
     if not forced:
         del offered["phase"]
     names = [show] if isinstance(show, str) else show or usual

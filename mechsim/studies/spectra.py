@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mechsim.errors import ModelError
 from mechsim.model import Model
-from mechsim.model.values import Choice
+from mechsim.model.values import Choice, checked
 from mechsim.results.result import Result
 from mechsim.studies import common
 from mechsim.studies.common import Array
@@ -164,7 +164,7 @@ def spectrum(
     it runs it with enough samples. `window` is "hann", or "none" for a whole number of periods.
     Impacts without materials have no known duration: they are ideal impulses, or half sines of `pulse_duration`.
     """
-    window, settle = common.checked("window", window, Choice(("hann", "none"))), common.settling_time(settle)
+    window, settle = checked("window", window, Choice(("hann", "none"))), common.settling_time(settle)
     top = None if top is None else common.positive("top", top, "Hz")
     assumed = None if pulse_duration is None else common.positive("pulse_duration", pulse_duration, "s")
     if isinstance(source, Result):

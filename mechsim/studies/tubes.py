@@ -19,7 +19,7 @@ from mechsim.errors import ModelError, shown
 from mechsim.model import Material
 from mechsim.model.bodies import built_in_materials
 from mechsim.model.element import Element
-from mechsim.model.values import Choice, Length, LengthOrZero, Quantity, Rule
+from mechsim.model.values import Choice, Length, LengthOrZero, Quantity, Rule, checked
 from mechsim.studies import common, tube_modes
 from mechsim.studies.common import Array
 from mechsim.studies.spectra import Spectrum
@@ -149,7 +149,7 @@ class Tube(Element):
         if place is None:
             ends = self.supports.split("-")  # a free end moves in every mode, and few have a node at 0.37
             return 1.0 if ends[1] == "free" else 0.0 if ends[0] == "free" else 0.37
-        return float(common.checked(key, place, Quantity("m", least=0, most=self.length))) / self.length
+        return float(checked(key, place, Quantity("m", least=0, most=self.length))) / self.length
 
     def receptance(
         self,
@@ -190,7 +190,7 @@ class Tube(Element):
         if not isinstance(force, Spectrum) or force.unit != "N":
             what = f"{shown(force.signal)} is in {force.unit}" if isinstance(force, Spectrum) else "it is no spectrum"
             raise ModelError(f"force: {what}; give the spectrum of a force, such as contacts.NAME.normal_force")
-        quantity = common.checked("quantity", quantity, Choice(tuple(_QUANTITIES)))
+        quantity = checked("quantity", quantity, Choice(tuple(_QUANTITIES)))
         rate = (1j * math.tau * force.frequencies) ** list(_QUANTITIES).index(quantity)
         values = force.values * rate * self.receptance(force.frequencies, at, to, opposed)
         notices = [ONE_WAY]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.model.values import Quantity
+from mechsim.model.values import Quantity, checked
 from mechsim.results.result import Result
 from mechsim.viz.flashes import add_contact_sites, flashes_of
 from mechsim.viz.motion import Motion
@@ -44,13 +44,6 @@ class Shot(NamedTuple):
     bounds: Array  # rows of the lower left and upper right corners
     magnifier: Magnifier | None
     caveat: str | None
-
-
-def option(name: str, value: Any, rule: Quantity) -> float:
-    try:
-        return rule.check(value)
-    except ValueError as error:
-        raise ModelError(f"{name}: {error}") from None
 
 
 def _lead(result: Result) -> str | None:
@@ -206,7 +199,7 @@ def plan(
     else:
         if not isinstance(window, tuple | list) or len(window) != 2:
             raise ModelError(f"window: {shown(window)} is not two times; write it like (0, '20 ms')")
-        start, end = (option("window", time, Quantity("s")) for time in window)
+        start, end = (checked("window", time, Quantity("s")) for time in window)
         if not motion.start <= start <= end <= motion.end + 1e-9 * abs(motion.end):
             raise ModelError(
                 f"window: {start:g} to {end:g} s is not in the run; "
@@ -217,10 +210,10 @@ def plan(
         slow = 1.0 if 3 <= end - start <= 15 else slow
     scene = furnished(result.model, motion.glimpses(motion.start, motion.end))
     add_contact_sites(scene)
-    parts, slow = scene.parts(), option("slow", slow, Quantity(positive=True))
+    parts, slow = scene.parts(), checked("slow", slow, Quantity(positive=True))
     bounds = bounds_of(scene, parts, motion.glimpses(start, end))
     shot = Shot(motion, scene, parts, start, end, slow, bounds, None, _caveat(result, motion, start, end))
-    width = None if span is None else option("span", span, Quantity("m", positive=True))
+    width = None if span is None else checked("span", span, Quantity("m", positive=True))
     if lead is None or (magnify is not None and not magnify):
         return shot
     asked = bool(magnify or width)

@@ -10,11 +10,11 @@ import numpy as np
 from mechsim.errors import ModelError, Notice
 from mechsim.files import atomic_write
 from mechsim.model.limits import MAX_FRAMES
-from mechsim.model.values import Quantity
+from mechsim.model.values import Quantity, checked
 from mechsim.results.result import Result
 from mechsim.running.progress import Progress
 from mechsim.viz import charts, encoders, style
-from mechsim.viz.camera import option, plan
+from mechsim.viz.camera import plan
 from mechsim.viz.flashes import hardest
 from mechsim.viz.formats import check_output
 from mechsim.viz.frames import Frames
@@ -40,8 +40,8 @@ def animate(
     """
     require_result(result, "animate")
     suffix = check_output("animate", path)
-    fps = option("fps", fps, Quantity(least=1, most=50 if suffix == ".gif" else 240))
-    width = 2 * round(option("width", width, Quantity(least=320, most=3840)) / 2)
+    fps = checked("fps", fps, Quantity(least=1, most=50 if suffix == ".gif" else 240))
+    width = 2 * round(checked("width", width, Quantity(least=320, most=3840)) / 2)
     shot = plan(result, window, slow, magnify, span)
     if shot.caveat:
         warnings.warn(shot.caveat, Notice, stacklevel=2)

@@ -56,3 +56,15 @@ def test_failed_runs_are_told():
 def test_bad_options_are_named(options):
     with pytest.raises(ModelError, match=next(iter(options))):
         poincare(TABLE, **options)
+
+
+def test_a_stop_on_a_pin_takes_an_angular_impulse():
+    """A free wheel of inertia 2 turns at 3 rad/s between elastic stops, so each gives it 12 N m s."""
+    pin = mechsim.Revolute(bodies=["ground", "wheel"], at=[0, 0], limits=[-0.1, 0.1], restitution=1)
+    wheel = mechsim.Body(mass=1, inertia=2, angular_velocity=3)
+    model = mechsim.Model(run={"until": 1}, bodies={"wheel": wheel}, joints={"pin": pin})
+    found = poincare(model, "pin:upper", ["normal_impulse", "approach_speed"])
+    assert (found["normal_impulse"][0], found["approach_speed"][0]) == pytest.approx((12, 3))
+    assert (found.units["normal_impulse"], found.units["approach_speed"]) == ("N m s", "rad/s")
+    measure = "impacts.pin:upper.peak_impulse"
+    assert mechsim.studies.sweep(model, {"bodies.wheel.mass": [1]}, [measure], workers=1).units[measure] == "N m s"
