@@ -111,3 +111,9 @@ def test_mistakes_are_named(changes, words):
 def test_a_misspelt_machine():
     with pytest.raises(mechsim.ModelError, match="did you mean 'swager'"):
         mechsim.load("swagger")
+
+
+def test_a_lively_stop_doubles_the_period_and_misses_every_second_roller():
+    result = mechsim.simulate(mechsim.machines.swager(stop_restitution=0.56, gravity=0))
+    assert result.impacts("strike_a")["normal_impulse"][1:7] == pytest.approx([5.0, 5.8] * 3, rel=0.02)
+    assert result.summary()["strike_frequency"] == pytest.approx(81.95 / 2, rel=0.005)
