@@ -63,7 +63,7 @@ def plain(around: int, along: int) -> Array:
         return total * scale
 
     def imbalance(offset: Array) -> Array:
-        return force(offset) + np.array([1.0, 0.0])
+        return np.asarray(force(offset) + np.array([1.0, 0.0]))
 
     offset = optimize.fsolve(imbalance, [0.35, 0.35], xtol=1e-4)
     nudges = 1e-3 * np.eye(2)

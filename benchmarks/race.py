@@ -96,7 +96,10 @@ def _details(choices: dict[Goal, dict[str, Point]]) -> list[list[str]]:
 def _extras(choices: dict[Goal, dict[str, Point]]) -> str:
     """What mechsim's times leave out."""
     samples, rows = Run().samples, {}
-    extras = {f"with the default {samples:,} samples": {"samples": samples}, "a model's first run": {"warm": False}}
+    extras: dict[str, dict[str, int]] = {
+        f"with the default {samples:,} samples": {"samples": samples},
+        "a model's first run": {"warm": False},
+    }
     for goal, chosen in choices.items():
         if goal.problem != GAS and goal.problem not in rows:
             run = chosen[OURS].setting.run

@@ -1,16 +1,28 @@
 """The benchmark's problems reach the errors that it states. Nothing here is timed."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 from reference_cases import EXPECTED
 
 from benchmarks import page, race, references
 from benchmarks.__main__ import PARTS
 from benchmarks.engines import Setting, Trial
-from benchmarks.problems import GAS, GOALS, SWAGER
+from benchmarks.problems import CHAIN, GAS, GOALS, SWAGER
+
+
+def chain_on_one_thread(_):
+    """Threaded BLAS takes a minute over these small matrices on a busy machine."""
+    script = "from benchmarks.references import chain; print(chain(1e-7))"
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    return complex(subprocess.check_output([sys.executable, "-c", script], cwd=page.ROOT, env=environment, text=True))
 
 
 @pytest.mark.parametrize("goal", GOALS, ids=lambda goal: f"{goal.problem}, {goal.error:g}, {goal.ours}")
-def test_mechsim_meets_each_stated_error(goal):
+def test_mechsim_meets_each_stated_error(goal, monkeypatch):
+    monkeypatch.setitem(references.BY_HAND, CHAIN, chain_on_one_thread)
     settings = race.OUR_LADDERS[goal.ours][goal.problem]
     # The discs are slow, so only their tightest setting is run.
     trials = [setting.run() for setting in settings[-1 if goal.problem == GAS else -3 :]]
