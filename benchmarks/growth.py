@@ -7,7 +7,7 @@ from functools import partial
 import mechsim
 from benchmarks.page import Section, duration, note, rounded, table
 from benchmarks.problems import chain, gas
-from benchmarks.timing import fresh_mechsim, fresh_python, least, least_cpu, timed
+from benchmarks.timing import fresh_mechsim, fresh_python, least, timed
 from mechsim.lowering import lower
 from mechsim.running.simulation import Simulation
 
@@ -16,11 +16,12 @@ SIZES = (100, 1_000, 10_000)
 
 def _costs(file: str) -> list[float]:
     """CPU seconds for each body: of a step, of loading the file, and of lowering the model."""
-    model, steps = mechsim.load(file), 0
-
-    def lowering() -> float:
-        fresh = mechsim.load(file)  # a model is lowered only once
-        return timed(lambda: lower(fresh, fresh.run.until or 0.0))[0]
+    loading: list[float] = []
+    lowering, steps = [], 0
+    while len(loading) < 2 or sum(loading[1:]) < 0.3:  # the first pays for imports; a model is lowered only once
+        cpu, model = timed(partial(mechsim.load, file))
+        loading.append(cpu)
+        lowering.append(timed(partial(lower, model, model.run.until or 0.0))[0])
 
     def stepping() -> float:
         nonlocal steps
@@ -32,7 +33,7 @@ def _costs(file: str) -> list[float]:
         steps = result.effort["steps"] + result.effort["rejected"]
         return cpu
 
-    costs = least(stepping) / steps, least_cpu(lambda: mechsim.load(file)), min(lowering() for _ in range(2))
+    costs = least(stepping) / steps, min(loading), min(lowering)
     return [cost / len(model.bodies) for cost in costs]
 
 

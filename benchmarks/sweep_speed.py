@@ -1,11 +1,15 @@
 """How much faster a sweep is on two cores than on one. It needs an idle machine."""
 
+import multiprocessing
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmarks.page import Section, duration, table
 from benchmarks.problems import case_file
+from mechsim import load, simulate
 from mechsim.studies import sweep
 
 REPEATS = 2
@@ -30,11 +34,25 @@ def seconds(case: str, workers: int) -> float:
         return time.perf_counter() - start
 
 
+def _plain_run(until: float) -> None:
+    simulate(load("swager"), until=until, samples=0, progress=False)
+
+
+def ceiling(workers: int) -> float:
+    """Two long runs in processes that are already warm: the most that these cores can give."""
+    with multiprocessing.Pool(workers, _plain_run, (0.01,)) as pool:
+        pool.map(_plain_run, [0.2] * 2 * workers, chunksize=1)
+        start = time.perf_counter()
+        pool.map(_plain_run, [8.0, 8.0], chunksize=1)
+        return time.perf_counter() - start
+
+
 def measure() -> Section:
     sweep("swager", {"rollers": [12]}, progress=False)  # loads the engine
+    clocks: dict[str, Callable[[int], float]] = {case: partial(seconds, case) for case in CASES}
     rows = []
-    for case in CASES:
-        pairs = [(seconds(case, 1), seconds(case, 2)) for _ in range(REPEATS)]
+    for name, clock in (clocks | {"the machine's limit: two swager runs of 8 s, without a sweep": ceiling}).items():
+        pairs = [(clock(1), clock(2)) for _ in range(REPEATS)]
         one, two = (min(times) for times in zip(*pairs, strict=True))
-        rows.append([case, duration(one), duration(two), f"{one / two:.2f}"])
+        rows.append([name, duration(one), duration(two), f"{one / two:.2f}"])
     return Section(table(["sweep", "one worker", "two workers", "times faster"], rows))

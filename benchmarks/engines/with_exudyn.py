@@ -189,7 +189,7 @@ LADDERS: Ladders = {
     # A stiffer stop than the last of these stalls the solver.
     BOUNCE: ladder("RK67, stop at {} rad/s", _bounce, [3e4, 3e5, 3e6, 3e7]),
     PENDULUM: ladder("DOPRI5, stop at {} rad/s", _pendulum, [5e4, 5e5, 5e6, 5e7]),
-    FOUR_BAR: ladder("generalised α, step {}", _four_bar, [8e-3, 4e-3, 1e-3, 1.6e-4]),
+    FOUR_BAR: ladder("generalised α, step {}", _four_bar, [8e-3, 4e-3, 1e-3, 1.25e-4]),
     CHAIN: ladder("generalised α, step {}", _chain, [2.5e-4, 1e-4]),
     GAS: ladder("Verlet, step {}", _gas, [2e-5]),
 }
