@@ -73,6 +73,7 @@ def time_axis(axes: Axes, start: float, end: float) -> tuple[float, str]:
     factor, unit = prefixed(end, "s")
     axes.set_xlim(start / factor, end / factor if end > start else end / factor + 1)
     axes.set_xlabel(f"time, {unit}")
+    axes.ticklabel_format(axis="x", useOffset=False)
     if end > 20 * (end - start):  # the labels are long
         axes.locator_params(axis="x", nbins=4)
     return factor, unit

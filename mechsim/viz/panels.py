@@ -89,4 +89,7 @@ def facts(result: Result) -> str:
     run, impacts = result.model.run, sum(result.impact_counts.values())
     line = f"{result.start_time:g} to {result.end_time:g} s, {counted(impacts, 'impact')}"
     rate = result.impact_rate(run.strikes) if run.strikes else 0.0
-    return f"{line}, striking at {rate:.4g} Hz" if rate else line
+    line += f", striking at {rate:.4g} Hz" * bool(rate)
+    if 1 < len(result.times) < max(result.impact_counts.values(), default=0) and len(result.model.bodies) <= 20:
+        line += "; more impacts than samples, so the curves are coarse"
+    return line

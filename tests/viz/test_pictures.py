@@ -142,3 +142,10 @@ def test_mp4_names_its_extra(ball, tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(mechsim.ModelError, match=r"mechsim\[mp4\]"):
         animate(result, tmp_path / "a.mp4")
+
+
+def test_a_figure_says_when_its_curves_cannot_follow_the_impacts():
+    model = mechsim.load("swager")
+    for samples, coarse in ((10, True), (2001, False)):
+        figure = mechsim.plot(mechsim.simulate(model, samples=samples))
+        assert any("curves are coarse" in text.get_text() for text in figure.texts) == coarse
