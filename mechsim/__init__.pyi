@@ -1,7 +1,7 @@
-from .bridge import from_pymunk as from_pymunk
-from .bridge import to_pymunk as to_pymunk
 from . import machines as machines
 from . import studies as studies
+from .bridge import from_pymunk as from_pymunk
+from .bridge import to_pymunk as to_pymunk
 from .errors import Interrupted as Interrupted
 from .errors import ModelError as ModelError
 from .errors import Notice as Notice
