@@ -1,17 +1,22 @@
-"""How much faster a sweep is on two cores than on one. Run it on an idle machine: python benchmarks/sweep_speed.py"""
+"""How much faster a sweep is on two cores than on one. It needs an idle machine."""
 
-import sys
+import multiprocessing
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+from benchmarks.page import Section, duration, table
+from benchmarks.problems import case_file
+from mechsim import load, simulate
 from mechsim.studies import sweep
 
-WANTED, REPEATS = 1.7, 3
-CASES = {
+REPEATS = 2
+CASES: dict[str, tuple[str | Path, dict[str, str], dict[str, float]]] = {
     "60 swager runs of 0.5 s": ("swager", {"stop_restitution": "0.05:0.6:60"}, {"run.until": 0.5}),
-    "1,000 short table runs": (
-        Path(__file__).parents[1] / "tests/cases/vibrating_table.toml",
+    "1,000 short runs of a ball on a vibrating table": (
+        case_file("vibrating_table"),
         {"contacts.hit.restitution": "0.45:0.55:1000"},
         {},
     ),
@@ -24,19 +29,30 @@ def seconds(case: str, workers: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         found = sweep(model, vary, changes=changes, workers=workers, out=Path(folder, "rows.csv"), progress=False)
-        assert not found.failures
+        if found.failures:
+            raise SystemExit(f"{case}: {found.failures[0]['error']}")
         return time.perf_counter() - start
 
 
-def main() -> int:
+def _plain_run(until: float) -> None:
+    simulate(load("swager"), until=until, samples=0, progress=False)
+
+
+def ceiling(workers: int) -> float:
+    """Two long runs in processes that are already warm: the most that these cores can give."""
+    with multiprocessing.Pool(workers, _plain_run, (0.01,)) as pool:
+        pool.map(_plain_run, [0.2] * 2 * workers, chunksize=1)
+        start = time.perf_counter()
+        pool.map(_plain_run, [8.0, 8.0], chunksize=1)
+        return time.perf_counter() - start
+
+
+def measure() -> Section:
     sweep("swager", {"rollers": [12]}, progress=False)  # loads the engine
-    ratios = []
-    for case in CASES:
-        one, two = map(min, zip(*((seconds(case, 1), seconds(case, 2)) for _ in range(REPEATS)), strict=True))
-        ratios.append(one / two)
-        print(f"{case}: {one:.2f} s on one core, {two:.2f} s on two, {one / two:.2f} times faster")
-    return int(min(ratios) < WANTED)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    clocks: dict[str, Callable[[int], float]] = {case: partial(seconds, case) for case in CASES}
+    rows = []
+    for name, clock in (clocks | {"the machine's limit: two swager runs of 8 s, without a sweep": ceiling}).items():
+        pairs = [(clock(1), clock(2)) for _ in range(REPEATS)]
+        one, two = (min(times) for times in zip(*pairs, strict=True))
+        rows.append([name, duration(one), duration(two), f"{one / two:.2f}"])
+    return Section(table(["sweep", "one worker", "two workers", "times faster"], rows))

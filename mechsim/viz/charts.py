@@ -9,21 +9,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mechsim.model import Gear, Model, Revolute
+from mechsim.model import Model
+from mechsim.results.digest import impulse_unit
 from mechsim.results.result import Result
 from mechsim.viz.parts import Array
-from mechsim.viz.style import MUTED, SERIES_COLOURS, legible, prefixed
+from mechsim.viz.style import MUTED, SERIES_COLOURS, legible
+from mechsim.wording import prefixed
 
 _MARKERS = "osD^vP*."
 
 
 def names_in(model: Model) -> list[str]:
     return [model.name, *model.bodies, *model.joints, *model.contacts, *model.forces]
-
-
-def impulse_unit(model: Model, name: str) -> str:
-    turning = name not in model.contacts and isinstance(model.joints.get(name.rpartition(":")[0]), Revolute | Gear)
-    return "N m s" if turning else "N s"
 
 
 def impact_series(result: Result) -> dict[str, int]:
@@ -76,6 +73,7 @@ def time_axis(axes: Axes, start: float, end: float) -> tuple[float, str]:
     factor, unit = prefixed(end, "s")
     axes.set_xlim(start / factor, end / factor if end > start else end / factor + 1)
     axes.set_xlabel(f"time, {unit}")
+    axes.ticklabel_format(axis="x", useOffset=False)
     if end > 20 * (end - start):  # the labels are long
         axes.locator_params(axis="x", nbins=4)
     return factor, unit
