@@ -97,7 +97,7 @@ def _extras(choices: dict[Goal, dict[str, Point]]) -> str:
     """What mechsim's times leave out."""
     samples, rows = Run().samples, {}
     extras: dict[str, dict[str, int]] = {
-        f"with the default {samples:,} samples": {"samples": samples},
+        f"with its {samples:,} samples read": {"sampled": True},
         "a model's first run": {"warm": False},
     }
     for goal, chosen in choices.items():

@@ -43,10 +43,17 @@ def _warm(problem: str, **settings: Any) -> Model:
     return model
 
 
-def _run(problem: str, tolerance: float, samples: int = 0, warm: bool = True) -> Trial:
-    model = _warm(problem, tolerance=tolerance, samples=samples)
+def _run(problem: str, tolerance: float, sampled: bool = False, warm: bool = True) -> Trial:
+    model = _warm(problem, tolerance=tolerance)
     model = model if warm else model.updated({"name": "not yet lowered"})
-    cpu, result = timed(lambda: simulate(model, progress=False))
+
+    def run() -> Result:
+        result = simulate(model, progress=False)
+        if sampled:
+            result[next(iter(result.signals))]
+        return result
+
+    cpu, result = timed(run)
     return Trial(cpu, error(problem, _ANSWERS[problem](result)))
 
 

@@ -105,7 +105,7 @@ def longest_step(ours: Result) -> float:
     """In which the fastest body crosses half of the thinnest pair of shapes. pymunk does not look between steps."""
     model = ours.model
     fastest = max(np.hypot(ours[f"bodies.{body}.vx"], ours[f"bodies.{body}.vy"]).max() for body in model.bodies)
-    return float(lower(model, ours.end_time).memory.head["thinnest"] / fastest) if fastest else math.inf
+    return float(lower(model, ours.end_time).thinnest / fastest) if fastest else math.inf
 
 
 def trial(ours: Result, step: float, iterations: int) -> Trial:

@@ -18,33 +18,13 @@ if TYPE_CHECKING:
 _TABLES = {"bodies": "body", "shapes": "shape", "joints": "joint", "forces": "force", "contacts": "contact"}
 
 
-def _redundant_joints(simulation: "Simulation") -> list[str]:
-    """The joints that can carry reactions which cancel one another, as in a statically indeterminate frame.
-
-    With J M^-1 J' = L D L', such reactions are L'^-1 times any vector on the rows that the engine dropped.
-    """
-    import numpy as np
-
-    memory = simulation.world.memory
-    rows, entries = memory["rows"][: simulation.world.head["joint_rows"]], memory["entries"]
-    reactions = rows["dropped"] * np.random.default_rng(0).uniform(1, 2, len(rows))  # uneven, so that none cancel
-    for k in reversed(range(len(rows))):
-        column = entries[rows["first"][k] : rows["last"][k]]
-        reactions[k] -= column["value"] @ reactions[column["row"]]
-    loaded = set(np.flatnonzero(abs(reactions) > 1e-7 * abs(reactions).max()).tolist())
-    places = memory["joints"][["lock0", "lock1", "free"]].tolist()
-    return [name for name, own in zip(simulation.lowered.joints, places, strict=True) if loaded.intersection(own)]
-
-
 def _findings(simulation: "Simulation") -> dict[str, Any]:
+    from mechsim.running.mobility import mobility
+
     model, world = simulation.model, simulation.world
-    repeated = int(world.memory["groups"]["dropped"].sum())
     return {
         **{table: len(getattr(model, table)) for table in _TABLES},
-        "degrees_of_freedom": 3 * len(model.bodies) - int(world.head["joint_rows"]) + repeated,
-        "drives": sum(entry.startswith("joints.") and entry.endswith(".drive") for entry in simulation.lowered.ledger),
-        "redundant_constraints": repeated,
-        "redundant_joints": _redundant_joints(simulation) if repeated else [],
+        **mobility(world)._asdict(),
         "until": model.run.until,
         "notices": world.notices,
     }

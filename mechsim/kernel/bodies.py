@@ -78,7 +78,7 @@ def update_scales(w: World) -> None:
     for i in range(len(w.bodies) - 1):
         body = w.bodies[i]
         now = max(now, norm(body.vx, body.vy) + abs(body.spin) * body.arm)
-        far = max(far, abs(body.x) + abs(body.y) + abs(body.angle) * body.reach)
+        far = max(far, abs(body.x) + abs(body.y) + abs(body.angle) * (w.extent if w.joint_pairs else body.reach))
     w.speed = min(max(w.speed, now), _MEMORY * now)
     w.rounding = 1e-15 * far
     w.touch = max(w.tolerance * w.extent, 32.0 * w.rounding)

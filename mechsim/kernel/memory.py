@@ -1,12 +1,12 @@
 """A world as one block of memory: a header, then its tables. Copying a run is one copy, and passing it one pointer."""
 
 import functools
-from typing import Any, get_args, get_origin
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel.records import Short, Single, Table, World
+from mechsim.kernel.records import Short, Single, World
 
 _SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4"}
 _ALIGNMENT = 64
@@ -20,12 +20,11 @@ def dtype_of(kind: Any) -> np.dtype[Any]:
     return np.dtype((np.record, [(name, dtype_of(field)) for name, field in kind.__annotations__.items()]), align=True)
 
 
-TABLES = {
-    name: dtype_of(get_args(kind)[0]) for name, kind in World.__annotations__.items() if get_origin(kind) is Table
-}
+_KINDS: dict[str, Any] = World.__annotations__
+TABLES = {name: dtype_of(get_args(kind)[0]) for name, kind in _KINDS.items() if get_args(kind)}
 # A table is held as its offset in bytes from the header, and its length.
 HEADER = np.dtype(
-    [(name, "i8", 2) if name in TABLES else (name, dtype_of(kind)) for name, kind in World.__annotations__.items()],
+    [(name, "i8", 2) if name in TABLES else (name, dtype_of(kind)) for name, kind in _KINDS.items()],
     align=True,
 )
 

@@ -15,6 +15,7 @@ from mechsim.kernel.joints import place_joint, place_joints
 from mechsim.kernel.records import CIRCLE, EDGE, HOLE, NOW, SHAPES, Pair, World
 
 _TURN = 0.5  # radians in one stretch
+_PATIENCE = 200
 
 
 @routine
@@ -95,6 +96,8 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     longest = _TURN / max(turn, _TURN)
     start = 0.0
     width = longest
+    noise = w.rounding
+    halvings = 0
     while start < horizon:
         if gap > 0.25 * w.touch:
             level = 0.0
@@ -104,13 +107,16 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
         last, last_slope = _gap_at(w, pair, step, end)
         error = abs(0.5 * (gap + last) + 0.125 * width * (slope - last_slope) - middle)
         error += 0.25 * abs(1.5 * (last - gap) - width * (0.25 * (slope + last_slope) + middle_slope))
-        allowance = 4.0 * error if error > w.rounding else 0.0
+        allowance = 4.0 * error if error > noise else 0.0
         second = gap + width * slope / 3.0 - level
         third = last - width * last_slope / 3.0 - level
         doubt = _changes(gap - level, second - allowance, third + allowance, last - level) > 1
         doubt |= _changes(gap - level, second + allowance, third - allowance, last - level) > 1
         if doubt and width > 1e-14 * horizon:
             width *= 0.5
+            halvings += 1
+            if halvings % _PATIENCE == 0:  # the gap is noisier than was thought, and no halving will smooth it
+                noise *= 4.0
             continue
         if gap > level >= last:
             guess = start + width * _first_guess(gap - level, width * slope, last - level)

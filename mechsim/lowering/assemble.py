@@ -41,6 +41,7 @@ class Lowered:
     notices: list[str]
     overlaps: list[tuple[float, int, int, int]]  # depth, rule and two shapes, among those the kernel cannot judge
     max_step: float
+    thinnest: float  # of the pairs of shapes that can meet
     mass: float
     least_mass: float
     has_python: bool
@@ -172,6 +173,8 @@ def _lower(model: Model, until: float) -> Lowered:
     head["rubs"], head["driven"] = len(rubbing), tables["joints"]["ledger"].any()
     head["skin"] = math.inf if few else np.median(sizes) if len(sizes) else 0.1 * draft.extent
     head["thinnest"], head["trigger"], head["stop_rule"] = meetings.thinnest, -1, -1
+    if head["driven"] and meetings.possible:  # a time step sees a jam only once the squeeze outgrows its travel
+        head["thinnest"] = min(meetings.thinnest, 0.05 * draft.extent)
     signals = name_signals(draft)
     return Lowered(
         memory,
@@ -185,6 +188,7 @@ def _lower(model: Model, until: float) -> Lowered:
         draft.notices,
         outline_overlaps(draft, meetings.roles),
         draft.max_step,
+        meetings.thinnest,
         float((1 / bodies["inverse_mass"][:-1]).sum()),
         1 / float(bodies["inverse_mass"].max()),
         any(isinstance(force, CustomForce) for force in model.forces.values())

@@ -97,4 +97,4 @@ def add_contacts(draft: Draft) -> Meetings:
     if 0.0 in thinnest:  # nothing keeps a point from jumping a line, so the model's other sizes must do
         thinnest = [value for value in (*thinnest, *thickness.values(), 1e-2 * draft.extent) if value]
     possible = sum(math.prod(sum(counts[i] for i in side) for side in members) for members in sides.values())
-    return Meetings(roles, possible, min(*thinnest, 0.05 * draft.extent) if thinnest else math.inf)
+    return Meetings(roles, possible, min(thinnest, default=math.inf))

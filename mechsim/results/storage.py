@@ -57,8 +57,9 @@ def _index(result: Result) -> dict[str, Any]:
     }
 
 
-def _arrays(recording: Recording) -> Iterator[tuple[str, NDArray[Any]]]:
-    yield "samples", recording.samples
+def _arrays(result: Result) -> Iterator[tuple[str, NDArray[Any]]]:
+    recording = result._recording
+    yield "samples", result._samples
     yield "final", recording.final[[place for place, _ in recording.signals.values()]]
     yield "impact_counts", recording.impact_counts
     for folder, field in _LOGS.items():
@@ -70,7 +71,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     index = json.dumps(_index(result))
     with atomic_write(path) as temporary, temporary.open("wb") as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_INDEX), index)
-        for name, array in _arrays(result._recording):
+        for name, array in _arrays(result):
             with archive.open(f"{name}.npy", "w", force_zip64=array.nbytes > 2**30) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 

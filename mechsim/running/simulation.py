@@ -1,12 +1,17 @@
 """`simulate`: from a model to a result."""
 
 import contextlib
+import copy
+import functools
 import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
 from mechsim.kernel import records
@@ -27,6 +32,7 @@ _FIRST_CROSSING, _LONGEST_CROSSING, _LONGEST_STEP = 1e-5, 0.2, 1e-4
 _SHORTEST_UNIT = 1e-4  # of the run's length
 _CROSSING_STEPS = 200
 _AT_ONCE = 600  # steps
+_SMALL = 200  # bodies
 _COUNTS = ("steps", "rejected", "evaluations")
 
 
@@ -53,12 +59,14 @@ class Simulation:
         self.laws = PythonLaws(model, lowered, lambda: world.memory) if lowered.has_python else None
         self.crossings: list[tuple[int, float, float]] = []
         self._crossed_at = 0
+        self._start = copy.deepcopy(start) if start else None
+        self._stop: tuple[str, int] | None = None
+        self._samples: Callable[[], NDArray[np.float64]] | None = None
         outcome = world.perform(records.START)
         if self.laws and self.laws.error:
             raise self.laws.error
         if error := messages.start_error(model, world, outcome, start is not None):
             raise error
-        self.redundant = int(world.head["redundant"])
         world.notices += messages.start_notices(world, start is not None)
 
     def _rule(self, key: str, name: str) -> int:
@@ -70,7 +78,7 @@ class Simulation:
     def stop_after(self, wish: tuple[str, int]) -> None:
         if not (isinstance(wish, tuple | list) and len(wish) == 2 and isinstance(wish[1], Integral) and wish[1] > 0):
             raise ModelError(f"stop_after: {shown(wish)} is not a name and a count; write it like ('hit', 3)")
-        name, count = wish
+        name, count = self._stop = wish[0], wish[1]
         self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
 
     def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
@@ -108,6 +116,23 @@ class Simulation:
             self.crossings.append((reason, start, end))
         return outcome
 
+    def finishes_unsampled(self) -> bool:
+        """Try a small model without its samples, for one turn of the kernel. If that is not enough, start again."""
+        if (
+            self.laws
+            or self.run.method != "events"
+            or len(self.lowered.bodies) > _SMALL
+            or not self.world.head["sample_total"]
+        ):
+            return False
+        started = self.world.memory.copy()
+        self.world.head["sample_total"] = 0
+        if self.world.perform(records.EVENTS) == records.DONE:
+            self._samples = functools.partial(_sampled_again, self.model, self.settings, self._start, self._stop)
+            return True
+        self.world.restore(started)
+        return False
+
     def advance(self, progress: Callable[[float], None]) -> int:
         if self.run.method == "moreau":
             return self._carry_out(records.STEPPING, progress)
@@ -129,7 +154,7 @@ class Simulation:
             start_time=world.start_time,
             end_time=float(head["time"]),
             sample_interval=float(head["sample_interval"]),
-            samples=memory["samples"][: head["sample_next"]],
+            samples=self._samples or memory["samples"][: head["sample_next"]],
             sampled=world.signals,
             signals=lowered.signals,
             final=memory["signals"].copy(),
@@ -145,6 +170,18 @@ class Simulation:
             duties=duties,
         )
         return Result(self.model, recording, self.settings)
+
+
+def _sampled_again(
+    model: Model, settings: dict[str, Any], start: State | None, stop: tuple[str, int] | None
+) -> NDArray[np.float64]:
+    """Samples cost more than a short run itself, and are often never read. Runs repeat exactly, so they can wait."""
+    simulation = Simulation(model, settings, start)
+    if stop:
+        simulation.stop_after(stop)
+    simulation.advance(lambda _: None)
+    simulation.world.perform(records.MEASURE)
+    return simulation.world.memory["samples"][: simulation.world.head["sample_next"]]
 
 
 @contextlib.contextmanager
@@ -183,7 +220,8 @@ def simulate(
     error: RunError | Interrupted | None = None
     try:
         with _deferring_interrupts(simulation.laws):
-            outcome = simulation.advance(progress if callable(progress) else bar if progress else lambda _: None)
+            show = progress if callable(progress) else bar if progress else lambda _: None
+            outcome = records.DONE if simulation.finishes_unsampled() else simulation.advance(show)
         if outcome != records.DONE:
             error = RunError(messages.failure(simulation.world, outcome))
     except KeyboardInterrupt:

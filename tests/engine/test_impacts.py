@@ -264,7 +264,7 @@ def test_a_rod_that_cannot_slide_on_takes_an_impulse():
 @pytest.mark.parametrize("restitution", [0.2, 0.9])
 def test_two_compliant_corners_rebound_as_typed(settings, restitution):
     model = thrown(restitution=restitution, compliant=True, stiffness=1e8).updated({"shapes.ball": box("ball", 1, 0.2)})
-    assert simulate(model, until=0.04, **settings).final("bodies.ball.vy") == approx(
+    assert simulate(model, until=0.04, tolerance=1e-10, **settings).final("bodies.ball.vy") == approx(
         restitution, rel=1e-2 if settings else 1e-6
     )
 

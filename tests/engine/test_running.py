@@ -1,5 +1,7 @@
 """Recording, continuing, stopping and repeating a run."""
 
+import pickle
+
 import numpy as np
 import pytest
 from parts import G
@@ -40,6 +42,20 @@ def test_a_run_stops_just_after_a_given_impact():
     result = simulate(BOUNCE, stop_after=("hit", 2))
     assert result.end_time == approx(2.8 * (2 / G) ** 0.5)
     assert result.final("bodies.ball.vy") == approx(0.81 * (2 * G) ** 0.5)
+
+
+@pytest.mark.parametrize("until", [0.1, 3.0])
+def test_samples_belong_to_the_run_however_late_they_are_read(until):
+    """A short run puts its samples off; a longer one has to start again with them."""
+    start = simulate(SWAGER, until=0.01).state
+    result = simulate(SWAGER, start=start, until=until)
+    first = start.velocities[0, 2]
+    start.velocities[:] = 0
+    speeds = pickle.loads(pickle.dumps(result))["bodies.outer.angular_velocity"]
+    assert (speeds[0], speeds[-1]) == (first, result.final("bodies.outer.angular_velocity"))
+    assert len(speeds) == 2001
+    assert np.all(np.diff(result.events["event"]) >= 0)
+    assert len(result.impacts("strike_a")) == result.impact_counts["strike_a"]
 
 
 def test_an_interrupted_run_keeps_its_beginning():

@@ -75,4 +75,5 @@ def test_as_a_law_it_takes_the_sliders_state_at_the_strike(clearance, sense):
     assert first["friction_impulse"] == pytest.approx(0.18 * first["normal_impulse"])
     assert not first["guarded"]
     assert result.summary()["energy"]["residual"] == pytest.approx(0, abs=1e-4)
-    assert any("created energy" in notice for notice in result.notices) == bool(clearance)
+    assert any("impacts created energy" in notice for notice in result.notices) == bool(clearance)
+    assert any("created energy along the normal" in notice for notice in result.notices) != bool(clearance)
