@@ -39,7 +39,7 @@ def _plain_run(until: float) -> None:
 
 
 def ceiling(workers: int) -> float:
-    """Two long runs in processes that are already warm: the most that these cores can give."""
+    """Two long runs in processes that are already warm, as a control."""
     with multiprocessing.Pool(workers, _plain_run, (0.01,)) as pool:
         pool.map(_plain_run, [0.2] * 2 * workers, chunksize=1)
         start = time.perf_counter()
@@ -51,7 +51,7 @@ def measure() -> Section:
     sweep("swager", {"rollers": [12]}, progress=False)  # loads the engine
     clocks: dict[str, Callable[[int], float]] = {case: partial(seconds, case) for case in CASES}
     rows = []
-    for name, clock in (clocks | {"the machine's limit: two swager runs of 8 s, without a sweep": ceiling}).items():
+    for name, clock in (clocks | {"a control: two swager runs of 8 s, without a sweep": ceiling}).items():
         pairs = [(clock(1), clock(2)) for _ in range(REPEATS)]
         one, two = (min(times) for times in zip(*pairs, strict=True))
         rows.append([name, duration(one), duration(two), f"{one / two:.2f}"])
