@@ -15,7 +15,7 @@ def _rebound(damping: float, power: float) -> float:
 
     def force(_: float, state: Array) -> float:
         """Over depth^((power - 1) / 2), so that it has a plain root."""
-        return float(max(state[0], 0.0) ** ((power + 1) / 2) + damping * state[1] if damping else state[0] + 1e-300)
+        return float(max(state[0], 0.0) ** ((power + 1) / 2) + damping * state[1])
 
     def slope(time: float, state: Array) -> list[float]:
         return [state[1], -(max(state[0], 0.0) ** ((power - 1) / 2)) * force(time, state)]

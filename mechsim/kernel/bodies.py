@@ -2,8 +2,9 @@
 
 import math
 
+from mechsim.kernel.codes import NOW
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import NOW, Body, World
+from mechsim.kernel.records import Body, World
 
 _CREEP = 1e-9  # of the greatest speed, at most
 _MEMORY = 1e3  # or one violent moment would blunt every tolerance after it

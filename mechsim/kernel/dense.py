@@ -10,10 +10,11 @@ they contradict one another it gives huge forces, whose signs tell the search wh
 
 import math
 
+from mechsim.kernel.codes import GIVEN, HELD, OPEN, RUB, SLIDING
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, is_idle, load_places
 from mechsim.kernel.islands import influence, response_at
 from mechsim.kernel.jit import part, routine
-from mechsim.kernel.records import GIVEN, HELD, OPEN, RUB, SLIDING, Island, Table, World
+from mechsim.kernel.records import Island, Table, World
 
 _SHIFT = 1e-11
 SOLVED, CONTRADICTORY, UNSOLVED = range(3)

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from mechsim.kernel.bodies import norm, orient
+from mechsim.kernel.codes import AHEAD, DEGREE, DENSE, NOW, SLOPES, STAGES, TRIAL
 from mechsim.kernel.dynamics import evaluate, violation_of, write_slope
 from mechsim.kernel.jit import part, routine
 from mechsim.kernel.margins import widen_margins
-from mechsim.kernel.records import AHEAD, DEGREE, DENSE, NOW, SLOPES, STAGES, TRIAL, World
+from mechsim.kernel.records import World
 
 _END = 12  # the stage at the end of the step
 _FIFTH, _THIRD, _INTERPOLANT = STAGES, STAGES + 1, STAGES + 2
@@ -80,10 +81,9 @@ def _largest_error(w: World, weights: int, step: float) -> float:
         total += error
         at += 6
         ahead += 6
+    now = NOW * w.length + 6 * (len(w.bodies) - 1)
     for i in range(len(w.power)):
-        worst = max(
-            worst, (states[at + i] / (w.energy + abs(states[ahead + i] - states[ahead + i - 2 * w.length]))) ** 2
-        )
+        worst = max(worst, (states[at + i] / (w.energy + abs(states[ahead + i] - states[now + i]))) ** 2)
     return worst / w.tolerance**2 if total < math.inf else math.inf
 
 

@@ -3,6 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import load_bodies, norm
+from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, SLIDING
 from mechsim.kernel.compliance import hertz_force
 from mechsim.kernel.dense import UNSOLVED, couple, solve_modes
 from mechsim.kernel.forces import apply_forces
@@ -10,7 +11,7 @@ from mechsim.kernel.gaps import locate
 from mechsim.kernel.islands import add_response, adopt_modes, prepare_slots, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.records import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, SLIDING, Row, World
+from mechsim.kernel.records import Row, World
 from mechsim.kernel.rows import along
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 

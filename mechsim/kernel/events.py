@@ -3,16 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import load_bodies, update_scales
-from mechsim.kernel.dop853 import attempt, bound_motion, dropped_violation, finish, interpolate
-from mechsim.kernel.dynamics import evaluate, gauge_acceleration, project, write_slope
-from mechsim.kernel.forces import switch_forces
-from mechsim.kernel.islands import adopt_modes, gather_closed
-from mechsim.kernel.jit import routine
-from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import has_finished
-from mechsim.kernel.margins import most_broken, widen_margins
-from mechsim.kernel.neighbours import fastest_piece, list_pairs
-from mechsim.kernel.records import (
+from mechsim.kernel.codes import (
     AHEAD,
     DONE,
     GIVEN,
@@ -30,8 +21,17 @@ from mechsim.kernel.records import (
     SLOPES,
     TINY_STEP,
     TRIAL,
-    World,
 )
+from mechsim.kernel.dop853 import attempt, bound_motion, dropped_violation, finish, interpolate
+from mechsim.kernel.dynamics import evaluate, gauge_acceleration, project, write_slope
+from mechsim.kernel.forces import switch_forces
+from mechsim.kernel.islands import adopt_modes, gather_closed
+from mechsim.kernel.jit import routine
+from mechsim.kernel.joints import place_joints
+from mechsim.kernel.logbook import has_finished
+from mechsim.kernel.margins import most_broken, widen_margins
+from mechsim.kernel.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.records import World
 from mechsim.kernel.scan import scan
 from mechsim.kernel.settle import resolve
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due

@@ -3,8 +3,9 @@
 import math
 
 from mechsim.kernel.bodies import norm, turned
+from mechsim.kernel.codes import ARGUMENTS, FORCE, MOTOR, SPRING, TORQUE, TORSION_SPRING
 from mechsim.kernel.jit import call_outside, routine
-from mechsim.kernel.records import ARGUMENTS, FORCE, MOTOR, SPRING, TORQUE, TORSION_SPRING, Body, Force, World
+from mechsim.kernel.records import Body, Force, World
 from mechsim.kernel.rows import push
 from mechsim.kernel.splines import span_of
 

@@ -1,8 +1,9 @@
 """How much friction a slot can give."""
 
 from mechsim.kernel.bodies import norm
+from mechsim.kernel.codes import OFF, OPEN, REVOLUTE, RUB
 from mechsim.kernel.jit import call_outside, routine
-from mechsim.kernel.records import OFF, OPEN, REVOLUTE, RUB, Slot, World
+from mechsim.kernel.records import Slot, World
 
 _SECANT = 1e-9  # of the load
 

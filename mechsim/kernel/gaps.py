@@ -12,8 +12,9 @@ import math
 
 from mechsim.kernel.bodies import norm, turned, unturned
 from mechsim.kernel.cams import cam_point
+from mechsim.kernel.codes import CAM, CIRCLE, EDGE, HOLE, LIMIT, RUB, SHAPES
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import CAM, CIRCLE, EDGE, HOLE, LIMIT, RUB, SHAPES, Body, Pair, Piece, World
+from mechsim.kernel.records import Body, Pair, Piece, World
 from mechsim.kernel.rows import copy_row, point_row, relative_velocity
 
 _LEAN = 0.05  # a corner whose own edge dips further than this past a face is beside that face, not on it

@@ -8,10 +8,7 @@ work of the drives.
 import math
 
 from mechsim.kernel.bodies import add_to_ledger
-from mechsim.kernel.dense import couple
-from mechsim.kernel.islands import add_response
-from mechsim.kernel.jit import routine
-from mechsim.kernel.records import (
+from mechsim.kernel.codes import (
     GIVEN,
     HELD,
     NEWTON,
@@ -23,11 +20,11 @@ from mechsim.kernel.records import (
     ROUTH_STRONGE,
     RUB,
     SLIDING,
-    Group,
-    Island,
-    Slot,
-    World,
 )
+from mechsim.kernel.dense import couple
+from mechsim.kernel.islands import add_response
+from mechsim.kernel.jit import routine
+from mechsim.kernel.records import Group, Island, Slot, World
 from mechsim.kernel.search import make_do, search
 
 _ROUNDS = 1000

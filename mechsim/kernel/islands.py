@@ -1,8 +1,9 @@
 """The active set: slots for the pairs in use, sorted into islands, each with the motion that its unit force causes."""
 
+from mechsim.kernel.codes import DENSE_LIMIT, GIVEN, HELD, OFF, RUB, SHAPES, SLIDING
 from mechsim.kernel.gaps import place_rows
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import DENSE_LIMIT, GIVEN, HELD, OFF, RUB, SHAPES, SLIDING, Pair, Slot, Table, World
+from mechsim.kernel.records import Pair, Slot, Table, World
 from mechsim.kernel.rows import along, push
 from mechsim.kernel.sparse import obey_joints
 

@@ -12,8 +12,9 @@ gear                                    (angle_b - heading of d) - ratio (angle_
 import math
 
 from mechsim.kernel.bodies import norm, turned
+from mechsim.kernel.codes import DISTANCE, FIXED, GEAR, NO_DRIVE, REVOLUTE, SINE, SPLINE
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import DISTANCE, FIXED, GEAR, NO_DRIVE, REVOLUTE, SINE, SPLINE, Body, Joint, Row, World
+from mechsim.kernel.records import Body, Joint, Row, World
 from mechsim.kernel.rows import bind, point_row, relative_velocity
 from mechsim.kernel.splines import spline_at
 

@@ -3,10 +3,11 @@
 import math
 
 from mechsim.kernel.bodies import add_to_ledger, turned
+from mechsim.kernel.codes import IMPACT, LIFT, LIMIT, NO_DRIVE, REST, RUB, SHAPES, SLIP, STICK
 from mechsim.kernel.gaps import curvature_of
 from mechsim.kernel.jit import routine
 from mechsim.kernel.reactions import sum_reactions
-from mechsim.kernel.records import IMPACT, LIFT, LIMIT, NO_DRIVE, REST, RUB, SHAPES, SLIP, STICK, Pair, World
+from mechsim.kernel.records import Pair, World
 
 
 @routine

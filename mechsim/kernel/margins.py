@@ -3,8 +3,9 @@
 Each margin lets its law be broken by ten times the search's slack, so that the search after the event sees the break.
 """
 
+from mechsim.kernel.codes import GIVEN, HELD, SHAPES
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import GIVEN, HELD, SHAPES, World
+from mechsim.kernel.records import World
 from mechsim.kernel.search import SLACK
 
 

@@ -3,9 +3,10 @@
 import math
 
 from mechsim.kernel.bodies import norm, turned
+from mechsim.kernel.codes import CAM, CIRCLE, EDGE, PLANE, SHAPES
 from mechsim.kernel.gaps import has_two_sides, locate
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import CAM, CIRCLE, EDGE, PLANE, SHAPES, Piece, World
+from mechsim.kernel.records import Piece, World
 
 _LARGE = 3.0  # pieces this many times the mean size stay out of the grid, and are tried against all others
 

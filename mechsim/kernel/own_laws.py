@@ -1,11 +1,12 @@
 """Users' own impact laws. Python writes the free change of velocity for one pair; the joints are obeyed here."""
 
 from mechsim.kernel.bodies import add_to_ledger
+from mechsim.kernel.codes import OWN_LAW
 from mechsim.kernel.dynamics import locate_used
 from mechsim.kernel.impacts import absorb
 from mechsim.kernel.jit import call_outside, routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.records import OWN_LAW, World
+from mechsim.kernel.records import World
 from mechsim.kernel.sparse import obey_all_joints
 
 

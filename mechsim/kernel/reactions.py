@@ -1,7 +1,8 @@
 """What each joint exerts in all: its locked rows, drive, limits, friction, and the contacts or film of its play."""
 
+from mechsim.kernel.codes import FIXED, GEAR, LIMIT, NO_DRIVE, REVOLUTE, SHAPES
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import FIXED, GEAR, LIMIT, NO_DRIVE, REVOLUTE, SHAPES, Table, World
+from mechsim.kernel.records import Table, World
 from mechsim.kernel.sparse import least_norm
 
 

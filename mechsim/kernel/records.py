@@ -10,36 +10,6 @@ Item = TypeVar("Item")
 Single = Annotated[float, "f4"]  # stored in four bytes, to keep the logs of long runs small
 Short = Annotated[int, "i4"]
 
-# Joints
-REVOLUTE, PRISMATIC, SLOT, FIXED, DISTANCE, GEAR = range(6)
-NO_DRIVE, STEADY, SINE, SPLINE = range(4)
-# Forces
-SPRING, TORSION_SPRING, TORQUE, FORCE, MOTOR, OUTSIDE_LAW = range(6)
-# Pieces of outline
-CIRCLE, EDGE, PLANE, HOLE, CAM = range(5)
-# Pairs
-SHAPES, LIMIT, RUB = range(3)
-# Impact laws
-NEWTON, ROUTH_NEWTON, ROUTH_POISSON, ROUTH_STRONGE, OWN_LAW = range(5)
-# Modes of a slot. HELD is a closed normal or a sticking friction; GIVEN has a known force.
-OFF, OPEN, HELD, SLIDING, GIVEN = range(5)
-# Events
-IMPACT, REST, LIFT, STICK, SLIP = range(5)
-# Tasks
-START, EVENTS, STEPPING, MEASURE = range(4)
-# Outcomes
-GOING, DONE, NEED_SPACE, CONFLICT, JAM, LOCKED, PILE_UP, NO_FORCE, TINY_STEP, NOT_FINITE = range(10)
-
-STAGES = 16  # slopes of one DOP853 step, with those for its interpolant
-DEGREE = 7  # of that interpolant
-# Vectors in `World.states`. Each holds six numbers a body (pose, then velocity) and then the ledger.
-NOW, TRIAL, AHEAD, SLOPES = range(4)
-DENSE = SLOPES + STAGES
-VECTORS = DENSE + DEGREE
-ARGUMENTS = 13  # numbers in `World.exchange` ahead of an outside law's answers
-LABOUR = 20_000_000  # of labour, after which the kernel returns to Python
-DENSE_LIMIT = 24  # time-stepping solves islands of more slots than this by iteration
-
 
 class Table(Generic[Item]):
     """A run of items in the world's memory. It exists only in compiled code, where every index is checked."""

@@ -8,11 +8,12 @@ until those, with that error allowed for, change sign at most once.
 import math
 
 from mechsim.kernel.bodies import load_bodies, norm
+from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, SHAPES
 from mechsim.kernel.dop853 import interpolate_body
 from mechsim.kernel.gaps import in_play, locate, note_side
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joint, place_joints
-from mechsim.kernel.records import CIRCLE, EDGE, HOLE, NOW, SHAPES, Pair, World
+from mechsim.kernel.records import Pair, World
 
 _TURN = 0.5  # radians in one stretch
 _PATIENCE = 200

@@ -4,11 +4,12 @@ Pivoting from the given modes is exact and nearly always enough. Failing that, G
 modes, and last, a small island tries every combination. Large islands of a time step use the sweeps alone.
 """
 
+from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.dense import SOLVED, solve_modes
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, load_places
 from mechsim.kernel.islands import add_response, seen_by
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import GIVEN, HELD, OFF, OPEN, RUB, SLIDING, Island, Slot, World
+from mechsim.kernel.records import Island, Slot, World
 
 SLACK = 1e-11  # of the problem's scale
 _COMBINATIONS = 8000

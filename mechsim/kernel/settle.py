@@ -3,6 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import load_bodies, update_scales
+from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, NEED_SPACE, NO_FORCE, NOW, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.compliance import begin_pulse, begins_pulse
 from mechsim.kernel.dense import couple, solve_modes
 from mechsim.kernel.dynamics import free_accelerations, gauge_acceleration, locate_used, pose_force_problem, project
@@ -14,22 +15,7 @@ from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.own_laws import apply_own_laws
-from mechsim.kernel.records import (
-    GIVEN,
-    GOING,
-    HELD,
-    JAM,
-    NEED_SPACE,
-    NO_FORCE,
-    NOW,
-    OFF,
-    OPEN,
-    RUB,
-    SLIDING,
-    Island,
-    Pair,
-    World,
-)
+from mechsim.kernel.records import Island, Pair, World
 from mechsim.kernel.search import search
 from mechsim.kernel.sparse import factor_joints
 

@@ -1,9 +1,10 @@
 """Sampled signals, and the extremes that a run keeps watch on. `mechsim.lowering.signals` names them in this order."""
 
 from mechsim.kernel.bodies import height_energy, kinetic_energy
+from mechsim.kernel.codes import RUB, SHAPES
 from mechsim.kernel.jit import routine
 from mechsim.kernel.reactions import sum_reactions
-from mechsim.kernel.records import RUB, SHAPES, World
+from mechsim.kernel.records import World
 
 
 @routine

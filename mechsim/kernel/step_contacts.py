@@ -3,6 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import add_to_ledger
+from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, ROUTH_POISSON, ROUTH_STRONGE, RUB, SHAPES, SLIDING
 from mechsim.kernel.compliance import begin_pulse, begins_pulse, hertz_force
 from mechsim.kernel.dense import couple
 from mechsim.kernel.dynamics import locate_used
@@ -13,20 +14,7 @@ from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import open_entry
 from mechsim.kernel.own_laws import apply_own_laws
-from mechsim.kernel.records import (
-    GIVEN,
-    HELD,
-    OFF,
-    OPEN,
-    ROUTH_POISSON,
-    ROUTH_STRONGE,
-    RUB,
-    SHAPES,
-    SLIDING,
-    Island,
-    Slot,
-    World,
-)
+from mechsim.kernel.records import Island, Slot, World
 from mechsim.kernel.search import make_do, search
 
 _EASING = 0.2  # of a lasting contact's gap, in each step

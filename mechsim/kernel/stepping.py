@@ -11,6 +11,7 @@ constraint would drain energy in proportion to the step.
 import math
 
 from mechsim.kernel.bodies import add_to_ledger, load_bodies, orient, update_scales
+from mechsim.kernel.codes import AHEAD, DONE, GOING, JAM, LABOUR, LOCKED, NEED_SPACE, NOT_FINITE, NOW, TRIAL
 from mechsim.kernel.dynamics import add_drive_power, rate_error, spread_velocities, violation_of
 from mechsim.kernel.forces import apply_forces, switch_forces
 from mechsim.kernel.islands import gather, prepare_slots
@@ -18,19 +19,7 @@ from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
-from mechsim.kernel.records import (
-    AHEAD,
-    DONE,
-    GOING,
-    JAM,
-    LABOUR,
-    LOCKED,
-    NEED_SPACE,
-    NOT_FINITE,
-    NOW,
-    TRIAL,
-    World,
-)
+from mechsim.kernel.records import World
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 from mechsim.kernel.step_contacts import book_step, find_touching, hold, strike_arrivals

@@ -1,6 +1,7 @@
 """What Python can ask of the kernel."""
 
 from mechsim.kernel.bodies import height_energy, kinetic_energy, load_bodies, update_scales
+from mechsim.kernel.codes import AHEAD, CONFLICT, DONE, EVENTS, GOING, NEED_SPACE, NOW, START, STEPPING
 from mechsim.kernel.dynamics import evaluate, project, rate_error, spread_velocities
 from mechsim.kernel.events import advance_by_events, note_loads
 from mechsim.kernel.forces import apply_forces, switch_forces
@@ -10,18 +11,7 @@ from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import book_drives, close_event, complete_pulse
 from mechsim.kernel.neighbours import list_pairs
-from mechsim.kernel.records import (
-    AHEAD,
-    CONFLICT,
-    DONE,
-    EVENTS,
-    GOING,
-    NEED_SPACE,
-    NOW,
-    START,
-    STEPPING,
-    World,
-)
+from mechsim.kernel.records import World
 from mechsim.kernel.settle import choose_modes, survey
 from mechsim.kernel.signals import measure, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints
@@ -94,10 +84,9 @@ def _measure_end(w: World) -> int:
     if w.stepping or w.unsettled:
         load_bodies(w, NOW)
         place_joints(w, w.time)
-        measure(w, NOW)
     else:
         evaluate(w, w.time, NOW)
-        measure(w, NOW)
+    measure(w, NOW)
     for i in range(w.joint_pairs, w.pair_count):
         complete_pulse(w, w.pairs[i])
     while sample_is_due(w, w.time + 1e-6 * w.sample_interval):

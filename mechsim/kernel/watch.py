@@ -2,11 +2,12 @@
 
 import math
 
+from mechsim.kernel.codes import TRIAL
 from mechsim.kernel.dop853 import interpolate
 from mechsim.kernel.dynamics import evaluate
 from mechsim.kernel.jit import routine
 from mechsim.kernel.margins import most_broken, widen_margins
-from mechsim.kernel.records import TRIAL, World
+from mechsim.kernel.records import World
 
 _LOOKS = 6  # in a whole step
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import records
+from mechsim.kernel import codes, records
 from mechsim.kernel.memory import Memory, blank
 from mechsim.lowering.bearing_laws import add_bearings
 from mechsim.lowering.contacts import add_contacts
@@ -75,16 +75,16 @@ def _bodies(draft: Draft, topology: Topology, tables: dict[str, NDArray[Any]], a
     bodies["arm"][:-1] = [arms[name] for name in topology.order]
     bodies["cos"] = 1.0
     pieces = tables["pieces"]
-    round_ones = np.isin(pieces["kind"], (records.CIRCLE, records.HOLE, records.PLANE))
+    round_ones = np.isin(pieces["kind"], (codes.CIRCLE, codes.HOLE, codes.PLANE))
     swing = np.hypot(pieces["bound_x"], pieces["bound_y"]) + np.where(round_ones, 0.0, pieces["bound"])
     np.maximum.at(bodies["reach"], pieces["body"], swing)
     bodies["oriented"] = bodies["reach"] > 0
-    bodies["oriented"][pieces["body"][pieces["kind"] == records.PLANE]] = True
+    bodies["oriented"][pieces["body"][pieces["kind"] == codes.PLANE]] = True
     for table in (tables["joints"], tables["forces"]):
         for side in "ab":
             bodies["oriented"][table[side][np.hypot(table[side + "x"], table[side + "y"]) > 0]] = True
     joints = tables["joints"]
-    bodies["oriented"][joints["a"][np.isin(joints["kind"], (records.PRISMATIC, records.SLOT))]] = True
+    bodies["oriented"][joints["a"][np.isin(joints["kind"], (codes.PRISMATIC, codes.SLOT))]] = True
     bodies["oriented"][-1], bodies["reach"][-1] = False, 0.0
     return bodies
 
@@ -128,7 +128,7 @@ def _lower(model: Model, until: float) -> Lowered:
 
     tables = {name: draft.array(name) for name in ("joints", "forces", "pieces", "rules", "pairs")}
     bodies = _bodies(draft, topology, tables, arms)
-    rubbing = tables["pairs"][tables["pairs"]["kind"] == records.RUB]
+    rubbing = tables["pairs"][tables["pairs"]["kind"] == codes.RUB]
     topology.groups["rubs"][np.maximum(bodies["group"][rubbing["a"]], bodies["group"][rubbing["b"]])] = True
     field, length = int(topology.groups["last"][-1]), 6 * len(topology.order) + len(draft.ledger)
     start = [
@@ -142,7 +142,7 @@ def _lower(model: Model, until: float) -> Lowered:
         {
             **room_for(len(topology.rows) + len(model.joints), pairs, slots),
             "buckets": 2 ** (2 * len(tables["pieces"])).bit_length(),
-            "states": records.VECTORS * length,
+            "states": codes.VECTORS * length,
             "field": field,
             "impulses": field,
             "shifts": field,
@@ -150,7 +150,7 @@ def _lower(model: Model, until: float) -> Lowered:
             "power": len(draft.ledger),
             "pool": 3 + min(slots, 16) * min(field, 64),
             "matrix": 4 * 8**2 + 2 * 8,
-            "exchange": records.ARGUMENTS + 4,
+            "exchange": codes.ARGUMENTS + 4,
             "signals": signal_count + len(ENERGIES) + len(draft.ledger),
         },
         {
@@ -193,7 +193,7 @@ def _lower(model: Model, until: float) -> Lowered:
         1 / float(bodies["inverse_mass"].max()),
         any(isinstance(force, CustomForce) for force in model.forces.values())
         or any(callable(contact.law) for contact in model.contacts.values()),
-        until if (tables["joints"]["drive"] == records.SPLINE).any() else None,
+        until if (tables["joints"]["drive"] == codes.SPLINE).any() else None,
     )
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
-from mechsim.kernel import records
-from mechsim.kernel.records import ARGUMENTS
+from mechsim.kernel import codes
+from mechsim.kernel.codes import ARGUMENTS
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.forces import add_force
 from mechsim.lowering.joints import add_rub, play_of
@@ -85,7 +85,7 @@ def _compiled(adapter: Callable[..., None], law: Callable[..., Any]) -> Any:
             pass
 
     copy = FunctionType(adapter.__code__, {**globals(), **_taught_numba(), "_law": law})
-    sources = [*Path(laws.__file__).parent.glob("*.py"), Path(__file__), Path(records.__file__)]
+    sources = [*Path(laws.__file__).parent.glob("*.py"), Path(__file__), Path(codes.__file__)]
     stamp(copy, sources, law.__name__)
     with event.install_listener("numba:run_pass", Announcer()):
         return compile_law(copy)
@@ -103,7 +103,7 @@ def _add_support(draft: Draft, name: str, joint: Revolute, law: "Law", measure: 
         draft,
         (f"{key}.bearing_load", f"{key}.{measure}"),
         f"{key}.bearing",
-        kind=records.OUTSIDE_LAW,
+        kind=codes.OUTSIDE_LAW,
         law=_compiled(_carry, law.function).address,
         numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *law.numbers]),
         joint=index,

@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.kernel.memory import TABLES
 from mechsim.model import Contact, Model, Shape
 from mechsim.model.values import GROUND, LAWS, Point
 
-_LAWS = dict(
-    zip(LAWS, (records.NEWTON, records.ROUTH_NEWTON, records.ROUTH_POISSON, records.ROUTH_STRONGE), strict=True)
-)
+_LAWS = dict(zip(LAWS, (codes.NEWTON, codes.ROUTH_NEWTON, codes.ROUTH_POISSON, codes.ROUTH_STRONGE), strict=True))
 
 
 class RuleName(NamedTuple):
@@ -67,7 +65,7 @@ class Draft:
 
     def add_rule(self, name: RuleName, law: object = "newton", **fields: Any) -> int:
         self.rule_names.append(name)
-        code = _LAWS[law] if isinstance(law, str) else records.OWN_LAW
+        code = _LAWS[law] if isinstance(law, str) else codes.OWN_LAW
         return self.add("rules", **{"joint": -1, "last_event": -1, "guard": True, "law": code, **fields})
 
     def pose(self, body: str) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft
 from mechsim.model import Motion
 from mechsim.model.joints import CoordinateJoint
@@ -67,20 +67,20 @@ def _fitted(draft: Draft, key: str, function: Callable[[float], float], until: f
 def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) -> dict[str, Any]:
     key = f"joints.{name}.motion"
     if joint.speed is not None:
-        return {"drive": records.STEADY, "amplitude": joint.speed}
+        return {"drive": codes.STEADY, "amplitude": joint.speed}
     if joint.oscillate is not None:
         draft.max_step = min(draft.max_step, 0.25 / joint.oscillate.frequency)
         frequency = math.tau * joint.oscillate.frequency
-        return {"drive": records.SINE, "amplitude": joint.oscillate.amplitude, "frequency": frequency}
+        return {"drive": codes.SINE, "amplitude": joint.oscillate.amplitude, "frequency": frequency}
     if joint.motion is None:
         return {}
     if not isinstance(joint.motion, Motion):
         curve = _fitted(draft, key, joint.motion, until)
-        return {"drive": records.SPLINE, **add_spline(draft, curve.x, curve.c)}
+        return {"drive": codes.SPLINE, **add_spline(draft, curve.x, curve.c)}
     table = joint.motion
     if not table.periodic and table.times[-1] < until * (1 - 1e-12):
         message = f"the table ends at {table.times[-1]:g} s and the run at {until:g} s; extend it, or make it periodic"
         raise draft.model.error(key, message)
     curve = table.curve()
     period = table.times[-1] if table.periodic else 0.0
-    return {"drive": records.SPLINE, "frequency": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}
+    return {"drive": codes.SPLINE, "frequency": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}

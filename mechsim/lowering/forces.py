@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft
 from mechsim.model import AnyForce, Force, Motor, Spring, Torque, TorsionSpring
 from mechsim.model.values import GROUND
@@ -19,7 +19,7 @@ def add_force(draft: Draft, signals: tuple[str, str], entry: str | None, **field
 def _fields(draft: Draft, force: AnyForce) -> dict[str, Any]:
     if isinstance(force, Motor):
         return {
-            "kind": records.MOTOR,
+            "kind": codes.MOTOR,
             "joint": draft.joint_index[force.joint],
             "torque": math.copysign(force.stall_torque, force.no_load_speed),
             "damping": force.stall_torque / abs(force.no_load_speed),
@@ -29,17 +29,17 @@ def _fields(draft: Draft, force: AnyForce) -> dict[str, Any]:
         at = (force.at if isinstance(force, Force) else None) or draft.pose(force.body)[:2]
         fields = {"start": start, "stop": stop, **draft.anchors((GROUND, force.body), (at, at))}
         if isinstance(force, Torque):
-            return {"kind": records.TORQUE, "torque": force.value, **fields}
-        return {"kind": records.FORCE, "fx": force.value[0], "fy": force.value[1], **fields}
+            return {"kind": codes.TORQUE, "torque": force.value, **fields}
+        return {"kind": codes.FORCE, "fx": force.value[0], "fy": force.value[1], **fields}
     first, second = map(draft.pose, force.bodies)
     points = (None if isinstance(force, TorsionSpring) else force.points) or (first[:2], second[:2])
     fields = draft.anchors(force.bodies, points)
     if isinstance(force, Spring):
-        fields.update(kind=records.SPRING, relaxed=math.dist(*points) if force.length is None else force.length)
+        fields.update(kind=codes.SPRING, relaxed=math.dist(*points) if force.length is None else force.length)
     elif isinstance(force, TorsionSpring):
-        fields.update(kind=records.TORSION_SPRING, relaxed=second[2] - first[2] if force.angle is None else force.angle)
+        fields.update(kind=codes.TORSION_SPRING, relaxed=second[2] - first[2] if force.angle is None else force.angle)
     else:
-        return {"kind": records.OUTSIDE_LAW, **fields}
+        return {"kind": codes.OUTSIDE_LAW, **fields}
     return {"stiffness": force.stiffness, "damping": force.damping, **fields}
 
 

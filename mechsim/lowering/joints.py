@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft, Play, RuleName
 from mechsim.lowering.drives import drive_fields
 from mechsim.model import (
@@ -25,12 +25,12 @@ from mechsim.model.joints import CoordinateJoint, SlidingJoint
 from mechsim.model.values import GROUND, Point
 
 _KINDS = {
-    "revolute": records.REVOLUTE,
-    "prismatic": records.PRISMATIC,
-    "slot": records.SLOT,
-    "fixed": records.FIXED,
-    "distance": records.DISTANCE,
-    "gear": records.GEAR,
+    "revolute": codes.REVOLUTE,
+    "prismatic": codes.PRISMATIC,
+    "slot": codes.SLOT,
+    "fixed": codes.FIXED,
+    "distance": codes.DISTANCE,
+    "gear": codes.GEAR,
 }
 _LOCKS = {"revolute": 2, "prismatic": 2, "slot": 1, "fixed": 2, "distance": 0, "gear": 0}
 
@@ -124,7 +124,7 @@ def _add_limits(draft: Draft, name: str, record: dict[str, Any], joint: Coordina
             ledger=draft.add_ledger(f"{key}.{end}"),
         )
         draft.add(
-            "pairs", kind=records.LIMIT, rule=rule, first=index, second=sign, stop=stop, a=record["a"], b=record["b"]
+            "pairs", kind=codes.LIMIT, rule=rule, first=index, second=sign, stop=stop, a=record["a"], b=record["b"]
         )
 
 
@@ -133,7 +133,7 @@ def add_rub(draft: Draft, name: str, record: dict[str, Any], entry: str, **law: 
     index, key = draft.joint_index[name], f"joints.{name}"
     ledger = draft.add_ledger(f"{key}.{entry}") - 1  # a rule's friction is the entry after its own
     rule = draft.add_rule(RuleName(name, key, "", f"{key}.friction"), joint=index, ledger=ledger, **law)
-    draft.add("pairs", kind=records.RUB, rule=rule, first=index, a=record["a"], b=record["b"])
+    draft.add("pairs", kind=codes.RUB, rule=rule, first=index, a=record["a"], b=record["b"])
     record["watched"] = True
 
 
@@ -164,7 +164,7 @@ def add_joints(
             "lock0": first_rows[name] if locks > 0 else -1,
             "lock1": first_rows[name] + 1 if locks > 1 else -1,
             "free": first_rows[name] + locks if held else rows + index,
-            "drive": records.STEADY if held else records.NO_DRIVE,
+            "drive": codes.STEADY if held else codes.NO_DRIVE,
             "watched": held or name in motored,
             **dict.fromkeys(("least_speed", "least_speed_per_load", "least_measure"), math.inf),
             **_geometry(draft, joint, points[name]),

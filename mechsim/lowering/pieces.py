@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft, rotated
 from mechsim.lowering.drives import add_spline
 from mechsim.model import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape
@@ -29,7 +29,7 @@ def _unit(start: Point, end: Point) -> Point:
 def _circle(center: Point, radius: float, **more: Any) -> Fields:
     x, y = center
     return {
-        "kind": records.CIRCLE,
+        "kind": codes.CIRCLE,
         "x": x,
         "y": y,
         "radius": radius,
@@ -48,7 +48,7 @@ def _corner(at: Point, before: Point, after: Point, radius: float) -> Fields:
 def _edge(start: Point, end: Point, radius: float, **more: Any) -> Fields:
     (x, y), length = _unit(start, end), math.dist(start, end)
     middle = {"bound_x": (start[0] + end[0]) / 2, "bound_y": (start[1] + end[1]) / 2, "bound": length / 2 + radius}
-    return _circle(start, radius, kind=records.EDGE, nx=y, ny=-x, length=length, **middle, **more)
+    return _circle(start, radius, kind=codes.EDGE, nx=y, ny=-x, length=length, **middle, **more)
 
 
 def _turn(before: Point, at: Point, after: Point) -> float:
@@ -79,7 +79,7 @@ def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
     middle = outline.mean(axis=0)
     bound_x, bound_y = rotated(tuple(middle), turn)
     bound = 1.01 * np.linalg.norm(outline - middle, axis=1).max()
-    return {"kind": records.CAM, "bound_x": bound_x, "bound_y": bound_y, "bound": bound, **fields}
+    return {"kind": codes.CAM, "bound_x": bound_x, "bound_y": bound_y, "bound": bound, **fields}
 
 
 def pieces_of(draft: Draft, shape: Shape) -> Iterator[Fields]:
@@ -87,10 +87,10 @@ def pieces_of(draft: Draft, shape: Shape) -> Iterator[Fields]:
         if isinstance(shape, Circle):
             yield _circle(rotated(shape.center, turn), shape.radius)
         elif isinstance(shape, Hole):
-            yield _circle(rotated(shape.center, turn), shape.radius, kind=records.HOLE, bound=math.inf)
+            yield _circle(rotated(shape.center, turn), shape.radius, kind=codes.HOLE, bound=math.inf)
         elif isinstance(shape, Plane):
             nx, ny = rotated(shape.normal, turn)
-            yield _circle(rotated(shape.point, turn), 0.0, kind=records.PLANE, nx=nx, ny=ny, bound=math.inf)
+            yield _circle(rotated(shape.point, turn), 0.0, kind=codes.PLANE, nx=nx, ny=ny, bound=math.inf)
         elif isinstance(shape, Segment):
             ends = rotated(shape.start, turn), rotated(shape.end, turn)
             for front, (start, end) in zip((False, True), (ends, ends[::-1]), strict=True):

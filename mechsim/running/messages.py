@@ -6,15 +6,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from mechsim.errors import ModelError
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.model import Model, Run
 from mechsim.model.values import GROUND
 from mechsim.running.world import World
 
 CROSSED = {
-    records.PILE_UP: "events piled up",
-    records.NO_FORCE: "friction left no finite contact force (Painlevé's paradox)",
-    records.TINY_STEP: "the steps shrank to nothing (with friction, that is Painlevé's paradox)",
+    codes.PILE_UP: "events piled up",
+    codes.NO_FORCE: "friction left no finite contact force (Painlevé's paradox)",
+    codes.TINY_STEP: "the steps shrank to nothing (with friction, that is Painlevé's paradox)",
 }
 _OPEN_LEDGER = 0.05  # of the energy in play
 _OVERLAP = 4.0  # times the touching distance, as in the kernel
@@ -32,7 +32,7 @@ def _joint_of_row(world: World) -> int:
 
 def start_error(model: Model, world: World, outcome: int, given_state: bool) -> ModelError | None:
     lowered, memory = world.lowered, world.memory
-    if outcome != records.DONE:
+    if outcome != codes.DONE:
         name = lowered.joints[_joint_of_row(world)]
         if given_state:
             return ModelError(f"start: the state does not fit the joint {name!r}; use a state from a run of this model")
@@ -66,13 +66,13 @@ def failure(world: World, outcome: int) -> str:
     lowered, memory, head = world.lowered, world.memory, world.head
     bodies = [*lowered.bodies, GROUND]
     when = f"at t = {head['time']:.9g} s"
-    if outcome == records.JAM:
+    if outcome == codes.JAM:
         islands = memory["islands"][: head["island_count"]]
         slots = memory["slots"][: head["slot_count"]]
         for island in islands[(islands["first"] <= head["culprit"]) & (head["culprit"] < islands["last"])]:
             slots = slots[island["first"] : island["last"]]
         pairs = memory["pairs"][slots["pair"]]
-        pairs = pairs[pairs["kind"] != records.RUB] if (pairs["kind"] != records.RUB).any() else pairs
+        pairs = pairs[pairs["kind"] != codes.RUB] if (pairs["kind"] != codes.RUB).any() else pairs
         parts = _listed(bodies[index] for pair in pairs for index in (pair["a"], pair["b"]))
         contacts = _listed(lowered.rules[rule].event for rule in pairs["rule"])
         if not head["driven"]:
@@ -81,14 +81,14 @@ def failure(world: World, outcome: int) -> str:
             f"Jam {when}: {parts} cannot move as driven, held by {contacts}. "
             "Give the parts more room, or drive them with a motor that can stall."
         )
-    if outcome == records.LOCKED:
+    if outcome == codes.LOCKED:
         index = _joint_of_row(world)
         joint = memory["joints"][index]
         return (
             f"Jam {when}: the joint {lowered.joints[index]!r} of {_listed([bodies[joint['a']], bodies[joint['b']]])} "
             "cannot stay together. A drive has reached a dead position, or the time step is too long."
         )
-    if outcome == records.NOT_FINITE:
+    if outcome == codes.NOT_FINITE:
         return f"The forces are not finite {when}. Check the force laws; with method 'moreau', shorten the step."
     return f"The steps shrank to nothing {when}. Check for a force without bound, or loosen the tolerance."
 

@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from mechsim.errors import ModelError, shown
+from mechsim.errors import shown
 from mechsim.hooks import Frame, Impact, Impulse
+from mechsim.kernel.codes import ARGUMENTS
 from mechsim.kernel.memory import Memory
-from mechsim.kernel.records import ARGUMENTS
 from mechsim.lowering import Lowered
 from mechsim.model import CustomForce, Model
 from mechsim.model.values import GROUND
@@ -134,5 +134,5 @@ class PythonLaws:
             message = (
                 f"the function gave {shown(answer)}; return a list of Impulse, with finite values and known bodies"
             )
-            raise ModelError(self._model.error(f"contacts.{name}.law", message).problems)
+            raise self._model.error(f"contacts.{name}.law", message)
         return list(impulses)

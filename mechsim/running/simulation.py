@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.lowering import lower
 from mechsim.model import CustomForce, Model, Run
 from mechsim.model.element import given
@@ -62,7 +62,7 @@ class Simulation:
         self._start = copy.deepcopy(start) if start else None
         self._stop: tuple[str, int] | None = None
         self._samples: Callable[[], NDArray[np.float64]] | None = None
-        outcome = world.perform(records.START)
+        outcome = world.perform(codes.START)
         if self.laws and self.laws.error:
             raise self.laws.error
         if error := messages.start_error(model, world, outcome, start is not None):
@@ -87,7 +87,7 @@ class Simulation:
             outcome = world.perform(task)
             if self.laws and self.laws.error:
                 raise self.laws.error
-            if outcome != records.GOING:
+            if outcome != codes.GOING:
                 return outcome
             progress((world.head["time"] - world.start_time) / world.head["duration"])
 
@@ -99,7 +99,7 @@ class Simulation:
         unit = min(max(float(head["extent"] / head["speed"]), _SHORTEST_UNIT * duration), duration)
         span = max(_FIRST_CROSSING * unit, 1e-11 * start)
         longest = _LONGEST_STEP * unit
-        if reason == records.PILE_UP:  # what the springs and films allowed before still holds
+        if reason == codes.PILE_UP:  # what the springs and films allowed before still holds
             longest = min(longest, max(0.1 * head["step"], span / _CROSSING_STEPS))
         if self.crossings and head["steps"] - self._crossed_at < _AT_ONCE:
             _, before, after = self.crossings[-1]
@@ -107,12 +107,12 @@ class Simulation:
                 span = max(span, min(4 * (after - before), _LONGEST_CROSSING * unit))
         end = min(start + span, self.until)
         head["until"], head["fixed_step"] = end, min(span / _CROSSING_STEPS, longest, self.run.step or longest)
-        outcome = self._carry_out(records.STEPPING, progress)
+        outcome = self._carry_out(codes.STEPPING, progress)
         head = self.world.head
         head["until"], head["step"], head["trigger"] = self.until, max(head["step"], span), -1
         head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
         self._crossed_at = int(head["steps"])
-        if outcome == records.DONE:
+        if outcome == codes.DONE:
             self.crossings.append((reason, start, end))
         return outcome
 
@@ -127,7 +127,7 @@ class Simulation:
             return False
         started = self.world.memory.copy()
         self.world.head["sample_total"] = 0
-        if self.world.perform(records.EVENTS) == records.DONE:
+        if self.world.perform(codes.EVENTS) == codes.DONE:
             self._samples = functools.partial(_sampled_again, self.model, self.settings, self._start, self._stop)
             return True
         self.world.restore(started)
@@ -135,18 +135,18 @@ class Simulation:
 
     def advance(self, progress: Callable[[float], None]) -> int:
         if self.run.method == "moreau":
-            return self._carry_out(records.STEPPING, progress)
-        while (outcome := self._carry_out(records.EVENTS, progress)) in messages.CROSSED:
+            return self._carry_out(codes.STEPPING, progress)
+        while (outcome := self._carry_out(codes.EVENTS, progress)) in messages.CROSSED:
             if not self.lowered.rules:
                 break  # without contacts, a smaller scheme would only hide a force that has blown up
             outcome = self._cross(outcome, progress)
-            if outcome != records.DONE or self.world.head["time"] >= self.until:
+            if outcome != codes.DONE or self.world.head["time"] >= self.until:
                 break
         return outcome
 
     def result(self, failure: str | None = None) -> Result:
         world, lowered = self.world, self.lowered
-        world.perform(records.MEASURE)
+        world.perform(codes.MEASURE)
         memory, head = world.memory, world.head
         duties = duties_of(self.model, memory["joints"])
         notices = messages.end_notices(world, self.run, self.crossings) + bearing_notices(self.model, duties)
@@ -180,7 +180,7 @@ def _sampled_again(
     if stop:
         simulation.stop_after(stop)
     simulation.advance(lambda _: None)
-    simulation.world.perform(records.MEASURE)
+    simulation.world.perform(codes.MEASURE)
     return simulation.world.memory["samples"][: simulation.world.head["sample_next"]]
 
 
@@ -221,8 +221,8 @@ def simulate(
     try:
         with _deferring_interrupts(simulation.laws):
             show = progress if callable(progress) else bar if progress else lambda _: None
-            outcome = records.DONE if simulation.finishes_unsampled() else simulation.advance(show)
-        if outcome != records.DONE:
+            outcome = codes.DONE if simulation.finishes_unsampled() else simulation.advance(show)
+        if outcome != codes.DONE:
             error = RunError(messages.failure(simulation.world, outcome))
     except KeyboardInterrupt:
         error = Interrupted(f"Interrupted at t = {simulation.world.head['time']:.9g} s.")

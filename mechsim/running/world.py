@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.kernel import records
+from mechsim.kernel import codes
 from mechsim.kernel.entry import kernel
 from mechsim.kernel.memory import TABLES, Memory
 from mechsim.lowering import Lowered
@@ -85,7 +85,7 @@ class World:
         head, joints = self.memory.head, self.memory["joints"]
         head["sink"] = min(0.5 * head["thinnest"], 1e-2 * head["extent"])
         # How often a planet has been round follows from its wheels' angles.
-        gears = (joints["kind"] == records.GEAR) & (joints["ux"] != 0) & (joints["ratio"] != 1)
+        gears = (joints["kind"] == codes.GEAR) & (joints["ux"] != 0) & (joints["ratio"] != 1)
         angles, found = np.append(motion[:, 2], 0.0), joints[gears]
         headings = (found["zero"] - angles[found["b"]] + found["ratio"] * angles[found["a"]]) / (found["ratio"] - 1)
         joints["heading"][gears] = joints["last_heading"][gears] = headings
@@ -101,7 +101,7 @@ class World:
         self.memory = earlier
 
     def perform(self, task: int) -> int:
-        while (outcome := kernel()(self.memory.address, task)) == records.NEED_SPACE:
+        while (outcome := kernel()(self.memory.address, task)) == codes.NEED_SPACE:
             self._grow()
         return outcome
 
