@@ -127,11 +127,13 @@ class Simulation:
             return False
         started = self.world.memory.copy()
         self.world.head["sample_total"] = 0
-        if self.world.perform(codes.EVENTS) == codes.DONE:
-            self._samples = functools.partial(_sampled_again, self.model, self.settings, self._start, self._stop)
-            return True
-        self.world.restore(started)
-        return False
+        try:
+            if self.world.perform(codes.EVENTS) == codes.DONE:
+                self._samples = functools.partial(_sampled_again, self.model, self.settings, self._start, self._stop)
+        finally:  # after Ctrl-C too, or the part that is kept would have no samples
+            if self._samples is None:
+                self.world.restore(started)
+        return self._samples is not None
 
     def advance(self, progress: Callable[[float], None]) -> int:
         if self.run.method == "moreau":

@@ -9,6 +9,8 @@ from pytest import approx
 from reference_cases import FOLDER
 
 from mechsim import Interrupted, ModelError, load, simulate
+from mechsim.kernel import codes
+from mechsim.running.world import World
 
 BOUNCE, SWAGER = (load(FOLDER / f"{name}.toml") for name in ("bounce", "swager_slot_friction"))
 
@@ -56,6 +58,23 @@ def test_samples_belong_to_the_run_however_late_they_are_read(until):
     assert len(speeds) == 2001
     assert np.all(np.diff(result.events["event"]) >= 0)
     assert len(result.impacts("strike_a")) == result.impact_counts["strike_a"]
+
+
+def test_ctrl_c_before_a_short_run_has_its_samples_leaves_a_whole_result(monkeypatch):
+    perform = World.perform
+
+    def interrupted(world, task):
+        outcome = perform(world, task)
+        if task == codes.EVENTS:  # Python sees a signal as the kernel returns
+            raise KeyboardInterrupt
+        return outcome
+
+    monkeypatch.setattr(World, "perform", interrupted)
+    with pytest.raises(Interrupted) as caught:
+        simulate(BOUNCE)
+    result = caught.value.result
+    assert result.times[-1:] == approx([result.end_time], abs=5 / 2000)
+    assert result["bodies.ball.y"][0] == 1.1
 
 
 def test_an_interrupted_run_keeps_its_beginning():
