@@ -104,8 +104,11 @@ def test_players_in_a_notebook_are_independent(visit, ball, odd_names, tmp_path)
     page = visit(tmp_path / "a.html")
     first, second = (page.frame_locator(f"iframe >> nth={i}") for i in (0, 1))
     first.locator("#next").click()
-    assert first.locator("#clock").inner_text() == "t = 451.52 ms"
-    assert second.locator("#clock").inner_text() == "t = 0.00 ms"
+    # A player first draws when its frame has a size, which can be after the page has loaded, or once it is in view.
+    expect = pytest.importorskip("playwright.sync_api").expect
+    expect(first.locator("#clock")).to_have_text("t = 451.52 ms")
+    page.locator("iframe >> nth=1").scroll_into_view_if_needed()
+    expect(second.locator("#clock")).to_have_text("t = 0.00 ms")
     assert page.locator("#tag, canvas").count() == 0
 
 

@@ -206,5 +206,7 @@ class Player {
 const player = data.motion ? new Player() : null;
 const plots = (data.plots ?? []).map((plot) => addPlot(plot, (time) => player?.seek(time)));
 const redraw = () => (player ? player.draw() : plots.forEach((plot) => plot(NaN)));
+// A notebook frame can get its size without a resize event, so the picture itself is watched too.
+if (player) new ResizeObserver(redraw).observe(byId("machine"));
 window.addEventListener("resize", redraw);
 redraw();
