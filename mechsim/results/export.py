@@ -40,7 +40,7 @@ def _headings(result: Result) -> list[str]:
 
 
 def write_series(result: Result, path: str | os.PathLike[str]) -> None:
-    header, samples = _headings(result), result._samples
+    header, samples = _headings(result), result._recording.samples
     stride = max(_CELLS_AT_ONCE // len(header), 1)
     blocks = (
         np.column_stack([result.times[i : i + stride], samples[i : i + stride]]) for i in range(0, len(samples), stride)
@@ -54,7 +54,7 @@ def series_frame(result: Result) -> Any:
     except ImportError:
         raise missing_extra("to_pandas", "pandas") from None
     time, *columns = _headings(result)
-    return pandas.DataFrame(result._samples, pandas.Index(result.times, name=time), columns, copy=True)
+    return pandas.DataFrame(result._recording.samples, pandas.Index(result.times, name=time), columns, copy=True)
 
 
 def _cells(column: NDArray[Any]) -> list[Any]:

@@ -1,6 +1,6 @@
 """A run as plain data. Everything else that a result shows is worked out from this and the model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,7 @@ class Recording(NamedTuple):
     start_time: float
     end_time: float
     sample_interval: float
-    # A row for each time, and a column for each of `sampled`, in its order; or the function that will give them.
-    samples: NDArray[np.float64] | Callable[[], NDArray[np.float64]]
+    samples: NDArray[np.float64]  # a row for each time, and a column for each of `sampled`, in its order
     sampled: Mapping[str, tuple[int, str]]
     signals: Mapping[str, tuple[int, str]]  # every signal: its place in `final`, and its unit
     final: NDArray[np.float64]

@@ -39,15 +39,10 @@ class Result:
         return self._model.updated(changes) if changes else self._model
 
     @cached_property
-    def _samples(self) -> NDArray[np.float64]:
-        samples = self._recording.samples
-        return samples() if callable(samples) else samples
-
-    @cached_property
     def times(self) -> NDArray[np.float64]:
         """The evenly spaced times of the samples."""
         recording = self._recording
-        return recording.start_time + recording.sample_interval * np.arange(len(self._samples), dtype=float)
+        return recording.start_time + recording.sample_interval * np.arange(len(recording.samples), dtype=float)
 
     @cached_property
     def _columns(self) -> dict[str, int]:
@@ -66,7 +61,7 @@ class Result:
             recorded = name in self._recording.signals
             remedy = "add it to run.record" if recorded else suggestion(name, self._columns)
             raise UnknownSignal(f"no signal named {shown(name)} was recorded; {remedy}")
-        return self._samples[:, self._columns[name]]
+        return self._recording.samples[:, self._columns[name]]
 
     def final(self, name: str) -> float:
         """The value of any signal at the end, whether or not it was sampled."""

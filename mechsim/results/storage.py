@@ -59,7 +59,7 @@ def _index(result: Result) -> dict[str, Any]:
 
 def _arrays(result: Result) -> Iterator[tuple[str, NDArray[Any]]]:
     recording = result._recording
-    yield "samples", result._samples
+    yield "samples", result._recording.samples
     yield "final", recording.final[[place for place, _ in recording.signals.values()]]
     yield "impact_counts", recording.impact_counts
     for folder, field in _LOGS.items():

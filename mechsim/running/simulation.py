@@ -2,16 +2,12 @@
 
 import contextlib
 import copy
-import functools
 import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
 from mechsim.kernel import codes
@@ -23,16 +19,11 @@ from mechsim.results.recording import Recording
 from mechsim.results.result import Result
 from mechsim.results.state import State
 from mechsim.running import messages
+from mechsim.running.crossings import Crossings
 from mechsim.running.progress import Progress
 from mechsim.running.python_laws import PythonLaws
 from mechsim.running.world import World
 
-# Crossings by time-stepping are measured in the time that the fastest body has needed to cover the model's size.
-_FIRST_CROSSING, _LONGEST_CROSSING, _LONGEST_STEP = 1e-5, 0.2, 1e-4
-_SHORTEST_UNIT = 1e-4  # of the run's length
-_CROSSING_STEPS = 200
-_AT_ONCE = 600  # steps
-_SMALL = 200  # bodies
 _COUNTS = ("steps", "rejected", "evaluations")
 
 
@@ -44,7 +35,9 @@ class Simulation:
             raise ModelError(f"simulate needs a Model, not {shown(model)}; read a file with mechsim.load")
         if start is not None and not isinstance(start, State):
             raise ModelError(f"start: {shown(start)} is not a Result or a State; give the result of an earlier run")
-        self.model, self.settings = model, {key: value for key, value in settings.items() if value is not None}
+        self.model = model
+        # Copied, because the result reads them later, when the caller's lists may have changed.
+        self.settings = {key: copy.deepcopy(value) for key, value in settings.items() if value is not None}
         self.run = run = Run(**{**given(model.run), **self.settings}) if self.settings else model.run
         if run.until is None:
             raise model.error("run.until", "missing; give the end time here, or as --until")
@@ -57,11 +50,7 @@ class Simulation:
         custom = lowered.has_python and any(isinstance(force, CustomForce) for force in model.forces.values())
         self.world = world = World(lowered, run, run.until, start, custom)
         self.laws = PythonLaws(model, lowered, lambda: world.memory) if lowered.has_python else None
-        self.crossings: list[tuple[int, float, float]] = []
-        self._crossed_at = 0
-        self._start = copy.deepcopy(start) if start else None
-        self._stop: tuple[str, int] | None = None
-        self._samples: Callable[[], NDArray[np.float64]] | None = None
+        self.crossings = Crossings(world, run)
         outcome = world.perform(codes.START)
         if self.laws and self.laws.error:
             raise self.laws.error
@@ -78,7 +67,7 @@ class Simulation:
     def stop_after(self, wish: tuple[str, int]) -> None:
         if not (isinstance(wish, tuple | list) and len(wish) == 2 and isinstance(wish[1], Integral) and wish[1] > 0):
             raise ModelError(f"stop_after: {shown(wish)} is not a name and a count; write it like ('hit', 3)")
-        name, count = self._stop = wish[0], wish[1]
+        name, count = wish
         self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
 
     def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
@@ -91,72 +80,22 @@ class Simulation:
                 return outcome
             progress((world.head["time"] - world.start_time) / world.head["duration"])
 
-    def _cross(self, reason: int, progress: Callable[[float], None]) -> int:
-        """Get past trouble by time-stepping. Trouble that returns at once is given a longer stretch."""
-        head = self.world.head
-        start, duration = float(head["time"]), float(head["duration"])
-        # The floor keeps a runaway speed, as of an elastic ball in a press, from making the crossings endless too.
-        unit = min(max(float(head["extent"] / head["speed"]), _SHORTEST_UNIT * duration), duration)
-        span = max(_FIRST_CROSSING * unit, 1e-11 * start)
-        longest = _LONGEST_STEP * unit
-        if reason == codes.PILE_UP:  # what the springs and films allowed before still holds
-            longest = min(longest, max(0.1 * head["step"], span / _CROSSING_STEPS))
-        if self.crossings and head["steps"] - self._crossed_at < _AT_ONCE:
-            _, before, after = self.crossings[-1]
-            if start - after < 0.05 * unit:
-                span = max(span, min(4 * (after - before), _LONGEST_CROSSING * unit))
-        end = min(start + span, self.until)
-        head["until"], head["fixed_step"] = end, min(span / _CROSSING_STEPS, longest, self.run.step or longest)
-        outcome = self._carry_out(codes.STEPPING, progress)
-        head = self.world.head
-        head["until"], head["step"], head["trigger"] = self.until, max(head["step"], span), -1
-        head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
-        self._crossed_at = int(head["steps"])
-        if outcome == codes.DONE:
-            self.crossings.append((reason, start, end))
-        return outcome
-
-    def finishes_unsampled(self) -> bool:
-        """Try a small model without its samples, for one turn of the kernel. If that is not enough, start again."""
-        if (
-            self.laws
-            or self.run.method != "events"
-            or len(self.lowered.bodies) > _SMALL
-            or not self.world.head["sample_total"]
-        ):
-            return False
-        started = self.world.memory.copy()
-        self.world.head["sample_total"] = 0
-        try:
-            if self.world.perform(codes.EVENTS) == codes.DONE:
-                self._samples = functools.partial(_sampled_again, self.model, self.settings, self._start, self._stop)
-        finally:  # after Ctrl-C too, or the part that is kept would have no samples
-            if self._samples is None:
-                self.world.restore(started)
-        return self._samples is not None
-
     def advance(self, progress: Callable[[float], None]) -> int:
         if self.run.method == "moreau":
             return self._carry_out(codes.STEPPING, progress)
-        while (outcome := self._carry_out(codes.EVENTS, progress)) in messages.CROSSED:
-            if not self.lowered.rules:
-                break  # without contacts, a smaller scheme would only hide a force that has blown up
-            outcome = self._cross(outcome, progress)
-            if outcome != codes.DONE or self.world.head["time"] >= self.until:
-                break
-        return outcome
+        return self.crossings.advance(lambda task: self._carry_out(task, progress))
 
     def result(self, failure: str | None = None) -> Result:
         world, lowered = self.world, self.lowered
         world.perform(codes.MEASURE)
         memory, head = world.memory, world.head
         duties = duties_of(self.model, memory["joints"])
-        notices = messages.end_notices(world, self.run, self.crossings) + bearing_notices(self.model, duties)
+        notices = messages.end_notices(world, self.run, self.crossings.stretches) + bearing_notices(self.model, duties)
         recording = Recording(
             start_time=world.start_time,
             end_time=float(head["time"]),
             sample_interval=float(head["sample_interval"]),
-            samples=self._samples or memory["samples"][: head["sample_next"]],
+            samples=memory["samples"][: head["sample_next"]],
             sampled=world.signals,
             signals=lowered.signals,
             final=memory["signals"].copy(),
@@ -172,18 +111,6 @@ class Simulation:
             duties=duties,
         )
         return Result(self.model, recording, self.settings)
-
-
-def _sampled_again(
-    model: Model, settings: dict[str, Any], start: State | None, stop: tuple[str, int] | None
-) -> NDArray[np.float64]:
-    """Samples cost more than a short run itself, and are often never read. Runs repeat exactly, so they can wait."""
-    simulation = Simulation(model, settings, start)
-    if stop:
-        simulation.stop_after(stop)
-    simulation.advance(lambda _: None)
-    simulation.world.perform(codes.MEASURE)
-    return simulation.world.memory["samples"][: simulation.world.head["sample_next"]]
 
 
 @contextlib.contextmanager
@@ -223,7 +150,7 @@ def simulate(
     try:
         with _deferring_interrupts(simulation.laws):
             show = progress if callable(progress) else bar if progress else lambda _: None
-            outcome = codes.DONE if simulation.finishes_unsampled() else simulation.advance(show)
+            outcome = simulation.advance(show)
         if outcome != codes.DONE:
             error = RunError(messages.failure(simulation.world, outcome))
     except KeyboardInterrupt:

@@ -8,7 +8,7 @@ import numpy as np
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.kernel import codes
 from mechsim.kernel.entry import kernel
-from mechsim.kernel.memory import TABLES, Memory
+from mechsim.kernel.memory import TABLES
 from mechsim.lowering import Lowered
 from mechsim.lowering.assemble import room_for
 from mechsim.model import Run
@@ -93,12 +93,6 @@ class World:
     @property
     def head(self) -> Any:
         return self.memory.head
-
-    def restore(self, earlier: Memory) -> None:
-        """Go back to a copy of the memory. The outputs keep their arrays, and are written over."""
-        for name in ("chosen", "samples", "log", "joint_log"):
-            earlier.attach(name, self.memory[name])
-        self.memory = earlier
 
     def perform(self, task: int) -> int:
         while (outcome := kernel()(self.memory.address, task)) == codes.NEED_SPACE:
