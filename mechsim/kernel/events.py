@@ -61,7 +61,7 @@ def _begin(w: World) -> int:
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
         if pair.kind == RUB and slot.mode == SLIDING and w.joints[pair.first].kind != REVOLUTE:
-            slot.side = 1.0 if slot.load_x >= 0.0 else -1.0
+            slot.side = 1.0 if slot.load_x + slot.load_y >= 0.0 else -1.0
     write_slope(w, SLOPES)
     for i in range(w.length):
         if not abs(w.states[SLOPES * w.length + i]) < math.inf:
@@ -149,6 +149,9 @@ def _relist(w: World, travel: float) -> int:
 @routine
 def _take_step(w: World) -> int:
     stop = switch_forces(w)
+    if w.jolted:
+        w.unsettled = True
+        return GOING
     if not w.fresh:
         outcome = _begin(w)
         if outcome != GOING:

@@ -5,9 +5,9 @@ import math
 from mechsim.kernel.bodies import norm, turned
 from mechsim.kernel.codes import ARGUMENTS, FORCE, MOTOR, SPRING, TORQUE, TORSION_SPRING
 from mechsim.kernel.jit import call_outside, routine
-from mechsim.kernel.records import Body, Force, World
+from mechsim.kernel.records import Body, Force, Joint, World
 from mechsim.kernel.rows import push
-from mechsim.kernel.splines import span_of
+from mechsim.kernel.splines import span_at, span_of
 
 
 @routine
@@ -95,9 +95,15 @@ def apply_forces(w: World, time: float) -> None:
 
 
 @routine
+def _table_rate(w: World, joint: Joint) -> float:
+    return span_at(w, joint.knots, joint.spans, joint.span, w.time - joint.cycle)[1]
+
+
+@routine
 def switch_forces(w: World) -> float:
     """Turn timed forces on or off, and return the next time at which a force or a drive changes abruptly."""
     stop = math.inf
+    moved = False
     for i in range(len(w.forces)):
         force = w.forces[i]
         force.on = force.start <= w.time < force.stop
@@ -107,8 +113,15 @@ def switch_forces(w: World) -> float:
         joint = w.joints[i]
         if joint.sharp:
             later = w.time + 1e-12 * max(abs(w.time), w.duration)
-            start = joint.frequency * math.floor(later / joint.frequency) if joint.frequency > 0.0 else 0.0
-            knot = start + w.numbers[joint.knots + span_of(w, joint.knots, joint.spans, later - start) + 1]
+            cycle = joint.frequency * math.floor(later / joint.frequency) if joint.frequency > 0.0 else 0.0
+            span = span_of(w, joint.knots, joint.spans, later - cycle)
+            joint.last_rate = joint.last_rate if w.jolted else _table_rate(w, joint)
+            if w.time < w.until or w.steps == 0:
+                moved |= span != joint.span or cycle != joint.cycle
+                joint.span = span
+                joint.cycle = cycle
+            knot = cycle + w.numbers[joint.knots + span + 1]
             if knot > w.time:
                 stop = min(stop, knot)
+    w.jolted |= moved
     return stop

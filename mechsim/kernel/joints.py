@@ -16,7 +16,7 @@ from mechsim.kernel.codes import DISTANCE, FIXED, GEAR, NO_DRIVE, REVOLUTE, SINE
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Body, Joint, Row, World
 from mechsim.kernel.rows import bind, point_row, relative_velocity
-from mechsim.kernel.splines import spline_at
+from mechsim.kernel.splines import span_at, spline_at
 
 
 @routine
@@ -54,13 +54,13 @@ def _gear_row(row: Row, joint: Joint, a: Body, b: Body, arm_x: float, arm_y: flo
 @routine
 def _drive(w: World, joint: Joint, time: float) -> tuple[float, float, float]:
     if joint.drive == SINE:
-        sine = joint.amplitude * math.sin(joint.frequency * time)
-        cosine = joint.amplitude * math.cos(joint.frequency * time)
+        sine = joint.amplitude * math.sin(joint.frequency * time + joint.phase)
+        cosine = joint.amplitude * math.cos(joint.frequency * time + joint.phase)
         return sine, joint.frequency * cosine, -joint.frequency * joint.frequency * sine
+    if joint.sharp:  # a step that ends on a knot must not feel the next span
+        return span_at(w, joint.knots, joint.spans, joint.span, time - joint.cycle)
     if joint.drive == SPLINE:
-        turns = math.floor(time / joint.frequency) if joint.frequency > 0.0 else 0
-        value, rate, acceleration = spline_at(w, joint.knots, joint.spans, time - turns * joint.frequency)
-        return value, rate, acceleration
+        return spline_at(w, joint.knots, joint.spans, time)
     return joint.amplitude * time, joint.amplitude, 0.0
 
 
@@ -110,7 +110,7 @@ def place_joint(w: World, joint: Joint, time: float) -> None:
     joint.coordinate = row.value
     if joint.drive != NO_DRIVE:
         target, row.rate, joint.demand = _drive(w, joint, time)
-        row.value -= target
+        row.value -= target + joint.offset
         row.bias -= joint.demand
 
 

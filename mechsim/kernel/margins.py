@@ -23,7 +23,7 @@ def widen_margins(w: World) -> None:
         else:
             margin = (slot.direction * pair.slip + pair.backlog + 0.25 * w.creep) / w.speed
             if slot.side != 0.0:
-                margin = min(margin, slot.load * slot.weight / w.acceleration + 10.0 * SLACK)
+                margin = min(margin, (slot.load - slot.rival) * slot.weight / w.acceleration + 10.0 * SLACK)
         if pair.kind == SHAPES and not slot.friction:
             margin = min(margin, (pair.inside + 2.0 * w.touch) / w.extent)
         slot.margin = margin

@@ -20,7 +20,8 @@ def sum_reactions(w: World, vector: Table[float], impulsive: bool) -> None:
         joint.fx = first if pin else -first * joint.ey
         joint.fy = second if pin else first * joint.ex
         joint.moment = 0.0 if pin else second
-        joint.effort = vector[w.rows[joint.free].place] if joint.drive != NO_DRIVE else 0.0
+        joint.drive_effort = vector[w.rows[joint.free].place] if joint.drive != NO_DRIVE else 0.0
+        joint.effort = joint.drive_effort
     for i in range(w.used_count):
         pair = w.pairs[w.used[i]]
         index = w.rules[pair.rule].joint

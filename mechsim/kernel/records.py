@@ -127,11 +127,18 @@ class Joint:
     knots: int  # where its spline starts in `numbers`
     spans: int
     sharp: bool  # steps stop at its knots
+    span: int  # the span that the present step lies in, and when that span's cycle began
+    cycle: float
+    last_rate: float  # at the end of the span before
+    phase: float  # with these a drive takes up from the present pose, in a continued run
+    offset: float
+    lever: float  # of a slide that can bind: two over its length
     ledger: int
     fx: float  # what it exerts on its second body, and the moment about its anchor
     fy: float
     moment: float
     effort: float  # along its coordinate
+    drive_effort: float  # the drive's part of that
     peak_load: float  # the duty that a bearing has seen
     peak_load_speed: float
     least_speed: float
@@ -309,6 +316,8 @@ class Slot:
     known_bound: float
     has_secant: bool
     side: float  # during a step, the sign that a slide's load keeps; otherwise zero
+    tilted: bool  # and whether that load is its moment's
+    rival: float  # the load that would take over from it
     linear_x: float  # that direction in the factored matrix
     linear_y: float
     idle: bool
@@ -423,6 +432,7 @@ class World:
     impulsive: bool  # the slots' forces are impulses, on top of no other load
     stepping: bool
     driven: bool
+    jolted: bool  # a table has moved on to its next row, where its rate may jump
     cautious: bool  # the last attempt failed
     violation: float  # of dropped rows, at the start of the step
     fastest: float  # speed of any piece

@@ -13,6 +13,7 @@ from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, 
 from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
+from mechsim.kernel.jolts import jolt
 from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.own_laws import apply_own_laws
 from mechsim.kernel.records import Island, Pair, World
@@ -177,6 +178,8 @@ def choose_modes(w: World) -> int:
 def resolve(w: World) -> int:
     """Deal with whatever is due at the present instant."""
     switch_forces(w)
+    if w.jolted:
+        jolt(w)
     w.fresh = False
     if w.pair_count == 0:
         w.unsettled = False

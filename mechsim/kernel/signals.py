@@ -26,7 +26,8 @@ def measure(w: World, vector: int) -> None:
         out[at + 2] = joint.moment
         out[at + 3] = joint.coordinate
         out[at + 4] = joint.speed
-        at += 5
+        out[at + 5] = joint.drive_effort
+        at += 6
     for i in range(2 * len(w.rules)):
         out[at + i] = 0.0
     for i in range(w.used_count):

@@ -20,7 +20,11 @@ def span_of(w: World, knots: int, spans: int, at: float) -> int:
 @routine
 def spline_at(w: World, knots: int, spans: int, at: float) -> tuple[float, float, float]:
     """The value and its first two derivatives."""
-    span = span_of(w, knots, spans, at)
+    return span_at(w, knots, spans, span_of(w, knots, spans, at), at)
+
+
+@routine
+def span_at(w: World, knots: int, spans: int, span: int, at: float) -> tuple[float, float, float]:
     x = at - w.numbers[knots + span]
     value = slope = bend = 0.0
     for power in range(6):

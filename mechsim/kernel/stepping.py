@@ -17,6 +17,7 @@ from mechsim.kernel.forces import apply_forces, switch_forces
 from mechsim.kernel.islands import gather, prepare_slots
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
+from mechsim.kernel.jolts import jolt
 from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
 from mechsim.kernel.records import World
@@ -112,6 +113,9 @@ def _sample(w: World, start: float, step: float) -> None:
 def _take_step(w: World) -> int:
     start = w.time
     end = min(switch_forces(w), w.until)
+    if w.jolted:
+        jolt(w)
+        w.fastest = fastest_piece(w)
     step = w.fixed_step
     if step * w.fastest > 0.5 * w.thinnest and w.pair_count + (w.skin < math.inf) > w.joint_pairs:
         step = max(0.5 * w.thinnest / w.fastest, 1e-6 * step)  # or one shape could pass through another

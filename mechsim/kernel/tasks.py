@@ -45,6 +45,7 @@ def _start(w: World) -> int:
     load_bodies(w, NOW)
     update_scales(w)
     switch_forces(w)
+    w.jolted = False
     w.used_count = w.slot_count = w.island_count = 0
     outcome = _agree_with_joints(w)
     if outcome != GOING:

@@ -137,7 +137,7 @@ def _lower(model: Model, until: float) -> Lowered:
     few = meetings.possible <= _FEW_PAIRS
     pairs = len(tables["pairs"]) + 2 + (meetings.possible if few else 3 * len(tables["pieces"]))
     slots = min(2 * pairs, 8 + len(tables["pairs"]))
-    signal_count = 9 * len(start) + 5 * len(model.joints) + 2 * (len(tables["rules"]) + len(tables["forces"]))
+    signal_count = 9 * len(start) + 6 * len(model.joints) + 2 * (len(tables["rules"]) + len(tables["forces"]))
     memory = Memory.build(
         {
             **room_for(len(topology.rows) + len(model.joints), pairs, slots),

@@ -182,5 +182,7 @@ def add_joints(
         if joint.clearance:
             draft.plays.append(play_of(draft, name, joint, joint.clearance))
         elif joint.friction:
+            if isinstance(joint, Prismatic) and joint.length:
+                record["lever"] = 2 / joint.length
             arm = joint.radius if isinstance(joint, Revolute) else 1.0
             add_rub(draft, name, record, "friction", friction=joint.friction * arm)

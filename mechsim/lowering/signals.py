@@ -32,6 +32,10 @@ def name_signals(draft: Draft) -> dict[str, tuple[int, str]]:
         found += [
             (f"joints.{joint}.{name}", unit) for name, unit in (*units.items(), ("speed", units["coordinate"] + "/s"))
         ]
+        drive = f"joints.{joint}.drive"
+        found.append(
+            (drive if draft.records["joints"][draft.joint_index[joint]].get("ledger") else "", "N m" if turns else "N")
+        )
     along = {pair["rule"] for pair in draft.records["pairs"] if turning[pair["first"]]}
     for index, rule in enumerate(draft.rule_names):
         found += [(name, "N m" if index in along else "N") for name in (rule.normal_signal, rule.friction_signal)]

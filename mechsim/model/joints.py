@@ -163,7 +163,8 @@ class Prismatic(SlidingJoint):
     kind: Literal["prismatic"] = Field(default="prismatic", description="The kind of joint.")
     length: Length | None = Field(
         default=None,
-        description="With clearance, the slider's length. Left out, it is √(12 inertia / mass) of the second body.",
+        description="The slider's length, centred on `at`. Friction is then that of its two ends, so it can bind. "
+        "Left out with clearance, it is √(12 inertia / mass) of the second body.",
     )
     width: LengthOrZero = Field(default=0.0, description="With clearance, the slider's width across the axis.")
 
