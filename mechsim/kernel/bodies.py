@@ -2,8 +2,8 @@
 
 import math
 
-from mechsim.kernel.codes import NOW
-from mechsim.kernel.jit import routine
+from mechsim.kernel.codes import LABOUR, NOW
+from mechsim.kernel.jit import call_outside, routine
 from mechsim.kernel.records import Body, World
 
 _CREEP = 1e-9  # of the greatest speed, at most
@@ -51,6 +51,15 @@ def norm(x: float, y: float) -> float:
 @routine
 def add_to_ledger(w: World, entry: int, work: float) -> None:
     w.states[NOW * w.length + 6 * (len(w.bodies) - 1) + entry] += work
+
+
+@routine
+def toil(w: World, labour: int) -> None:
+    """Count work. An event cannot be left half done, so in a long one Python is let in to hear signals."""
+    w.labour += labour
+    if w.labour > w.listen_at + 2 * LABOUR and w.listener != 0:
+        w.listen_at = w.labour
+        call_outside(w.listener, w.numbers, 0, w.exchange)
 
 
 @routine

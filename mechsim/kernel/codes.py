@@ -16,16 +16,18 @@ OFF, OPEN, HELD, SLIDING, GIVEN = range(5)
 # Events
 IMPACT, REST, LIFT, STICK, SLIP = range(5)
 # Tasks
-START, EVENTS, STEPPING, MEASURE = range(4)
+PLACE, AGREE, START, EVENTS, STEPPING, MEASURE = range(6)
 # Outcomes
-GOING, DONE, NEED_SPACE, CONFLICT, JAM, LOCKED, PILE_UP, NO_FORCE, TINY_STEP, NOT_FINITE = range(10)
+GOING, DONE, NEED_SPACE, CONFLICT, JAM, LOCKED, PILE_UP, NO_FORCE, TINY_STEP, NOT_FINITE, STIFF, SWITCHING = range(12)
 
 STAGES = 16  # slopes of one DOP853 step, with those for its interpolant
 DEGREE = 7  # of that interpolant
 # Vectors in `World.states`. Each holds six numbers a body (pose, then velocity) and then the ledger.
-NOW, TRIAL, AHEAD, SLOPES = range(4)
+NOW, TRIAL, AHEAD, LAST, SLOPES = range(5)
 DENSE = SLOPES + STAGES
 VECTORS = DENSE + DEGREE
 ARGUMENTS = 13  # numbers in `World.exchange` ahead of an outside law's answers
 LABOUR = 20_000_000  # of labour, after which the kernel returns to Python
+OVERLAP = 4.0  # touching distances: shapes that are further inside each other overlap
+EXACT, NEARLY = 1e-12, 4e-6  # squared sines between rows: under the first is rounding, under the second a misprint
 DENSE_LIMIT = 24  # time-stepping solves islands of more slots than this by iteration

@@ -10,6 +10,7 @@ they contradict one another it gives huge forces, whose signs tell the search wh
 
 import math
 
+from mechsim.kernel.bodies import toil
 from mechsim.kernel.codes import GIVEN, HELD, OPEN, RUB, SLIDING
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, is_idle, load_places
 from mechsim.kernel.islands import influence, response_at
@@ -163,7 +164,7 @@ def solve_modes(w: World, island: Island, scale: float) -> int:
         if slot.mode != GIVEN:
             slot.force = slot.least if slot.mode == OPEN else 0.0
         typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
-    w.labour += 4 * k * k
+    toil(w, k * k * (4 + k // 8))
     previous = held = sliding = math.inf
     for iteration in range(20):
         held, sliding, turned = _residuals(w, island, newton, n)

@@ -6,13 +6,15 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from mechsim.kernel.bodies import norm, orient
-from mechsim.kernel.codes import AHEAD, DEGREE, DENSE, NOW, SLOPES, STAGES, TRIAL
+from mechsim.kernel.codes import AHEAD, DEGREE, DENSE, LAST, NOW, SLOPES, STAGES, TRIAL
 from mechsim.kernel.dynamics import evaluate, violation_of, write_slope
 from mechsim.kernel.jit import part, routine
 from mechsim.kernel.margins import widen_margins
 from mechsim.kernel.records import World
 
 _END = 12  # the stage at the end of the step
+_FELT, _IMPOSSIBLE = 3.0, 12.0  # a step times a rate: below is the motion itself, and above a switch
+_FORGETTING = 0.97  # in each step
 _FIFTH, _THIRD, _INTERPOLANT = STAGES, STAGES + 1, STAGES + 2
 
 
@@ -101,12 +103,34 @@ def attempt(w: World, step: float) -> float:
     """Step from NOW to AHEAD, given the first slope. Returns the error as a share of what is allowed."""
     if not _take_stages(w, step, 1, _END):
         return math.inf
+    for i in range(w.length if len(w.forces) > 0 else 0):
+        w.states[LAST * w.length + i] = w.states[TRIAL * w.length + i]
     _combine(w, AHEAD, _END, step, True)
     fifth = _largest_error(w, _FIFTH, step)
     third = _largest_error(w, _THIRD, step)
     if not fifth + third < math.inf:
         return math.inf
     return fifth / math.sqrt(fifth + 0.01 * third) if fifth > 0.0 else 0.0
+
+
+@routine
+def feel_stiffness(w: World) -> None:
+    """The last stage and the next step's start lie at one time. Their differences give a rate r: a = r v + r^2 x."""
+    states = w.states
+    n = w.length
+    x = v = a = 0.0
+    for i in range(len(w.bodies) - 1 if w.last_step > 0.0 else 0):
+        for k in range(3):
+            at = 6 * i + k
+            mass = 1.0 / w.weights[w.bodies[i].place + k]
+            x += mass * (states[NOW * n + at] - states[LAST * n + at]) ** 2
+            v += mass * (states[NOW * n + at + 3] - states[LAST * n + at + 3]) ** 2
+            a += mass * (states[SLOPES * n + at + 3] - states[(SLOPES + _END - 1) * n + at + 3]) ** 2
+    rate = 2.0 * math.sqrt(a) / (math.sqrt(v) + math.sqrt(v + 4.0 * math.sqrt(a * x)))
+    w.decay *= _FORGETTING
+    if _FELT < rate * w.last_step < _IMPOSSIBLE and v > 1e-28 * w.energy:
+        w.decay = max(w.decay, rate)
+    w.last_step = 0.0
 
 
 @routine

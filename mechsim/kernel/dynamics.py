@@ -130,11 +130,15 @@ def rate_error(w: World, row: Row) -> float:
 
 
 @routine
+def row_size(w: World, row: Row) -> float:
+    """How much a row's value changes when the bodies' points move by a unit of length."""
+    return abs(row.ax) + abs(row.ay) + abs(row.bx) + abs(row.by) + (abs(row.aw) + abs(row.bw)) / w.extent
+
+
+@routine
 def violation_of(w: World, row: Row) -> float:
     """A row's value as a distance: how far the bodies' points must move to mend it."""
-    return abs(row.value) / (
-        abs(row.ax) + abs(row.ay) + abs(row.bx) + abs(row.by) + (abs(row.aw) + abs(row.bw)) / w.extent
-    )
+    return abs(row.value) / row_size(w, row)
 
 
 @routine

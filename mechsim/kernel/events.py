@@ -2,6 +2,7 @@
 
 import math
 
+from mechsim.kernel.audit import audit_energy
 from mechsim.kernel.bodies import load_bodies, update_scales
 from mechsim.kernel.codes import (
     AHEAD,
@@ -14,7 +15,6 @@ from mechsim.kernel.codes import (
     NO_FORCE,
     NOT_FINITE,
     NOW,
-    PILE_UP,
     REVOLUTE,
     RUB,
     SLIDING,
@@ -22,7 +22,7 @@ from mechsim.kernel.codes import (
     TINY_STEP,
     TRIAL,
 )
-from mechsim.kernel.dop853 import attempt, bound_motion, dropped_violation, finish, interpolate
+from mechsim.kernel.dop853 import attempt, bound_motion, dropped_violation, feel_stiffness, finish, interpolate
 from mechsim.kernel.dynamics import evaluate, gauge_acceleration, project, write_slope
 from mechsim.kernel.forces import switch_forces
 from mechsim.kernel.islands import adopt_modes, gather_closed
@@ -31,13 +31,15 @@ from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import has_finished
 from mechsim.kernel.margins import most_broken, widen_margins
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.pace import pace_slots
+from mechsim.kernel.progress import check_progress
 from mechsim.kernel.records import World
 from mechsim.kernel.scan import scan
 from mechsim.kernel.settle import resolve
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.watch import look, watch
 
-_PILE_OF_EVENTS, _PILE_OF_STEPS = 200, 2000  # this many must get somewhere
+_STABLE = 5.0  # a step times the fastest rate; the method's limit is 6.4, where the ledger fills with noise
 _GAUSS = math.sqrt(0.15)  # offset of the outer nodes of the three-point rule
 
 
@@ -72,6 +74,10 @@ def _begin(w: World) -> int:
         for i in range(w.slot_count):
             w.slots[i].at_start = w.slots[i].margin
     note_duty(w)
+    audit_energy(w)
+    pace_slots(w)
+    if len(w.forces) > 0:
+        feel_stiffness(w)
     w.violation = dropped_violation(w) if w.redundant > 0 else 0.0
     w.fastest = fastest_piece(w) if w.skin < math.inf else 0.0
     w.fresh = True
@@ -80,7 +86,7 @@ def _begin(w: World) -> int:
 
 @routine
 def _longest_step(w: World) -> float:
-    longest = min(w.step, w.max_step, 2.0 * w.skin / w.fastest)
+    longest = min(w.step, w.max_step, w.pulse_step, _STABLE / w.decay, 2.0 * w.skin / w.fastest)
     for i in range(len(w.bodies) - 1 if w.pair_count > 0 else 0):
         if w.bodies[i].oriented:
             longest = min(longest, 4.0 / abs(w.states[NOW * w.length + 6 * i + 5]))
@@ -175,7 +181,7 @@ def _take_step(w: World) -> int:
             return _relist(w, 3.0 * travel)
         fraction = scan(w, step)
         w.odometer += travel
-        if w.slot_count > 0:
+        if w.slot_count > 0 and fraction > 0.0:
             fraction = watch(w, step, fraction)
             _follow_pulses(w, step, fraction)
     reached = end if fraction == 1.0 and step == end - w.time else w.time + fraction * step
@@ -189,6 +195,9 @@ def _take_step(w: World) -> int:
         w.states[NOW * w.length + i] = w.states[AHEAD * w.length + i]
     w.time = reached
     w.steps += 1
+    w.lag = 0.0
+    w.last_step = step if fraction == 1.0 and reached != stop else 0.0
+    w.piled_pulses += fraction * step / w.pulse_step
     w.fresh = False
     w.unsettled = w.trigger >= 0 or reached == stop
     outcome = project(w)
@@ -202,26 +211,9 @@ def _take_step(w: World) -> int:
 
 
 @routine
-def _check_progress(w: World) -> int:
-    """An event among many contacts is dear, so among those, time-stepping takes over sooner."""
-    w.piled += 1
-    w.piled_events += w.unsettled
-    crowded = w.piled_events >= _PILE_OF_EVENTS
-    if not crowded and w.piled < _PILE_OF_STEPS:
-        return GOING
-    elapsed = w.time - w.pile_time
-    travel = elapsed * w.speed / (w.extent * w.piled)
-    w.piled = w.piled_events = 0
-    w.pile_time = w.time
-    if crowded:
-        return PILE_UP if travel < min(1e-6 + 2e-7 * w.used_count**2, 2e-4) else GOING
-    return TINY_STEP if travel < 1e-7 and elapsed < 1e-5 * w.duration else GOING
-
-
-@routine
 def advance_by_events(w: World) -> int:
     w.stepping = False
-    w.labour = 0
+    w.labour = w.listen_at = 0
     while w.labour < LABOUR and not w.halt:
         w.labour += 200 * (len(w.bodies) + w.pair_count)
         outcome = GOING
@@ -233,7 +225,7 @@ def advance_by_events(w: World) -> int:
         if outcome == GOING and not w.halt:
             outcome = DONE if has_finished(w) else _take_step(w)
         if outcome == GOING:
-            outcome = _check_progress(w)
+            outcome = check_progress(w)
         if outcome != GOING:
             return outcome
     return GOING

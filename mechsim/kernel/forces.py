@@ -32,6 +32,16 @@ def _tell(w: World, at: int, body: Body, arm_x: float, arm_y: float) -> None:
 
 
 @routine
+def ask_law(w: World, force: Force, time: float) -> None:
+    """Write an outside law's arguments."""
+    w.exchange[0] = time
+    for k in range(2):
+        body = w.bodies[force.b if k else force.a]
+        arm_x, arm_y = turned(body, force.bx, force.by) if k else turned(body, force.ax, force.ay)
+        _tell(w, 1 + 6 * k, body, arm_x, arm_y)
+
+
+@routine
 def _apply(w: World, force: Force, time: float) -> float:
     """Returns the power that does not go into stored energy."""
     a = w.bodies[force.a]
@@ -61,15 +71,14 @@ def _apply(w: World, force: Force, time: float) -> float:
     if force.kind == SPRING:
         length = norm(dx, dy)
         x, y = (dx / length, dy / length) if length > 0.0 else (0.0, 0.0)
+        force.fx, force.fy = x, y
         rate = x * (b.vx - b.spin * by - a.vx + a.spin * ay) + y * (b.vy + b.spin * bx - a.vy - a.spin * ax)
         force.output = force.stiffness * (length - force.relaxed) + force.damping * rate
         _act(w, a, ax, ay, force.output * x, force.output * y, 0.0)
         _act(w, b, bx, by, -force.output * x, -force.output * y, 0.0)
         w.stored += 0.5 * force.stiffness * (length - force.relaxed) ** 2
         return -force.damping * rate * rate
-    w.exchange[0] = time
-    _tell(w, 1, a, ax, ay)
-    _tell(w, 7, b, bx, by)
+    ask_law(w, force, time)
     call_outside(force.law, w.numbers, force.numbers, w.exchange)
     force.fx = w.exchange[ARGUMENTS]
     force.fy = w.exchange[ARGUMENTS + 1]

@@ -12,12 +12,15 @@ import math
 
 from mechsim.kernel.bodies import norm, turned, unturned
 from mechsim.kernel.cams import cam_point
-from mechsim.kernel.codes import CAM, CIRCLE, EDGE, HOLE, LIMIT, RUB, SHAPES
+from mechsim.kernel.codes import CAM, CIRCLE, EDGE, HOLE, LIMIT, OVERLAP, RUB, SHAPES
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Body, Pair, Piece, World
 from mechsim.kernel.rows import copy_row, point_row, relative_velocity
 
 _LEAN = 0.05  # a corner whose own edge dips further than this past a face is beside that face, not on it
+_AHEAD = 0.7  # a corner's edge that points more nearly than this past an end does not trail behind the corner
+_SHARPEST = 12.0  # tangent of half a turn of 170 degrees
+_FACING = -0.3  # a corner whose inside lies further than this behind it points away from a face
 
 
 @routine
@@ -25,6 +28,48 @@ def _lean(corner: Piece, body: Body, x: float, y: float) -> float:
     """The least component, along a direction, of the two edges that leave a corner."""
     x, y = unturned(body, x, y)
     return min(x * corner.ux + y * corner.uy, x * corner.vx + y * corner.vy)
+
+
+@routine
+def _ridge(pair: Pair, tip: Piece, b: Body, turn: float, outward: float, depth: float) -> float:
+    """How far short of a convex end a pressed tip is handed on: to the next edge, or the end to the tip's own edge.
+
+    If the normal must turn by psi for that, the depth becomes d cos(psi) + s sin(psi) at a distance s from the end.
+    That equals d at s = d tan(psi / 2), so the spring's energy does not change there.
+    """
+    least = turn if depth > 0.0 else 0.0
+    nx, ny = unturned(b, pair.nx, pair.ny)
+    for k in range(2 if tip.corner else 0):
+        x, y = (tip.ux, tip.uy) if k == 0 else (tip.vx, tip.vy)
+        ahead = outward * (nx * y - ny * x)
+        if ahead < _AHEAD:
+            least = min(least, (nx * x + ny * y) / (1.0 - ahead))
+    return depth * min(least, _SHARPEST) if tip.corner or least < _SHARPEST else 0.0
+
+
+@routine
+def _press_edge(pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height: float) -> float:
+    """Where a compliant tip belongs on an edge. Past a hollow end its height is its distance from that end."""
+    nx, ny = pair.nx, pair.ny
+    rounded = pair.radius + face.radius > 0.0
+    for k in range(2):
+        outward = 2.0 * k - 1.0
+        turn = face.turn_end if k else face.turn_start
+        within = face.length - run - face.buried_end if k else run - face.buried_start
+        if turn >= 0.0:
+            pair.inside = min(pair.inside, within - _ridge(pair, tip, b, turn, outward, -height))
+        elif tip.kind == CAM or not (pair.closed or (rounded and height > 0.0)):
+            pair.inside = min(pair.inside, within)
+        elif within < 0.0:
+            side = 1.0 if rounded and height > 0.0 else -1.0
+            if side < 0.0:  # the next edge takes over where the tip comes under it
+                short = (within * (1.0 - turn * turn) + 2.0 * turn * height) / (1.0 + turn * turn)
+                pair.inside = min(pair.inside, short)
+            pair.bend = side / norm(within, height)
+            pair.nx = pair.bend * (height * nx + outward * within * ny)
+            pair.ny = pair.bend * (height * ny - outward * within * nx)
+            return 1.0 / pair.bend
+    return height
 
 
 @routine
@@ -66,10 +111,16 @@ def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
         height = out_x * (dx - x) + out_y * (dy - y)
         pair.bend = curvature / (1.0 + curvature * height)
         nx, ny = turned(a, out_x, out_y)
+        if pair.compliant and tip.corner:
+            pair.inside = face.bound * _lean(tip, b, nx, ny)
     else:
         height = nx * dx + ny * dy - face.radius
         pair.bend = 0.0
-        if face.kind == EDGE:
+        if face.kind == EDGE and pair.compliant:
+            pair.nx, pair.ny, pair.radius = nx, ny, radius
+            height = _press_edge(pair, face, tip, b, nx * dy - ny * dx, height + face.radius) - face.radius
+            nx, ny = pair.nx, pair.ny
+        elif face.kind == EDGE:
             run = nx * dy - ny * dx
             # Past a concave end lies solid, where a sunken corner must not slip between two edges.
             to_end = face.length - run + (0.0 if face.sharp_end else w.sink)
@@ -121,6 +172,23 @@ def _brushes_past(w: World, pair: Pair, face: Piece, tip: Piece) -> bool:
 
 
 @routine
+def shallow(w: World, pair: Pair) -> float:
+    """How far behind an edge a tip can be, and still have come from its front."""
+    radii = w.pieces[pair.first].radius + min(pair.radius, w.pieces[pair.second].bound)
+    return w.sink + OVERLAP * w.touch + 0.5 * radii
+
+
+@routine
+def faces(w: World, pair: Pair) -> bool:
+    """Whether a tip points at an edge, however far a pressed shape has tilted."""
+    tip = w.pieces[pair.second]
+    if pair.behind or not tip.corner:
+        return not pair.behind
+    x, y = turned(w.bodies[pair.b], tip.ux + tip.vx, tip.uy + tip.vy)
+    return x * pair.nx + y * pair.ny > _FACING * norm(x, y)
+
+
+@routine
 def in_play(w: World, pair: Pair) -> bool:
     """Whether these are the pieces that meet here. Far behind an edge is the other side of a shape."""
     if pair.kind != SHAPES:
@@ -131,7 +199,9 @@ def in_play(w: World, pair: Pair) -> bool:
     tip = w.pieces[pair.second]
     if face.kind != EDGE or pair.closed:
         return True
-    if pair.behind or pair.gap < -(w.sink + 4.0 * w.touch + 0.5 * (face.radius + min(pair.radius, tip.bound))):
+    if pair.compliant:
+        return faces(w, pair) and -pair.gap <= shallow(w, pair)
+    if pair.behind or -pair.gap > shallow(w, pair):
         return False
     return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip))
 
@@ -165,6 +235,22 @@ def slowest_impact(w: World, pair: Pair) -> float:
     if pair.inside < 4.0 * w.touch and radius > 0.0:  # passing from a corner to an edge happens a tolerance late
         tilt += 4.0 * w.touch / radius
     return w.creep + tilt * abs(pair.glide)
+
+
+@routine
+def deepest_graze(w: World, pair: Pair) -> float:
+    """The approach that curvature turns back within the touching distance: at a seam, or the mouth of an exact fit."""
+    if pair.kind != SHAPES or pair.bend <= 0.0:
+        return 0.0
+    corner = w.pieces[pair.first].corner or w.pieces[pair.second].corner
+    room = pair.gap + 1.5 * (w.touch if corner else min(w.touch, 1e-8 * w.extent))
+    return abs(pair.glide) * min(math.sqrt(2.0 * pair.bend * max(room, 0.0)), 0.01)
+
+
+@routine
+def contact_point(w: World, pair: Pair) -> tuple[float, float]:
+    b = w.bodies[pair.b]
+    return b.x + pair.arm_x - pair.radius * pair.nx, b.y + pair.arm_y - pair.radius * pair.ny
 
 
 @routine

@@ -55,7 +55,7 @@ def take_stage(w: World, island: Island, amount: float) -> None:
 @routine
 def _approaches(w: World, slot: Slot) -> bool:
     pair = w.pairs[slot.pair]
-    return not slot.friction and slot.before < -pair.slow and not w.rules[pair.rule].compliant
+    return not slot.friction and slot.before < -pair.slow - pair.graze and not pair.compliant
 
 
 @routine
@@ -69,8 +69,11 @@ def _restitution(w: World, slot: Slot, by_impulse: bool) -> float:
 
 
 @routine
-def _solve_together(w: World, island: Island, share: float) -> bool:
-    """Newton's law, or Poisson's in two phases, with every restitution multiplied by `share`."""
+def _solve_together(w: World, island: Island, share: float, lenient: bool) -> bool:
+    """Newton's law, or Poisson's in two phases, with every restitution multiplied by `share`.
+
+    A `lenient` solve leaves the approaches that are only grazes, so that the mouth of an exact fit is no wedge.
+    """
     begin_round(w, island)
     phases = 1
     for i in range(island.first, island.last):
@@ -86,7 +89,7 @@ def _solve_together(w: World, island: Island, share: float) -> bool:
                 slot.direction = 1 if slot.rate > 0.0 else -1
             slot.fixed = False
             slot.force = 0.0
-            slot.free = slot.rate
+            slot.free = slot.rate + (w.pairs[slot.pair].graze if lenient and not slot.friction else 0.0)
             if phase == phases - 1:
                 slot.free += share * _restitution(w, slot, False) * slot.before
                 slot.least = share * _restitution(w, slot, True) * max(slot.total, 0.0)
@@ -161,16 +164,46 @@ def energy_created(w: World, island: Island) -> float:
 
 
 @routine
+def note_gain(w: World, rule: int, gain: float) -> None:
+    if w.gained == 0:
+        w.gain_rule = rule
+        w.gain_time = w.time
+    w.gained += 1
+    w.gain += gain
+
+
+@routine
+def share_losses(w: World, island: Island) -> None:
+    """Let no pair show a gain in a round that has none.
+
+    Only the sum of simultaneous impulses' works is unique. Where a rate reverses, the mean rate can make one of them
+    positive, as friction's is against the slip after a rebound. The others' losses are then too large by as much.
+    """
+    gains = losses = 0.0
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        if slot.friction and w.pairs[slot.pair].kind != RUB:
+            w.slots[i - 1].work += slot.work
+            slot.work = 0.0
+    for i in range(island.first, island.last):
+        gains += max(w.slots[i].work, 0.0)
+        losses -= min(w.slots[i].work, 0.0)
+    for i in range(island.first, island.last if gains > 0.0 else island.first):
+        slot = w.slots[i]
+        slot.work *= max(1.0 - losses / gains, 0.0) if slot.work > 0.0 else max(1.0 - gains / max(losses, gains), 0.0)
+
+
+@routine
 def _lower_restitution(w: World, island: Island) -> bool:
     low = 0.0
     high = 1.0
     for _ in range(20 if island.dense else 3):
         share = 0.5 * (low + high)
-        if _solve_together(w, island, share) and energy_created(w, island) == 0.0:
+        if _solve_together(w, island, share, False) and energy_created(w, island) == 0.0:
             low = share
         else:
             high = share
-    return _solve_together(w, island, low)
+    return _solve_together(w, island, low, False)
 
 
 @routine
@@ -178,7 +211,7 @@ def _solve_round(w: World, island: Island, points: int, last: int) -> bool:
     normal = w.slots[last]
     law = w.rules[w.pairs[normal.pair].rule].law
     incremental = points == 1 and law != NEWTON and law != OWN_LAW
-    if not (incremental and _follow_routh(w, island, normal, law)) and not _solve_together(w, island, 1.0):
+    if not (incremental and _follow_routh(w, island, normal, law)) and not _solve_together(w, island, 1.0, False):
         return False
     gain = energy_created(w, island)
     if gain == 0.0:
@@ -187,8 +220,7 @@ def _solve_round(w: World, island: Island, points: int, last: int) -> bool:
     for i in range(island.first, island.last):
         guard |= _approaches(w, w.slots[i]) and w.rules[w.pairs[w.slots[i].pair].rule].guard
     if not guard:
-        w.gained += 1
-        w.gain += gain
+        note_gain(w, w.pairs[normal.pair].rule, gain)
         return True
     w.guarded += 1
     for i in range(island.first, island.last):
@@ -216,6 +248,7 @@ def absorb(w: World, group: Group) -> None:
 @routine
 def book_round(w: World, island: Island, holding: bool) -> None:
     """Make a round's impulses real. `holding` marks those that only bring a contact to rest."""
+    share_losses(w, island)
     for i in range(island.first, island.last):
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
@@ -263,7 +296,7 @@ def _choose_members(w: World, island: Island, everyone: bool) -> tuple[int, int,
         if _approaches(w, slot):
             last = i
             fastest = max(fastest, -slot.before)
-        slot.joins = (last == i or pair.loaded or everyone) and not w.rules[pair.rule].compliant
+        slot.joins = (last == i or pair.loaded or everyone) and not pair.compliant
         points += slot.joins
     return points, last, fastest
 
@@ -281,6 +314,8 @@ def strike(w: World, island: Island) -> bool:
         if done == 0:
             couple(w, island)
             first = fastest
+        if w.halt:
+            return True
         if done > _PATIENCE and fastest < _DYING * first:
             break  # an inelastic collapse, which ends where a solve without rebound does
         if done == (_ROUNDS if island.dense else _ROUNDS_BY_ITERATION) or not _solve_round(w, island, points, last):
@@ -288,7 +323,7 @@ def strike(w: World, island: Island) -> bool:
             break
         book_round(w, island, False)
     _choose_members(w, island, True)
-    if not _solve_together(w, island, 0.0):
+    if not _solve_together(w, island, 0.0, True):
         if not make_do(w, island, w.speed):
             w.culprit = island.first
             return False

@@ -122,7 +122,7 @@ def adopt_modes(w: World) -> None:
         elif slot.friction:
             slot.mode = HELD if pair.direction == 0 else SLIDING
         else:
-            slot.mode = GIVEN if w.rules[pair.rule].compliant else HELD
+            slot.mode = GIVEN if pair.compliant else HELD
 
 
 @routine

@@ -1,7 +1,7 @@
 """Jolts: where a table's rate jumps, its drive changes the velocities at once, by an impulse that the ledger books."""
 
 from mechsim.kernel.bodies import add_to_ledger, load_bodies
-from mechsim.kernel.codes import NO_DRIVE, NOW
+from mechsim.kernel.codes import NO_DRIVE, NOW, RUB
 from mechsim.kernel.dynamics import rate_error, spread_velocities
 from mechsim.kernel.impacts import absorb
 from mechsim.kernel.jit import routine
@@ -25,6 +25,8 @@ def jolt(w: World) -> None:
             jumps = True
     if not jumps:
         return
+    for i in range(w.pair_count if w.stepping else 0):  # or a time step would only hold them
+        w.pairs[i].closed &= w.pairs[i].kind == RUB or w.pairs[i].compliant
     factor_joints(w, False)
     obey_all_joints(w, w.impulses, 0)
     for i in range(len(w.joints)):

@@ -4,7 +4,7 @@ import math
 
 from mechsim.kernel.bodies import add_to_ledger, turned
 from mechsim.kernel.codes import IMPACT, LIFT, LIMIT, NO_DRIVE, REST, RUB, SHAPES, SLIP, STICK
-from mechsim.kernel.gaps import curvature_of
+from mechsim.kernel.gaps import contact_point, curvature_of
 from mechsim.kernel.jit import routine
 from mechsim.kernel.reactions import sum_reactions
 from mechsim.kernel.records import Pair, World
@@ -34,6 +34,7 @@ def log_has_room(w: World, pairs: int) -> bool:
 @routine
 def _write(w: World, pair: Pair, kind: int, normal: float, friction: float) -> None:
     w.eventful = True
+    w.last_rule = pair.rule
     if not w.keep_log:
         return
     entry = w.log[w.log_count]
@@ -43,8 +44,7 @@ def _write(w: World, pair: Pair, kind: int, normal: float, friction: float) -> N
     if pair.kind == SHAPES:
         entry.first = w.pieces[pair.first].owner
         entry.second = w.pieces[pair.second].owner
-        entry.x = b.x + pair.arm_x - pair.radius * pair.nx
-        entry.y = b.y + pair.arm_y - pair.radius * pair.ny
+        entry.x, entry.y = contact_point(w, pair)
         entry.nx = pair.nx
         entry.ny = pair.ny
     else:

@@ -65,6 +65,7 @@ def _consider(w: World, i: int, j: int, margin: float) -> None:
     pair = w.pairs[index]
     pair.kind = SHAPES
     pair.rule = rule
+    pair.compliant = w.rules[rule].compliant
     pair.first = first
     pair.second = second
     pair.a = face.body

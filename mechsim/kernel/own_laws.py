@@ -3,7 +3,7 @@
 from mechsim.kernel.bodies import add_to_ledger
 from mechsim.kernel.codes import OWN_LAW
 from mechsim.kernel.dynamics import locate_used
-from mechsim.kernel.impacts import absorb
+from mechsim.kernel.impacts import absorb, note_gain
 from mechsim.kernel.jit import call_outside, routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.records import World
@@ -49,8 +49,7 @@ def apply_own_laws(w: World) -> None:
                 pair.guarded = True
                 w.guarded += 1
                 continue
-            w.gained += 1
-            w.gain += gain
+            note_gain(w, pair.rule, gain)
         pair.struck = True
         pair.speed = -pair.rate
         pair.impulse = w.exchange[1]

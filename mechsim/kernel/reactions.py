@@ -1,6 +1,7 @@
 """What each joint exerts in all: its locked rows, drive, limits, friction, and the contacts or film of its play."""
 
 from mechsim.kernel.codes import FIXED, GEAR, LIMIT, NO_DRIVE, REVOLUTE, SHAPES
+from mechsim.kernel.gaps import contact_point
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Table, World
 from mechsim.kernel.sparse import least_norm
@@ -35,9 +36,9 @@ def sum_reactions(w: World, vector: Table[float], impulsive: bool) -> None:
             joint.fx += side * (normal * pair.nx - friction * pair.ny)
             joint.fy += side * (normal * pair.ny + friction * pair.nx)
             b = w.bodies[joint.b]
-            tip = w.bodies[pair.b]
-            x = tip.x + pair.arm_x - pair.radius * pair.nx - (b.x + b.cos * joint.bx - b.sin * joint.by)
-            y = tip.y + pair.arm_y - pair.radius * pair.ny - (b.y + b.sin * joint.bx + b.cos * joint.by)
+            x, y = contact_point(w, pair)
+            x -= b.x + b.cos * joint.bx - b.sin * joint.by
+            y -= b.y + b.sin * joint.bx + b.cos * joint.by
             joint.moment += side * (normal * (x * pair.ny - y * pair.nx) + friction * (x * pair.nx + y * pair.ny))
         else:
             joint.effort += joint.scale * (pair.second * normal if pair.kind == LIMIT else friction)

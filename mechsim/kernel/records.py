@@ -44,6 +44,7 @@ class Body:
     arm: float  # turns its spin into a typical speed
     travel: float  # bounds on its motion during the present step
     turn: float
+    pressed: int  # the first of its compliant pairs that touch, or -1
 
 
 class Row:
@@ -69,6 +70,7 @@ class Row:
     last: int
     pivot: float  # reciprocal; zero when the row repeats others
     floor: float  # a smaller pivot counts as zero
+    novelty: float  # squared sine of its angle to the rows before it
     dropped: bool
 
 
@@ -159,7 +161,7 @@ class Force:
     stiffness: float
     damping: float
     relaxed: float
-    fx: float
+    fx: float  # for a spring, its direction
     fy: float
     torque: float
     start: float
@@ -171,6 +173,8 @@ class Force:
     ledger: int
     output: float  # tension, torque or size of force, for the record
     measure: float  # whatever else an outside law reports
+    peak: float  # the greatest force and torque that an outside law has been seen to give
+    peak_torque: float
 
 
 class Piece:
@@ -190,8 +194,15 @@ class Piece:
     uy: float
     vx: float
     vy: float
+    u_length: float  # and are this long
+    v_length: float
     sharp_start: bool  # an edge's ends are convex
     sharp_end: bool
+    turn_start: float  # the tangent of half the outline's turn at each end; negative in a hollow
+    turn_end: float
+    buried_start: float  # how much of it lies inside a flush neighbour
+    buried_end: float
+    thickness: float  # how far something can sink into its shape; infinite where that has no meaning
     flat: bool  # one side of a segment without thickness
     front: bool  # and the first of the two
     knots: int
@@ -250,11 +261,15 @@ class Pair:
     radius: float
     bend: float  # curvature of the path of that circle's centre along the face
     glide: float  # and its speed along it
-    slow: float  # an approach slower than this is no impact
+    compliant: bool
+    slow: float  # a slower rate counts as none
+    graze: float  # a slower approach is turned back by curvature, within the touching distance
     closed: bool
     direction: int  # of sliding; zero while it sticks
     backlog: float  # slip against that direction, too slow to count, with which the sliding began
     excused: bool  # it only grazes, where nothing could stop it
+    released: bool  # its rebound cannot be dropped in this event
+    holds: bool  # the search would close it
     behind: bool
     use: bool  # touching; during a scan, able to close
     in_play: bool
@@ -280,6 +295,9 @@ class Pair:
     friction_pulse: float
     loss: float
     leaves_at: float
+    offset: float  # of its spring from the shapes' first touch, so that no change of pieces changes the energy
+    sideways: bool  # it came into play already pressed in
+    next_pressed: int
     entry: int  # its row of the log, counted from one
     next: int
 
@@ -345,6 +363,14 @@ class Island:
     dense: bool  # solved exactly, rather than by iteration
 
 
+class Account:
+    """What the audit keeps of one entry of the ledger."""
+
+    lowest: float
+    gain: float  # the most that it has risen above that
+    when: float
+
+
 class Happening:
     """One row of the event log: what one pair did in one event."""
 
@@ -383,7 +409,7 @@ class World:
     bodies: Table[Body]
     groups: Table[Group]
     joints: Table[Joint]
-    rows: Table[Row]  # those of the groups, then one for each joint's coordinate, then one for each slot
+    rows: Table[Row]  # those of the groups, then one for each joint's coordinate, then one for each slot, and a spare
     entries: Table[Entry]
     forces: Table[Force]
     pieces: Table[Piece]
@@ -403,6 +429,7 @@ class World:
     shifts: Table[float]  # a field of what a time step adds to the poses, to mend drift
     work: Table[float]  # three fields of scratch
     power: Table[float]  # by ledger entry
+    accounts: Table[Account]
     pool: Table[float]
     matrix: Table[float]
     exchange: Table[float]  # arguments and answers of outside laws
@@ -440,12 +467,26 @@ class World:
     event_energy: float
     stored: float  # in springs, at the last evaluation
     start_energy: float
-    start_correction: float
     skin: float  # how far apart pieces may be and still be listed as a pair
     odometer: float  # no piece has moved further than this
     relist_at: float
     thinnest: float
+    soft: bool  # some contact is compliant
+    lag: float  # how late a touch may have been found: the last time step, or zero
+    fine: bool  # time-stepping stands in for events, and must follow stiff elements closely
+    pace: float  # the longest step that the stiffest force allows, and that force
+    stiffest: int
+    pulse_step: float  # the same for the compliant contacts, and their rule
+    stiffest_rule: int
+    decay: float  # the fastest rate that the integrator has felt of late
+    last_step: float
+    retried: float  # the length at which a time step that proved too long is tried again
     overlapping: bool
+    nearly_repeated: bool  # some row all but repeats others at the start
+    off_branch: bool  # the start velocities lead out of a singular position where the joints cannot follow
+    drift: float  # at the end: how far the joints are from closed, and the deepest overlap
+    depth: float
+    carried: bool  # the start state came with its compliant contacts
     sink: float  # how deep behind an edge a time step, or a given start state, may have left a corner
     length: int  # of a state vector
     joint_rows: int  # those in groups
@@ -462,8 +503,13 @@ class World:
     halt: bool  # set from outside
     piled: int  # steps, and events, since the run was last seen to get somewhere
     piled_events: int
+    piled_pulses: float  # steps through compliant pulses, each as a share of the longest allowed
     pile_time: float
+    mean_step: float
     own_law: int  # address of the hook for users' impact laws
+    listener: int  # and of the one that hears signals in a long event
+    listen_at: int
+    custom: bool  # some force is a Python function
 
     sample_start: float
     sample_interval: float
@@ -499,3 +545,22 @@ class World:
     lively_gain: float
     deepest: float
     deepest_slot: int
+    gain_rule: int  # where energy was first created, and when
+    gain_time: float
+    slowed: int  # time steps shortened for a stiff element; the shortest, when, and for which force or rule
+    slowest: float
+    slowed_time: float
+    slowed_force: int
+    slowed_rule: int
+    imbalance: float  # of the ledger: now, and its greatest jump, with the time and the rule of the event there
+    jump: float
+    jump_time: float
+    jump_rule: int
+    last_rule: int
+    audited: int  # the event at which the ledger was last read
+    load: float  # the greatest force in any spring or contact
+    trespass: float  # the deepest that shapes have passed into each other, with the first time, rule and pieces
+    trespass_time: float
+    trespass_rule: int
+    trespass_first: int
+    trespass_second: int

@@ -7,10 +7,12 @@ until those, with that error allowed for, change sign at most once.
 
 import math
 
+from mechsim.kernel.audit import audit_gap
 from mechsim.kernel.bodies import load_bodies, norm
 from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, SHAPES
 from mechsim.kernel.dop853 import interpolate_body
 from mechsim.kernel.gaps import in_play, locate, note_side
+from mechsim.kernel.handover import can_join, is_shadowed, list_pressed
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joint, place_joints
 from mechsim.kernel.records import Pair, World
@@ -167,19 +169,26 @@ def scan(w: World, step: float) -> float:
     load_bodies(w, NOW)
     if w.joint_pairs > 0:
         place_joints(w, w.time)
+    if w.soft:
+        list_pressed(w)
     for i in range(w.pair_count):
         pair = w.pairs[i]
-        pair.use = False
         if not pair.closed:
             locate(w, pair)
             note_side(w, pair)
+            audit_gap(w, pair)
             pair.use = _can_close(w, pair)
             pair.in_play = pair.use and pair.gap < 0.0 and in_play(w, pair)
+            if pair.compliant and pair.use:
+                if pair.gap < -0.5 * w.touch and can_join(w, pair):
+                    w.trigger, w.trigger_friction = i, False
+                    return 0.0  # it has come into play from the side
+                pair.use = not is_shadowed(w, pair)
     horizon = 1.0
     closest = -1
     for i in range(w.pair_count):
         pair = w.pairs[i]
-        if pair.use:
+        if pair.use and not pair.closed:
             found = _follow(w, pair, step, horizon)
             if found <= horizon:
                 horizon = found

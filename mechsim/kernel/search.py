@@ -4,6 +4,7 @@ Pivoting from the given modes is exact and nearly always enough. Failing that, G
 modes, and last, a small island tries every combination. Large islands of a time step use the sweeps alone.
 """
 
+from mechsim.kernel.bodies import toil
 from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.dense import SOLVED, solve_modes
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, load_places
@@ -48,7 +49,7 @@ def _mend(w: World, island: Island, scale: float, most: int) -> int:
 
 @routine
 def _sweep(w: World, island: Island) -> float:
-    w.labour += 5 * (island.last - island.first)
+    toil(w, 5 * (island.last - island.first))
     worst = 0.0
     for i in range(island.first, island.last):
         slot = w.slots[i]
@@ -97,7 +98,7 @@ def _iterate(w: World, island: Island, scale: float, sweeps: int) -> bool:
     change = 0.0
     for _ in range(sweeps):
         change = _sweep(w, island)
-        if change <= 1e-4 * typical + SLACK * scale:
+        if change <= 1e-4 * typical + SLACK * scale or w.halt:
             break
     for i in range(island.first, island.last):
         w.slots[i].result = w.slots[i].free + seen_by(w, w.slots[i], w.work)
@@ -152,6 +153,8 @@ def search(w: World, island: Island, scale: float) -> bool:
     k = island.last - island.first
     for attempt in range(2):
         for pivot in range(min(12 + 3 * k, _PIVOTS)):
+            if w.halt:
+                return False
             outcome = solve_modes(w, island, scale)
             # Changing all at once is quick and keeps symmetry; changing only the first cannot cycle without friction.
             if _mend(w, island, scale, k if pivot < 5 else 1) == 0:

@@ -5,10 +5,11 @@ import math
 from mechsim.kernel.bodies import load_bodies, update_scales
 from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, NEED_SPACE, NO_FORCE, NOW, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.compliance import begin_pulse, begins_pulse
-from mechsim.kernel.dense import couple, solve_modes
+from mechsim.kernel.dense import SOLVED, couple, solve_modes
 from mechsim.kernel.dynamics import free_accelerations, gauge_acceleration, locate_used, pose_force_problem, project
 from mechsim.kernel.forces import switch_forces
-from mechsim.kernel.gaps import in_play, locate, slowest_impact
+from mechsim.kernel.gaps import deepest_graze, in_play, locate, slowest_impact
+from mechsim.kernel.handover import hand_over, joins, list_pressed
 from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, take_stage
 from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, turns_back
 from mechsim.kernel.jit import routine
@@ -16,18 +17,19 @@ from mechsim.kernel.joints import place_joints
 from mechsim.kernel.jolts import jolt
 from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.own_laws import apply_own_laws
-from mechsim.kernel.records import Island, Pair, World
+from mechsim.kernel.records import Island, World
 from mechsim.kernel.search import search
 from mechsim.kernel.sparse import factor_joints
 
+_STILL, _REBOUND, _RELEASED = range(3)  # what bringing an island to rest found
+
 
 @routine
-def _touches(w: World, pair: Pair) -> bool:
-    if pair.kind == RUB:
-        return True
-    if w.rules[pair.rule].compliant:
-        return (pair.gap < 0.0 or (pair.gap <= w.touch and pair.rate < 0.0)) and in_play(w, pair)
-    return (pair.closed or pair.gap <= w.touch) and in_play(w, pair)
+def _touches(w: World, index: int) -> bool:
+    pair = w.pairs[index]
+    if pair.compliant:
+        return pair.use if pair.closed else joins(w, index)
+    return pair.kind == RUB or ((pair.closed or pair.gap <= w.touch) and in_play(w, pair))
 
 
 @routine
@@ -37,20 +39,26 @@ def survey(w: World) -> bool:
     place_joints(w, w.time)
     factor_joints(w, False)
     w.used_count = involved = 0
+    if w.soft:
+        list_pressed(w)
     for i in range(w.pair_count):
         pair = w.pairs[i]
         locate(w, pair)
         pair.behind &= i != w.trigger
-        pair.excused = False
-        pair.use = _touches(w, pair)
+        pair.excused = pair.released = False
+        pair.use = _touches(w, i)
         open_entry(pair)
         involved += pair.use or pair.closed
         if pair.use:
             pair.slow = slowest_impact(w, pair)
+            pair.graze = deepest_graze(w, pair)
             w.used[w.used_count] = i
             w.used_count += 1
     if not (log_has_room(w, involved) and gather(w)):
         return False
+    for i in range(w.joint_pairs, w.pair_count if involved > w.used_count else 0):
+        if w.pairs[i].closed and not w.pairs[i].use:
+            hand_over(w, w.pairs[i])
     prepare_slots(w)
     known = False
     for i in range(w.used_count):
@@ -77,11 +85,12 @@ def _propose(w: World, island: Island) -> None:
             slot.direction = 1 if (pair.slip if slot.fixed else -pair.friction_force) > 0.0 else -1
             breaks_away = triggered and pair.was_closed and pair.was_direction == 0
             slot.mode = SLIDING if slot.fixed or breaks_away else HELD
-        elif w.rules[pair.rule].compliant:
+        elif pair.compliant:
             slot.mode = GIVEN
         elif (
             pair.excused
-            or pair.rate < -pair.slow
+            or pair.released
+            or pair.rate < -pair.slow - pair.graze
             or (pair.rate > pair.slow and pair.rate**2 > 20.0 * w.acceleration * w.touch)
         ):
             slot.mode = OFF
@@ -116,21 +125,43 @@ def _choose(w: World, island: Island) -> bool:
 
 
 @routine
-def _bring_to_rest(w: World, island: Island) -> bool:
-    """Take from held slots what little rate they have. True if that was a rebound rather than rounding."""
+def _is_harmless(w: World, island: Island, load: float) -> bool:
+    """Dropping rebounds may shut no other contact, and take no more than the loads do in the touching distance."""
+    work = 0.0
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        pair = w.pairs[slot.pair]
+        if slot.friction or pair.compliant:
+            continue
+        if slot.mode == OFF and slot.result < min(slot.before, -pair.slow - pair.graze) - w.creep:
+            return False
+        if slot.mode == HELD and slot.before > pair.slow:
+            work += 0.5 * abs(slot.force) * slot.before
+    return work <= 4.0 * load * w.touch
+
+
+@routine
+def _bring_to_rest(w: World, island: Island) -> int:
+    """Take from held slots what little rate they have, or else let the fastest rebound go."""
     read_rates(w, island)
     rebound = moving = False
+    load = fastest = 0.0
+    leaving = -1
     for i in range(island.first, island.last):
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
         if not slot.friction:
-            pair.closed = slot.mode == HELD or slot.mode == GIVEN
+            pair.holds = slot.mode == HELD or slot.mode == GIVEN
+            load += abs(slot.force)
             slot.force = 0.0
+            if slot.mode == HELD and slot.before > max(pair.slow, fastest):
+                fastest = slot.before
+                leaving = slot.pair
         else:
             pair.direction = slot.direction if slot.mode == SLIDING else 0
             pair.backlog = max(-pair.direction * pair.slip, 0.0)
-            pair.closed |= pair.kind == RUB
-        if slot.mode == HELD and pair.closed and slot.mobility > 1e-12 * slot.weight:
+            pair.holds |= pair.kind == RUB
+        if slot.mode == HELD and pair.holds and slot.mobility > 1e-12 * slot.weight:
             moving |= abs(slot.before) > 1e-3 * w.creep
             rebound |= abs(slot.before) > w.creep
         elif slot.mode != GIVEN:
@@ -139,15 +170,23 @@ def _bring_to_rest(w: World, island: Island) -> bool:
     if moving:
         w.impulsive = True
         begin_round(w, island)
-        solve_modes(w, island, w.speed)
-        take_stage(w, island, 1.0)
-        book_round(w, island, True)
-    return rebound
+        solved = solve_modes(w, island, w.speed) == SOLVED
+        if leaving >= 0 and not (solved and _is_harmless(w, island, load)):
+            w.pairs[leaving].released = True
+            return _RELEASED
+        if solved:
+            take_stage(w, island, 1.0)
+            book_round(w, island, True)
+    for i in range(island.first, island.last):
+        pair = w.pairs[w.slots[i].pair]
+        pair.closed = pair.holds
+    return _REBOUND if rebound else _STILL
 
 
 @routine
 def choose_modes(w: World) -> int:
-    for _ in range(3):
+    passes = 0
+    while passes < 3:
         place_joints(w, w.time)
         locate_used(w)
         prepare_slots(w)
@@ -158,19 +197,19 @@ def choose_modes(w: World) -> int:
             if begins_pulse(w, pair):
                 begin_pulse(w, pair)
                 pair.struck = pair.speed > pair.slow
-                pair.leaves_at = 2.0 * pair.gap
         for i in range(w.island_count):
             _propose(w, w.islands[i])
         pose_force_problem(w)
-        again = False
+        again = _STILL
         for i in range(w.island_count):
             w.impulsive = False
             if not _choose(w, w.islands[i]):
                 w.culprit = w.islands[i].first
                 return NO_FORCE
-            again |= _bring_to_rest(w, w.islands[i])
-        if not again:
+            again = max(again, _bring_to_rest(w, w.islands[i]))
+        if again == _STILL:
             break
+        passes += again == _REBOUND  # releases end by themselves
     return GOING
 
 
@@ -205,6 +244,7 @@ def resolve(w: World) -> int:
         if not pair.closed:
             pair.force = pair.friction_force = 0.0
             pair.loaded = False
+            pair.excused |= pair.use and pair.graze > 0.0 and pair.rate < -w.creep and not pair.compliant
     close_event(w, True)
     w.trigger = -1
     w.sink = min(w.sink, 1e-5 * w.extent)
@@ -213,4 +253,11 @@ def resolve(w: World) -> int:
     gather_closed(w)
     adopt_modes(w)
     w.unsettled = False
-    return project(w) if w.slot_count > 0 else GOING
+    if w.slot_count == 0:
+        return GOING
+    outcome = project(w)
+    locate_used(w)
+    for i in range(w.used_count):  # only now is every slip what the next step starts with
+        pair = w.pairs[w.used[i]]
+        pair.backlog = max(pair.backlog, min(-pair.direction * pair.slip, 10.0 * w.creep))
+    return outcome

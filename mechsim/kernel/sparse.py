@@ -44,6 +44,7 @@ def _factor(w: World, group: Group, deciding: bool) -> None:
         row = rows[k]
         if deciding:
             row.dropped = row.pivot <= row.floor
+            row.novelty = REPEATED * row.pivot / row.floor
             group.dropped += row.dropped
         inverse = 0.0 if row.dropped or row.pivot <= row.floor else 1.0 / row.pivot
         row.pivot = inverse

@@ -2,18 +2,21 @@
 
 import math
 
+from mechsim.kernel.audit import audit_gap
 from mechsim.kernel.bodies import add_to_ledger
 from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, ROUTH_POISSON, ROUTH_STRONGE, RUB, SHAPES, SLIDING
 from mechsim.kernel.compliance import begin_pulse, begins_pulse, hertz_force
 from mechsim.kernel.dense import couple
 from mechsim.kernel.dynamics import locate_used
 from mechsim.kernel.gaps import in_play, locate, note_side
-from mechsim.kernel.impacts import energy_created, strike
+from mechsim.kernel.handover import joins, list_pressed
+from mechsim.kernel.impacts import energy_created, note_gain, share_losses, strike
 from mechsim.kernel.islands import add_response, is_stiff, seen_by, slots_of, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.logbook import open_entry
 from mechsim.kernel.own_laws import apply_own_laws
+from mechsim.kernel.pace import pace_pulse
 from mechsim.kernel.records import Island, Slot, World
 from mechsim.kernel.search import make_do, search
 
@@ -24,13 +27,24 @@ _EASING = 0.2  # of a lasting contact's gap, in each step
 def find_touching(w: World, step: float) -> int:
     """List the pairs that touch or have just parted, which it also counts. Distant pairs sleep."""
     w.used_count = parted = 0
+    w.pulse_step = math.inf
+    if w.soft:
+        list_pressed(w)
     for i in range(w.pair_count):
         if w.alarms[i] > w.odometer:
             continue
         pair = w.pairs[i]
-        locate(w, pair)
-        allowed = w.touch + (step * w.speed if pair.closed and not w.rules[pair.rule].compliant else 0.0)
-        pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair))
+        if pair.compliant and pair.closed:
+            pace_pulse(w, pair)
+        elif pair.compliant:
+            locate(w, pair)
+            pair.use = joins(w, i)
+            if pair.use or (pair.gap > 0.0 and pair.inside > -pair.gap - w.sink):
+                pace_pulse(w, pair)
+        else:
+            locate(w, pair)
+            allowed = w.touch + (step * w.speed if pair.closed else 0.0)
+            pair.use = pair.kind == RUB or (pair.gap <= allowed and in_play(w, pair))
         if pair.use:
             w.used[w.used_count] = i
             w.used_count += 1
@@ -39,6 +53,7 @@ def find_touching(w: World, step: float) -> int:
             w.used[len(w.used) - parted] = i
         elif pair.kind == SHAPES:
             note_side(w, pair)
+            audit_gap(w, pair)
             if not pair.behind and (w.pieces[pair.first].bound < math.inf or w.bodies[pair.a].place < 0):
                 w.alarms[i] = w.odometer + 0.5 * (pair.gap - w.touch) - step * w.fastest
         if pair.use or pair.closed:
@@ -64,13 +79,14 @@ def strike_arrivals(w: World, step: float) -> int:
         slot = w.slots[pair.slot]
         closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
         pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
+        pair.graze = 0.0
         pair.excused = _is_excused(w, slot, step)
         if pair.closed or pair.excused:
             pair.slow = math.inf
         if begins_pulse(w, pair):
             begin_pulse(w, pair)
-            pair.struck = pair.rate < -pair.slow
-        arrivals += pair.rate < -pair.slow and not w.rules[pair.rule].compliant
+            pair.struck = pair.speed > pair.slow
+        arrivals += pair.rate < -pair.slow and not pair.compliant
     if arrivals > 0 and w.own_law != 0:
         apply_own_laws(w)
     for i in range(w.island_count):
@@ -129,8 +145,9 @@ def _rebound_together(w: World, island: Island, step: float) -> None:
         w.guarded += 1
         _solve(w, island, step, False)
     elif gain > 0.0:
-        w.gained += 1
-        w.gain += gain
+        note_gain(w, w.pairs[w.slots[island.first].pair].rule, gain)
+    if arrived:
+        share_losses(w, island)
     for i in range(island.first, island.last if arrived else island.first):
         slot = w.slots[i]
         pair = w.pairs[slot.pair]
@@ -156,7 +173,7 @@ def hold(w: World, island: Island, step: float) -> bool:
         slot.force = pair.friction_force if slot.friction else pair.force
         if slot.friction:
             slot.mode = HELD if pair.direction == 0 else SLIDING
-        elif w.rules[pair.rule].compliant:
+        elif pair.compliant:
             slot.mode = GIVEN
             slot.force = hertz_force(w, pair)
         else:

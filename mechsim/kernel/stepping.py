@@ -10,20 +10,25 @@ constraint would drain energy in proportion to the step.
 
 import math
 
+from mechsim.kernel.audit import audit_energy
 from mechsim.kernel.bodies import add_to_ledger, load_bodies, orient, update_scales
 from mechsim.kernel.codes import AHEAD, DONE, GOING, JAM, LABOUR, LOCKED, NEED_SPACE, NOT_FINITE, NOW, TRIAL
 from mechsim.kernel.dynamics import add_drive_power, rate_error, spread_velocities, violation_of
 from mechsim.kernel.forces import apply_forces, switch_forces
+from mechsim.kernel.handover import hand_over
 from mechsim.kernel.islands import gather, prepare_slots
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.jolts import jolt
 from mechsim.kernel.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.pace import pace_forces
 from mechsim.kernel.records import World
 from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_sample, sample_is_due
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 from mechsim.kernel.step_contacts import book_step, find_touching, hold, strike_arrivals
+
+_SHORTEST = 1e-5  # of the step that was asked for
 
 
 @routine
@@ -110,16 +115,39 @@ def _sample(w: World, start: float, step: float) -> None:
 
 
 @routine
+def _stiff_step(w: World) -> float:
+    return max(min(w.pace, w.pulse_step), _SHORTEST * w.fixed_step)
+
+
+@routine
+def _longest_step(w: World) -> float:
+    step = min(w.fixed_step, _stiff_step(w), w.retried)
+    if step * w.fastest > 0.5 * w.thinnest and w.pair_count + (w.skin < math.inf) > w.joint_pairs:
+        step = max(0.5 * w.thinnest / w.fastest, 1e-6 * step)  # or one shape could pass through another
+        w.shortened += 1
+    return step
+
+
+@routine
+def _note_slowing(w: World) -> None:
+    step = _stiff_step(w)
+    if step < w.fixed_step and not w.fine:
+        w.slowed_time = w.time if w.slowed == 0 else w.slowed_time
+        if w.slowed == 0 or min(w.pace, w.pulse_step) < w.slowest:
+            w.slowest = min(w.pace, w.pulse_step)
+            w.slowed_force = w.stiffest if w.pace < w.pulse_step else -1
+            w.slowed_rule = w.stiffest_rule
+        w.slowed += 1
+
+
+@routine
 def _take_step(w: World) -> int:
     start = w.time
     end = min(switch_forces(w), w.until)
     if w.jolted:
         jolt(w)
         w.fastest = fastest_piece(w)
-    step = w.fixed_step
-    if step * w.fastest > 0.5 * w.thinnest and w.pair_count + (w.skin < math.inf) > w.joint_pairs:
-        step = max(0.5 * w.thinnest / w.fastest, 1e-6 * step)  # or one shape could pass through another
-        w.shortened += 1
+    step = _longest_step(w)
     if end - start < 1.001 * step:
         step = end - start
     elif end - start < 2.0 * step:
@@ -130,14 +158,26 @@ def _take_step(w: World) -> int:
     if w.odometer + 2.0 * step * w.fastest > w.relist_at and not list_pairs(w, 4.0 * step * w.fastest):
         return NEED_SPACE
     place_joints(w, middle)
+    factor_joints(w, True)
+    apply_forces(w, middle)
+    if w.steps & 7 == 0 or w.lag == 0.0:
+        pace_forces(w, middle, w.fixed_step)
+    lag, w.lag = w.lag, max(w.lag, step)
     parted = find_touching(w, step)
+    w.lag = lag
+    if step > 2.0 * _stiff_step(w):
+        w.retried = _stiff_step(w)
+        return GOING
     if not (log_has_room(w, w.used_count + parted) and gather(w)):
         return NEED_SPACE
+    w.lag = step
+    w.retried = math.inf
+    _note_slowing(w)
+    for i in range(parted if w.soft else 0):
+        hand_over(w, w.pairs[w.used[len(w.used) - 1 - i]])
     sampling = sample_is_due(w, start + step)
     for i in range(w.length if sampling else 0):
         w.states[AHEAD * w.length + i] = w.states[NOW * w.length + i]
-    factor_joints(w, True)
-    apply_forces(w, middle)
     if w.joint_rows > 0 and not _obey_joints(w, step):
         return LOCKED
     prepare_slots(w)
@@ -170,6 +210,8 @@ def _take_step(w: World) -> int:
     w.steps += 1
     if not fastest < math.inf:
         return NOT_FINITE
+    if w.steps & 7 == 1:
+        audit_energy(w)
     if w.steps & 63 == 1 or fastest > 2.0 * w.speed:
         update_scales(w)
     if sampling:
@@ -185,10 +227,11 @@ def advance_by_steps(w: World) -> int:
     if not w.stepping:
         load_bodies(w, NOW)
         w.fastest = fastest_piece(w)
+        w.pace = w.pulse_step = w.retried = math.inf
         for i in range(w.pair_count):
             w.alarms[i] = -math.inf
     w.stepping = w.unsettled = True
-    w.labour = 0
+    w.labour = w.listen_at = 0
     while w.labour < LABOUR and not w.halt:
         if has_finished(w):
             return DONE

@@ -33,9 +33,12 @@ class Lowered:
     memory: Memory
     bodies: list[str]
     joints: list[str]
+    forces: list[str]  # the model's key behind each
     shapes: list[str]
     rules: list[RuleName]
     ledger: list[str]
+    passive: list[int]  # the entries of the ledger that may only take energy
+    typed: NDArray[np.float64]  # by body, the mass or inertia behind each start velocity that the user gave
     signals: dict[str, tuple[int, str]]
     every_signal: NDArray[np.int64]
     notices: list[str]
@@ -103,12 +106,18 @@ def _weights(bodies: NDArray[Any], joints: NDArray[Any], length: int, extent: fl
     return weights.ravel()
 
 
+def _typed(model: Model, order: list[str]) -> NDArray[np.float64]:
+    keys = ("velocity", "velocity", "angular_velocity")
+    given = np.array([[key in model.bodies[name].model_fields_set for key in keys] for name in order])
+    return np.asarray(given * np.array([model.mass_properties(name) for name in order])[:, [0, 0, 1]])
+
+
 def room_for(memory_rows: int, pairs: int, slots: int) -> dict[str, int]:
     """The lengths of the tables that follow the number of pairs and of slots."""
     return {
         **dict.fromkeys(("pairs", "used", "alarms"), pairs),
         **dict.fromkeys(("slots", "islands"), slots),
-        "rows": memory_rows + slots,
+        "rows": memory_rows + slots + 1,
     }
 
 
@@ -148,6 +157,7 @@ def _lower(model: Model, until: float) -> Lowered:
             "shifts": field,
             "work": 3 * field,
             "power": len(draft.ledger),
+            "accounts": len(draft.ledger),
             "pool": 3 + min(slots, 16) * min(field, 64),
             "matrix": 4 * 8**2 + 2 * 8,
             "exchange": codes.ARGUMENTS + 4,
@@ -171,6 +181,8 @@ def _lower(model: Model, until: float) -> Lowered:
     head["extent"], head["length"], head["joint_rows"] = draft.extent, length, len(topology.rows)
     head["joint_pairs"] = head["pair_count"] = len(tables["pairs"])
     head["rubs"], head["driven"] = len(rubbing), tables["joints"]["ledger"].any()
+    head["soft"] = tables["rules"]["compliant"].any()
+    head["custom"] = any(isinstance(force, CustomForce) for force in model.forces.values())
     head["skin"] = math.inf if few else np.median(sizes) if len(sizes) else 0.1 * draft.extent
     head["thinnest"], head["trigger"], head["stop_rule"] = meetings.thinnest, -1, -1
     if head["driven"] and meetings.possible:  # a time step sees a jam only once the squeeze outgrows its travel
@@ -180,9 +192,12 @@ def _lower(model: Model, until: float) -> Lowered:
         memory,
         topology.order,
         list(model.joints),
+        [value.rpartition(".")[0] for value, _ in draft.force_signals],
         draft.shape_names,
         draft.rule_names,
         draft.ledger,
+        draft.passive,
+        _typed(model, topology.order),
         signals,
         np.array([index for index, _ in signals.values()]),
         draft.notices,
@@ -191,8 +206,7 @@ def _lower(model: Model, until: float) -> Lowered:
         meetings.thinnest,
         float((1 / bodies["inverse_mass"][:-1]).sum()),
         1 / float(bodies["inverse_mass"].max()),
-        any(isinstance(force, CustomForce) for force in model.forces.values())
-        or any(callable(contact.law) for contact in model.contacts.values()),
+        bool(head["custom"]) or any(callable(contact.law) for contact in model.contacts.values()),
         until if (tables["joints"]["drive"] == codes.SPLINE).any() else None,
     )
 

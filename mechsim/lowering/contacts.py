@@ -1,5 +1,6 @@
 """Contacts, as rules. Wildcards are never expanded into pairs: each shape only lists the sides that it takes."""
 
+import functools
 import math
 from collections import defaultdict
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from mechsim.hertz import damping_for
 from mechsim.lowering.draft import Draft, RuleName
 from mechsim.lowering.pieces import half_thickness, pieces_of
+from mechsim.lowering.seams import Covers, smooth_seams
 from mechsim.model import Box, Circle, Contact, Polygon, Segment, Shape
 
 
@@ -50,6 +52,15 @@ def _add_rule(draft: Draft, name: str, key: str, contact: Contact, joint: int = 
     )
 
 
+def _covering(draft: Draft, sides: dict[int, list[list[int]]], taken: dict[int, list[int]]) -> Covers:
+    @functools.cache
+    def partners(roles: tuple[int, ...]) -> set[tuple[int, bool]]:
+        rules = draft.records["rules"]
+        return {(i, rules[role >> 1]["compliant"]) for role in roles for i in sides[role >> 1][~role & 1]}
+
+    return lambda one, other: taken[one] == taken[other] or partners(tuple(taken[one])) >= partners(tuple(taken[other]))
+
+
 def add_contacts(draft: Draft) -> Meetings:
     model = draft.model
     shapes = list(model.shapes.values())
@@ -77,6 +88,7 @@ def add_contacts(draft: Draft) -> Meetings:
                 taken[i].append(2 * rule + number)
     roles: list[int] = []
     counts: dict[int, int] = {}
+    thickness = {i: half_thickness(shapes[i]) for i in taken}
     for i in sorted(taken):
         shape = shapes[i]
         material = model.material(shape.material) if shape.material else None
@@ -85,14 +97,17 @@ def add_contacts(draft: Draft) -> Meetings:
             "owner": i,
             "first_role": len(roles),
             "last_role": len(roles) + len(taken[i]),
+            "thickness": thickness[i] or math.inf,
             "compliance": material.compliance if material else math.nan,
         }
         roles += taken[i]
-        pieces = [{**piece, **common} for piece in pieces_of(draft, shape)]
+        pieces = list(pieces_of(draft, shape))
+        for piece in pieces:
+            piece.update(common)
         draft.records["pieces"] += pieces
         counts[i] = len(pieces)
 
-    thickness = {i: half_thickness(shapes[i]) for i in taken}
+    draft.records["pieces"] = smooth_seams(draft.records["pieces"], draft.extent, _covering(draft, sides, taken))
     thinnest = [sum(min(thickness[i] for i in side) for side in members) for members in sides.values()]
     if 0.0 in thinnest:  # nothing keeps a point from jumping a line, so the model's other sizes must do
         thinnest = [value for value in (*thinnest, *thickness.values(), 1e-2 * draft.extent) if value]

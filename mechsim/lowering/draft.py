@@ -15,6 +15,8 @@ from mechsim.model.values import GROUND, LAWS, Point
 
 _LAWS = dict(zip(LAWS, (codes.NEWTON, codes.ROUTH_NEWTON, codes.ROUTH_POISSON, codes.ROUTH_STRONGE), strict=True))
 
+_NOTES = {"at_start", "at_end", "hidden"}  # what lowering keeps on a piece for itself
+
 
 class RuleName(NamedTuple):
     """What a rule is called in events, the model's key behind it, and its two signals (empty where it has none)."""
@@ -42,6 +44,7 @@ class Draft:
         self.records: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.numbers: list[float] = []
         self.ledger: list[str] = [""]  # the first entry takes the zero work of whatever has none of its own
+        self.passive: list[int] = []
         self.rule_names: list[RuleName] = []
         self.force_signals: list[tuple[str, str]] = []
         self.shape_names: list[str] = []
@@ -59,7 +62,10 @@ class Draft:
         self.numbers.extend(values)
         return start
 
-    def add_ledger(self, name: str) -> int:
+    def add_ledger(self, name: str, source: bool = False) -> int:
+        """Only a `source` may give energy."""
+        if not source:
+            self.passive.append(len(self.ledger))
         self.ledger.append(name)
         return len(self.ledger) - 1
 
@@ -97,7 +103,7 @@ class Draft:
     def array(self, table: str) -> NDArray[Any]:
         rows = self.records[table]
         array = np.zeros(len(rows), TABLES[table])
-        for field in {field for row in rows for field in row}:
+        for field in {field for row in rows for field in row} - _NOTES:
             array[field] = [row.get(field, 0) for row in rows]
         return array
 

@@ -8,11 +8,13 @@ from mechsim.lowering.draft import Draft
 from mechsim.model import AnyForce, Force, Motor, Spring, Torque, TorsionSpring
 from mechsim.model.values import GROUND
 
+_NO_LENGTH = 1e-6  # of the model's size
+
 
 def add_force(draft: Draft, signals: tuple[str, str], entry: str | None, **fields: Any) -> None:
     """`entry` names its work in the ledger; a force that only stores energy has none."""
     draft.force_signals.append(signals)
-    ledger = draft.add_ledger(entry) if entry else 0
+    ledger = draft.add_ledger(entry, source=not entry.endswith(".damping")) if entry else 0
     draft.add("forces", **{"start": -math.inf, "stop": math.inf, "joint": -1, "ledger": ledger, **fields})
 
 
@@ -49,4 +51,10 @@ def add_forces(draft: Draft) -> None:
         entry: str | None = f"forces.{name}.work"
         if isinstance(force, Spring | TorsionSpring):
             entry = f"forces.{name}.damping" if force.damping else None
-        add_force(draft, (f"forces.{name}.value", ""), entry, **_fields(draft, force))
+        fields = _fields(draft, force)
+        if isinstance(force, Spring) and force.damping and fields["relaxed"] <= _NO_LENGTH * draft.extent:
+            draft.notices.append(
+                f"forces.{name}: a spring of zero length damps only motion towards and away from its anchor, not "
+                "motion round it, so it does not damp a whirl. For a mount, use two long springs at right angles."
+            )
+        add_force(draft, (f"forces.{name}.value", ""), entry, **fields)

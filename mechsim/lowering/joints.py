@@ -178,7 +178,9 @@ def add_joints(
         if isinstance(joint, Gear):
             continue
         if held:
-            record.update(drive_fields(draft, name, joint, until), ledger=draft.add_ledger(f"joints.{name}.drive"))
+            record.update(
+                drive_fields(draft, name, joint, until), ledger=draft.add_ledger(f"joints.{name}.drive", source=True)
+            )
         if joint.clearance:
             draft.plays.append(play_of(draft, name, joint, joint.clearance))
         elif joint.friction:

@@ -15,6 +15,7 @@ from mechsim.model.values import Point
 
 Fields = dict[str, Any]
 _STRAIGHT = 1e-12  # sine of the turn at a vertex that is no corner
+_OPEN_ENDS = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
 
 
 def turns_of(shape: Shape) -> list[float]:
@@ -42,7 +43,8 @@ def _circle(center: Point, radius: float, **more: Any) -> Fields:
 
 def _corner(at: Point, before: Point, after: Point, radius: float) -> Fields:
     (ux, uy), (vx, vy) = _unit(at, before), _unit(at, after)
-    return _circle(at, radius, corner=True, ux=ux, uy=uy, vx=vx, vy=vy)
+    lengths = {"u_length": math.dist(at, before), "v_length": math.dist(at, after)}
+    return _circle(at, radius, corner=True, ux=ux, uy=uy, vx=vx, vy=vy, **lengths)
 
 
 def _edge(start: Point, end: Point, radius: float, **more: Any) -> Fields:
@@ -56,6 +58,12 @@ def _turn(before: Point, at: Point, after: Point) -> float:
     return ax * by - ay * bx
 
 
+def _half_turn(before: Point, at: Point, after: Point) -> float:
+    """The tangent of half the turn."""
+    (ax, ay), (bx, by) = _unit(before, at), _unit(at, after)
+    return math.tan(math.atan2(ax * by - ay * bx, ax * bx + ay * by) / 2)
+
+
 def _threes(points: list[Point]) -> Iterator[tuple[Point, Point, Point]]:
     return zip([points[-1], *points[:-1]], points, [*points[1:], points[0]], strict=True)
 
@@ -63,11 +71,28 @@ def _threes(points: list[Point]) -> Iterator[tuple[Point, Point, Point]]:
 def _polygon(vertices: list[Point]) -> Iterator[Fields]:
     ordered = vertices if signed_area(vertices) > 0 else vertices[::-1]
     corners = list(_threes([three[1] for three in _threes(ordered) if abs(_turn(*three)) > _STRAIGHT]))
-    convex = [_turn(*three) > 0 for three in corners]
-    for i, (before, at, after) in enumerate(corners):
-        yield _edge(at, after, 0.0, sharp_start=convex[i], sharp_end=convex[(i + 1) % len(corners)])
-        if convex[i]:
-            yield _corner(at, before, after, 0.0)
+    turns = [_half_turn(*three) for three in corners]
+    edges = [
+        _edge(at, after, 0.0, sharp_start=first > 0, sharp_end=second > 0, turn_start=first, turn_end=second)
+        for (_, at, after), first, second in zip(corners, turns, [*turns[1:], turns[0]], strict=True)
+    ]
+    return _ring(edges, [_corner(at, before, after, 0.0) for before, at, after in corners])
+
+
+def _ring(edges: list[Fields], corners: list[Fields]) -> Iterator[Fields]:
+    """Each edge, and its first corner if that is convex. An edge notes the corner and the edge at each of its ends."""
+    for i, (edge, corner) in enumerate(zip(edges, corners, strict=True)):
+        following = (i + 1) % len(edges)
+        edge["at_start"], edge["at_end"] = (corner, edges[i - 1]), (corners[following], edges[following])
+        yield edge
+        if edge["sharp_start"]:
+            yield corner
+
+
+def _segment(ends: tuple[Point, Point], radius: float) -> Iterator[Fields]:
+    sides = ends, ends[::-1]
+    edges = [_edge(*side, radius, flat=not radius, front=side is not ends, **_OPEN_ENDS) for side in sides]
+    return _ring(edges, [_corner(start, end, end, radius) for start, end in sides])
 
 
 def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
@@ -92,12 +117,7 @@ def pieces_of(draft: Draft, shape: Shape) -> Iterator[Fields]:
             nx, ny = rotated(shape.normal, turn)
             yield _circle(rotated(shape.point, turn), 0.0, kind=codes.PLANE, nx=nx, ny=ny, bound=math.inf)
         elif isinstance(shape, Segment):
-            ends = rotated(shape.start, turn), rotated(shape.end, turn)
-            for front, (start, end) in zip((False, True), (ends, ends[::-1]), strict=True):
-                yield _edge(
-                    start, end, shape.radius, sharp_start=True, sharp_end=True, flat=not shape.radius, front=front
-                )
-                yield _corner(start, end, end, shape.radius)
+            yield from _segment((rotated(shape.start, turn), rotated(shape.end, turn)), shape.radius)
         elif isinstance(shape, Cam):
             yield _cam(draft, shape, turn)
         else:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim.results.state import Carried
+
 
 class Recording(NamedTuple):
     start_time: float
@@ -25,3 +27,4 @@ class Recording(NamedTuple):
     failure: str | None
     counts: dict[str, int]
     duties: dict[str, dict[str, float]]  # by joint with a bearing: the finite fields of a `bearings.Duty`
+    carried: Carried | None

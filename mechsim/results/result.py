@@ -14,7 +14,7 @@ from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
-from mechsim.results.state import POSE, VELOCITY, State
+from mechsim.results.state import POSE, VELOCITY, EndState, State
 
 if TYPE_CHECKING:
     from bearings import Verdict
@@ -155,7 +155,9 @@ class Result:
             np.array([[self.final(f"bodies.{body}.{name}") for name in names] for body in bodies])
             for names in (POSE, VELOCITY)
         )
-        return State(self.end_time, bodies, positions, velocities)
+        state = EndState(self.end_time, bodies, positions, velocities)
+        state.carried = self._recording.carried
+        return state
 
     def summary(self) -> dict[str, Any]:
         """The state, forces and energy balance at the end: what `mechsim run --json` prints."""

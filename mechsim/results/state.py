@@ -1,11 +1,12 @@
 """The motion of every body at one instant."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 POSE, VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")  # a body's signals, in a state's order
+PULSE_FIELDS = ("stiffness", "damping", "mass", "speed", "since", "peak", "leaves_at", "offset")
 
 
 class State(NamedTuple):
@@ -15,3 +16,22 @@ class State(NamedTuple):
     bodies: tuple[str, ...]
     positions: NDArray[np.float64]
     velocities: NDArray[np.float64]
+
+
+class Carried(NamedTuple):
+    """What a run needs, besides the motion, to go on as if it had never stopped. It is plain data, for saving."""
+
+    drift: float  # how far the joints were from closed
+    depth: float  # and shapes or limits inside each other
+    phases: dict[str, list[float]]  # by shaker: the amplitude and frequency that it had, and its phase
+    pulses: list[dict[str, Any]]  # the compliant contacts that were pressing
+
+
+class EndState(State):
+    """The state at the end of a run. A changed copy of it is a plain state again."""
+
+    carried: Carried | None = None
+
+
+class TrialState(State):
+    """A guess, which is put onto the model's joints and drives as they are typed."""

@@ -28,6 +28,7 @@ from mechsim.model.writer import to_data
 from mechsim.results.events import KINDS
 from mechsim.results.recording import Recording
 from mechsim.results.result import Result
+from mechsim.results.state import PULSE_FIELDS, Carried
 
 FORMAT = 1
 _LABEL = "mechsim result"
@@ -54,6 +55,7 @@ def _index(result: Result) -> dict[str, Any]:
         "failure": recording.failure,
         "effort": recording.counts,
         "duties": recording.duties,
+        "carried": recording.carried and recording.carried._asdict(),
     }
 
 
@@ -130,6 +132,18 @@ def _read_index(archive: zipfile.ZipFile, size: int) -> dict[str, Any]:
     return index
 
 
+def _read_carried(data: dict[str, Any] | None) -> Carried | None:
+    """The first release saved none."""
+    if data is None:
+        return None
+    phases = {str(name): [float(numbers[k]) for k in range(3)] for name, numbers in data["phases"].items()}
+    pulses = [
+        {"place": tuple(pulse["place"]), **{key: float(pulse[key]) for key in PULSE_FIELDS}} for pulse in data["pulses"]
+    ]
+    hash(tuple(pulse["place"] for pulse in pulses))  # fails now, not when the run is continued
+    return Carried(float(data["drift"]), float(data["depth"]), phases, pulses)
+
+
 def _read(archive: zipfile.ZipFile, file: Path) -> Result:
     index = _read_index(archive, file.stat().st_size)
     model = built(index["model"], Source(str(file)))
@@ -160,6 +174,7 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Result:
         failure=index["failure"] and str(index["failure"]),
         counts=dict(index["effort"]),
         duties=dict(index["duties"]),
+        carried=_read_carried(index.get("carried")),
     )
     result = Result(model, recording)
     result.summary()  # fails now, not later, if the signals are not the model's

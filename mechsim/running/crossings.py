@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mechsim.kernel import codes
 from mechsim.model import Run
-from mechsim.running.messages import CROSSED
+from mechsim.running.messages import CROSSED, Stretch, listed, stiffest, stiffness
 from mechsim.running.world import World
 
 # Crossings by time-stepping are measured in the time that the fastest body has needed to cover the model's size.
@@ -12,44 +12,79 @@ _FIRST_CROSSING, _LONGEST_CROSSING, _LONGEST_STEP = 1e-5, 0.2, 1e-4
 _SHORTEST_UNIT = 1e-4  # of the run's length
 _CROSSING_STEPS = 200
 _AT_ONCE = 600  # steps
+_SWITCHED_STEP, _LONGEST_SWITCHED = 1e-5, 0.05  # of the run's length, for a force that chatters
+_HOPELESS, _PATIENCE = 1e10, 100  # steps still to take, and how often in a row that must be found
 
 
 class Crossings:
     def __init__(self, world: World, run: Run) -> None:
-        self.stretches: list[tuple[int, float, float]] = []  # the reason, start and end of each
+        self.stretches: list[Stretch] = []
+        self.announce: Callable[[str], None] = lambda _: None  # told at once why a run has become slow
         self._world, self._run, self._until = world, run, float(world.head["until"])
-        self._crossed_at = 0
+        self._crossed_at = self._hopeless = 0
+        self._stiff: set[str] = set()
 
-    def _cross(self, reason: int, carry_out: Callable[[int], int]) -> int:
-        """Get past trouble by time-stepping. Trouble that returns at once is given a longer stretch."""
+    def _place(self, reason: int) -> str:
+        world = self._world
+        if reason == codes.SWITCHING:
+            return world.lowered.forces[world.head["stiffest"]]
+        rules = world.memory["pairs"]["rule"][world.memory["used"][: world.head["used_count"]]]
+        return listed(world.lowered.rules[rule].event for rule in [world.head["last_rule"], *rules][bool(len(rules)) :])
+
+    def _plan(self, reason: int) -> tuple[float, float]:
+        """The length of the next stretch, and its longest step. Trouble that returns at once gets a longer stretch."""
         head = self._world.head
         start, duration = float(head["time"]), float(head["duration"])
         # The floor keeps a runaway speed, as of an elastic ball in a press, from making the crossings endless too.
         unit = min(max(float(head["extent"] / head["speed"]), _SHORTEST_UNIT * duration), duration)
-        span = max(_FIRST_CROSSING * unit, 1e-11 * start)
-        longest = _LONGEST_STEP * unit
-        if reason == codes.PILE_UP:  # what the springs and films allowed before still holds
+        span, longest, most = max(_FIRST_CROSSING * unit, 1e-11 * start), _LONGEST_STEP * unit, _LONGEST_CROSSING * unit
+        if reason == codes.PILE_UP:  # what the forces allowed before still holds
             longest = min(longest, max(0.1 * head["step"], span / _CROSSING_STEPS))
+        if reason == codes.SWITCHING:
+            longest = max(min(longest, _SWITCHED_STEP * duration), 0.1 * _SWITCHED_STEP * duration)
+            span, most = _CROSSING_STEPS * longest, _LONGEST_SWITCHED * duration
         if self.stretches and head["steps"] - self._crossed_at < _AT_ONCE:
-            _, before, after = self.stretches[-1]
-            if start - after < 0.05 * unit:
-                span = max(span, min(4 * (after - before), _LONGEST_CROSSING * unit))
-        end = min(start + span, self._until)
-        head["until"], head["fixed_step"] = end, min(span / _CROSSING_STEPS, longest, self._run.step or longest)
-        outcome = carry_out(codes.STEPPING)
-        head = self._world.head
-        head["until"], head["step"], head["trigger"] = self._until, max(head["step"], span), -1
-        head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
-        self._crossed_at = int(head["steps"])
-        if outcome == codes.DONE:
-            self.stretches.append((reason, start, end))
-        return outcome
+            last = self.stretches[-1]
+            if start - last.end < 0.25 * most:
+                span = max(span, min(4 * (last.end - last.start), most))
+        return span, min(span / _CROSSING_STEPS, longest, self._run.step or longest, head["max_step"])
+
+    def _cross(self, reason: int, carry_out: Callable[[int], int]) -> int:
+        head, place, (span, step) = self._world.head, self._place(reason), self._plan(reason)
+        start = float(head["time"])
+        head["until"], head["fixed_step"], head["fine"] = min(start + span, self._until), step, True
+        try:
+            return carry_out(codes.STEPPING)
+        finally:
+            head = self._world.head
+            head["until"], head["step"], head["trigger"] = self._until, max(head["step"], span), -1
+            head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
+            self._crossed_at = int(head["steps"])
+            self.stretches.append(Stretch(reason, start, float(head["time"]), place))
+
+    def _can_go_on(self) -> bool:
+        """Where a stiff element has slowed the run."""
+        world, head = self._world, self._world.head
+        self._hopeless = self._hopeless + 1 if self._until - head["time"] > _HOPELESS * head["mean_step"] else 0
+        if stiffest(world) not in self._stiff:
+            self._stiff.add(stiffest(world))
+            world.notices.append(stiffness(world))
+            self.announce(world.notices[-1])
+        return self._hopeless < _PATIENCE
+
+    def _has_finished(self) -> bool:
+        head, rules = self._world.head, self._world.memory["rules"]
+        stopped = head["stop_rule"] >= 0 and rules["impacts"][head["stop_rule"]] >= head["stop_count"]
+        return bool(stopped or head["time"] >= self._until)
 
     def advance(self, carry_out: Callable[[int], int]) -> int:
-        while (outcome := carry_out(codes.EVENTS)) in CROSSED:
-            if not self._world.lowered.rules:
-                break  # without contacts, a smaller scheme would only hide a force that has blown up
-            outcome = self._cross(outcome, carry_out)
-            if outcome != codes.DONE or self._world.head["time"] >= self._until:
-                break
-        return outcome
+        while True:
+            outcome = carry_out(codes.EVENTS)
+            if outcome == codes.STIFF and self._can_go_on():
+                continue
+            # Without contacts, a smaller scheme would only hide a force that has blown up.
+            if outcome not in CROSSED or not (self._world.lowered.rules or outcome == codes.SWITCHING):
+                return outcome
+            outcome = codes.DONE if self._has_finished() else self._cross(outcome, carry_out)
+            if outcome != codes.DONE or self._has_finished():
+                return outcome

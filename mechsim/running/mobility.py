@@ -3,8 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mechsim.kernel import codes
+from mechsim.running.messages import listed
 from mechsim.running.world import World
+
+_MOST_MISFITS = 10
 
 
 class Mobility(NamedTuple):
@@ -14,27 +19,52 @@ class Mobility(NamedTuple):
     redundant_joints: list[str]
 
 
-def _redundant_joints(world: World) -> list[str]:
+def _balancing_joints(world: World, repeats: NDArray[np.bool_], least: float) -> list[int]:
     """The joints that can carry reactions which cancel one another, as in a statically indeterminate frame.
 
-    With J M^-1 J' = L D L', such reactions are L'^-1 times any vector on the rows that the engine dropped.
+    With J M^-1 J' = L D L', such reactions are L'^-1 times any vector on the rows that repeat others.
     """
     memory = world.memory
     rows, entries = memory["rows"][: world.head["joint_rows"]], memory["entries"]
-    reactions = rows["dropped"] * np.random.default_rng(0).uniform(1, 2, len(rows))  # uneven, so that none cancel
+    reactions = repeats * np.random.default_rng(0).uniform(1, 2, len(rows))  # uneven, so that none cancel
     for k in reversed(range(len(rows))):
         column = entries[rows["first"][k] : rows["last"][k]]
         reactions[k] -= column["value"] @ reactions[column["row"]]
-    loaded = set(np.flatnonzero(abs(reactions) > 1e-7 * abs(reactions).max()).tolist())
-    places = memory["joints"][["lock0", "lock1", "free"]].tolist()
-    return [name for name, own in zip(world.lowered.joints, places, strict=True) if loaded.intersection(own)]
+    loaded = set(np.flatnonzero(abs(reactions) > least * abs(reactions).max()).tolist())
+    return [
+        i for i, own in enumerate(memory["joints"][["lock0", "lock1", "free"]].tolist()) if loaded.intersection(own)
+    ]
+
+
+def _angle_between(world: World, members: list[int]) -> float:
+    """Of the axes of two sliding joints; zero for any others."""
+    joints = world.memory["joints"][members]
+    if len(joints) != 2 or not np.isin(joints["kind"], (codes.PRISMATIC, codes.SLOT)).all():
+        return 0.0
+    return float(np.arcsin(abs(joints["ex"][0] * joints["ey"][1] - joints["ey"][0] * joints["ex"][1]).clip(0, 1)))
+
+
+def misfits(world: World) -> list[tuple[list[int], str]]:
+    """Joints that all but repeat one another, with what to tell the user of them."""
+    novelty = world.memory["rows"]["novelty"][: world.head["joint_rows"]]
+    found: dict[tuple[int, ...], str] = {}
+    for row in np.flatnonzero((novelty > codes.EXACT) & (novelty < codes.NEARLY))[:_MOST_MISFITS]:
+        members = _balancing_joints(world, np.arange(len(novelty)) == row, 1e-2)
+        angle = _angle_between(world, members) or np.sqrt(novelty[row])
+        found[tuple(members)] = (
+            f"The joints {listed(world.lowered.joints[i] for i in members)} nearly repeat one another, but differ by "
+            f"{angle:.2g} rad, so they bind or stand close to a dead position. If they are meant to agree, type them "
+            "to more digits, or leave one out."
+        )
+    return [(list(members), text) for members, text in found.items()]
 
 
 def mobility(world: World) -> Mobility:
     repeated = int(world.memory["groups"]["dropped"].sum())
+    dropped = world.memory["rows"]["dropped"][: world.head["joint_rows"]]
     return Mobility(
         3 * len(world.lowered.bodies) - int(world.head["joint_rows"]) + repeated,
         int(np.count_nonzero(world.memory["joints"]["ledger"])),
         repeated,
-        _redundant_joints(world) if repeated else [],
+        [world.lowered.joints[i] for i in _balancing_joints(world, dropped, 1e-7)] if repeated else [],
     )

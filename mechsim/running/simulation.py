@@ -12,16 +12,19 @@ from typing import Any
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
 from mechsim.kernel import codes
 from mechsim.lowering import lower
-from mechsim.model import CustomForce, Model, Run
+from mechsim.model import Model, Run
 from mechsim.model.element import given
 from mechsim.results.duties import bearing_notices, duties_of
 from mechsim.results.recording import Recording
 from mechsim.results.result import Result
 from mechsim.results.state import State
 from mechsim.running import messages
+from mechsim.running.audit import audit
+from mechsim.running.continuing import carried_on
 from mechsim.running.crossings import Crossings
 from mechsim.running.progress import Progress
 from mechsim.running.python_laws import PythonLaws
+from mechsim.running.starting import begin
 from mechsim.running.world import World
 
 _COUNTS = ("steps", "rejected", "evaluations")
@@ -47,16 +50,12 @@ class Simulation:
         self.lowered = lowered = lower(model, run.until)
         if run.strikes:
             self._rule("run.strikes", run.strikes)
-        custom = lowered.has_python and any(isinstance(force, CustomForce) for force in model.forces.values())
-        self.world = world = World(lowered, run, run.until, start, custom)
+        self.world = world = World(lowered, run, run.until, 0.0 if start is None else start.time)
         self.laws = PythonLaws(model, lowered, lambda: world.memory) if lowered.has_python else None
         self.crossings = Crossings(world, run)
-        outcome = world.perform(codes.START)
+        begin(model, world, start)
         if self.laws and self.laws.error:
             raise self.laws.error
-        if error := messages.start_error(model, world, outcome, start is not None):
-            raise error
-        world.notices += messages.start_notices(world, start is not None)
 
     def _rule(self, key: str, name: str) -> int:
         names = [rule.event for rule in self.lowered.rules]
@@ -90,7 +89,8 @@ class Simulation:
         world.perform(codes.MEASURE)
         memory, head = world.memory, world.head
         duties = duties_of(self.model, memory["joints"])
-        notices = messages.end_notices(world, self.run, self.crossings.stretches) + bearing_notices(self.model, duties)
+        notices = audit(world, self.run, bool(self.crossings.stretches))
+        notices += messages.end_notices(world, self.run, self.crossings.stretches) + bearing_notices(self.model, duties)
         recording = Recording(
             start_time=world.start_time,
             end_time=float(head["time"]),
@@ -109,6 +109,7 @@ class Simulation:
             failure=failure,
             counts={name: int(head[name]) for name in _COUNTS},
             duties=duties,
+            carried=carried_on(world),
         )
         return Result(self.model, recording, self.settings)
 

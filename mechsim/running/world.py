@@ -1,9 +1,11 @@
 """One run's copy of a lowered model: its settings, its outputs, and more room when the kernel asks for it."""
 
 import math
+import threading
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.kernel import codes
@@ -14,25 +16,26 @@ from mechsim.lowering.assemble import room_for
 from mechsim.model import Run
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
 from mechsim.model.pairing import matches
-from mechsim.results.state import State
+from mechsim.running.listener import LISTENER
 
 _DEFAULT_VALUES = 10_000_000  # a large model is sampled less often, unless the user says how often
 _CUSTOM_STEPS = 1000  # a Python force may hold a pulse that the error control cannot foresee
 
 
 class World:
-    def __init__(self, lowered: Lowered, run: Run, until: float, start: State | None, custom_forces: bool) -> None:
+    def __init__(self, lowered: Lowered, run: Run, until: float, start_time: float) -> None:
         self.lowered = lowered
         self.memory = lowered.memory.copy()
         self.notices = list(lowered.notices)
-        self.start_time = 0.0 if start is None else start.time
+        self.start_time = start_time
+        self.misfits: list[tuple[list[int], str]] = []
         duration = (until - self.start_time) or 1.0
         head = self.memory.head
         head["time"], head["until"], head["duration"] = self.start_time, until, duration
         head["tolerance"], head["step"] = run.tolerance, 1e-2 * duration
         head["fixed_step"] = run.step if run.method == "moreau" else 0.0
         head["max_step"] = run.max_step or min(
-            lowered.max_step, duration / _CUSTOM_STEPS if custom_forces else math.inf
+            lowered.max_step, duration / _CUSTOM_STEPS if head["custom"] else math.inf
         )
         head["speed"] = head["idle_speed"] = speed = head["extent"] / max(duration, 1.0)
         head["energy"] = lowered.least_mass * speed**2
@@ -40,8 +43,6 @@ class World:
         self._plan_samples(run, until - self.start_time)
         self.memory.attach("log", np.empty(64, TABLES["log"]))
         self.memory.attach("joint_log", np.empty(64, TABLES["joint_log"]))
-        if start is not None:
-            self._place(start)
 
     def _plan_samples(self, run: Run, duration: float) -> None:
         self.signals = self.lowered.signals
@@ -71,33 +72,38 @@ class World:
         self.memory.attach("chosen", chosen)
         self.memory.attach("samples", np.empty((count, len(chosen))))
 
-    def _place(self, start: State) -> None:
-        if set(start.bodies) != set(self.lowered.bodies):
-            odd = sorted(set(start.bodies) ^ set(self.lowered.bodies))[0]
-            raise ModelError(
-                f"start: the state and the model differ in the body {shown(odd)}; use the state's own model"
-            )
-        index = {name: i for i, name in enumerate(start.bodies)}
-        motion = np.hstack([start.positions, start.velocities])[[index[name] for name in self.lowered.bodies]]
-        if not np.isfinite(motion).all():
-            raise ModelError("start: the state holds values that are not finite; give a state from a run")
-        self.memory["states"][: motion.size] = motion.ravel()
-        head, joints = self.memory.head, self.memory["joints"]
-        head["sink"] = min(0.5 * head["thinnest"], 1e-2 * head["extent"])
-        # How often a planet has been round follows from its wheels' angles.
-        gears = (joints["kind"] == codes.GEAR) & (joints["ux"] != 0) & (joints["ratio"] != 1)
-        angles, found = np.append(motion[:, 2], 0.0), joints[gears]
-        headings = (found["zero"] - angles[found["b"]] + found["ratio"] * angles[found["a"]]) / (found["ratio"] - 1)
-        joints["heading"][gears] = joints["last_heading"][gears] = headings
-
     @property
     def head(self) -> Any:
         return self.memory.head
 
+    @property
+    def motion(self) -> NDArray[np.float64]:
+        """The present state, as a view: a row for each body, with its pose and then its velocity."""
+        return self.memory["states"][: 6 * len(self.lowered.bodies)].reshape(-1, 6)
+
+    def _call(self, task: int) -> int:
+        listens = threading.current_thread() is threading.main_thread()
+        self.head["listener"] = LISTENER.address if listens else 0
+        if not listens:
+            return kernel()(self.memory.address, task)
+        outer, LISTENER.memory = LISTENER.memory, self.memory
+        try:
+            outcome = kernel()(self.memory.address, task)
+        finally:
+            error, LISTENER.error, LISTENER.memory = LISTENER.error, None, outer
+        if error is not None:
+            raise error
+        return outcome
+
     def perform(self, task: int) -> int:
-        while (outcome := kernel()(self.memory.address, task)) == codes.NEED_SPACE:
+        while (outcome := self._call(task)) == codes.NEED_SPACE:
             self._grow()
         return outcome
+
+    def make_room(self, pairs: int) -> None:
+        if pairs > len(self.memory["pairs"]):
+            self.head["need_pairs"] = pairs
+            self._grow()
 
     def _grow(self) -> None:
         memory, head = self.memory, self.head

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, RunError
 from mechsim.results.result import Result
-from mechsim.results.state import State
+from mechsim.results.state import State, TrialState
 from mechsim.studies.common import Array, run_quietly
 from mechsim.studies.symmetry import Symmetry
 
@@ -69,7 +69,7 @@ class Shooter:
         self._joints_only = self.model.updated({**loose, "run.strikes": None})
 
     def state(self, time: float, motion: Array) -> State:
-        return State(time, tuple(self.model.bodies), motion[:, :3], motion[:, 3:])
+        return TrialState(time, tuple(self.model.bodies), motion[:, :3], motion[:, 3:])
 
     def _on_joints(self, time: float, motion: Array) -> Array:
         return motion_of(run_quietly(self._joints_only, start=self.state(time, motion), until=time))

@@ -1,0 +1,70 @@
+"""Judges the kernel's audit: whether the ledger closes, whether a loss gave energy, and whether shapes kept apart."""
+
+import math
+
+from mechsim.model import Run
+from mechsim.running.world import World
+
+# Shares of the energy in play.
+_MOST = 0.05  # no setting excuses more
+_STEPPED_GAIN = 0.01
+_CROSSED = 1e-3  # time-stepping is of first order
+_ROUNDING = 1e-9
+_RUN, _STEP = 300.0, 3.0  # times the tolerance: for any run, and for each of its steps
+_PLACING = 100.0  # touching distances, over which the loads may work unseen
+
+
+def _where_it_opened(world: World, works: list[float]) -> str:
+    head, lowered = world.head, world.lowered
+    if head["jump_rule"] >= 0:
+        key = lowered.rules[head["jump_rule"]].key
+    else:
+        busiest = lowered.ledger[max(range(len(works)), key=lambda entry: abs(works[entry]))].rpartition(".")[0]
+        key = busiest or next(iter(lowered.forces), "") or next((f"joints.{name}" for name in lowered.joints), "")
+    return f"It opened most at t = {head['jump_time']:.9g} s" + (f"; look at {key}" if key else "")
+
+
+def _trespass(world: World, remedy: str) -> str:
+    head, lowered, memory = world.head, world.lowered, world.memory
+    one, other = (lowered.shapes[memory["pieces"]["owner"][head[f"trespass_{end}"]]] for end in ("first", "second"))
+    if memory["rules"]["compliant"][head["trespass_rule"]]:
+        remedy = "raise its stiffness, or make it rigid"
+    return (
+        f"{lowered.rules[head['trespass_rule']].key}: the shapes {one!r} and {other!r} passed into each other at "
+        f"t = {head['trespass_time']:.9g} s, by up to {head['trespass']:.3g} m. Do not trust what follows; {remedy}."
+    )
+
+
+def audit(world: World, run: Run, crossed: bool) -> list[str]:
+    """For a world that has been measured."""
+    head, lowered, notices = world.head, world.lowered, []
+    kinetic, height, stored, *works = world.memory["signals"][-3 - len(lowered.ledger) :].tolist()
+    in_play = head["energy"] + stored + max(map(abs, works))
+    # A place is known only to the touching distance, which matters for a heavy machine that barely moves.
+    placing = (
+        _PLACING * head["touch"] * (math.hypot(head["gravity_x"], head["gravity_y"]) * lowered.mass + head["load"])
+    )
+    if run.method == "moreau":
+        remedy, share, gain_share = "shorten the step", _MOST, _STEPPED_GAIN
+    else:
+        remedy = "tighten the tolerance"
+        share = gain_share = min(_ROUNDING + _CROSSED * crossed + run.tolerance * (_RUN + _STEP * head["steps"]), _MOST)
+    residual = kinetic + height + stored - head["start_energy"] - sum(works)
+    if abs(residual) > share * in_play + placing:
+        notices.append(
+            f"The energy ledger is open by {residual:.3g} J, {100 * abs(residual) / in_play:.2g} % of the energy in "
+            f"play. {_where_it_opened(world, works)}, and {remedy}."
+        )
+    accounts = world.memory["accounts"].tolist()
+    for entry in lowered.passive:
+        lowest, gain, when = accounts[entry]
+        if works[entry] - lowest > 2 * gain:
+            gain, when = works[entry] - lowest, head["time"]
+        key, _, part = lowered.ledger[entry].rpartition(".")
+        if gain > gain_share * in_play + placing and not (head["gained"] and part == "impact"):
+            notices.append(
+                f"{key}: its {part} gave {gain:.3g} J at t = {when:.9g} s, though it can only take energy; {remedy}."
+            )
+    if head["trespass"]:
+        notices.append(_trespass(world, remedy))
+    return notices
