@@ -1,0 +1,37 @@
+"""The families of mechanisms, and the model that each seed stands for."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from random import Random
+
+from benchmarks.mechanisms import fitted, linked, loose
+from benchmarks.mechanisms.parts import chance, log_uniform
+from benchmarks.mechanisms.sketch import Sketch
+from mechsim import Model
+
+_EITHER = (
+    *(loose.free_bodies, loose.heap, loose.shaker, loose.landing, loose.row, loose.masonry),
+    *(linked.linkage, linked.free_linkage),
+    *(fitted.tiles, fitted.follower, fitted.cam, fitted.fit),
+)
+_RIGID = (*_EITHER, fitted.geneva, linked.flail, linked.crank, linked.gears, linked.rotor)
+FAMILIES: dict[str, Callable[[Random], Sketch]] = {
+    **{draw.__name__: draw for draw in _RIGID},
+    **{f"soft_{draw.__name__}": partial(draw, soft=True) for draw in _EITHER},
+}
+
+
+def build(family: str, random: Random, method: str = "events", name: str = "") -> Model:
+    """One of a family, from a millimetre to tens of metres in size, and from micrograms to thousands of tonnes."""
+    sketch = FAMILIES[family](random)
+    if not sketch.scalable or chance(random, 0.2):
+        return sketch.model(name or family, method)
+    length = log_uniform(random, 1e-3, 30)
+    mass, time = length**3 * log_uniform(random, 1, 1e3), math.sqrt(length) * log_uniform(random, 0.1, 3)
+    return sketch.model(name or family, method, mass, length, time)
+
+
+def model_of(family: str, seed: int, method: str = "events") -> Model:
+    name = f"{family} {seed}"
+    return build(family, Random(name), method, name)

@@ -1,0 +1,200 @@
+"""How deep shapes lie in one another, and how far joints have parted, from the poses and the model alone."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.mechanisms.motion import Motion, Points, Reals
+from mechsim.model import Cam, Circle, Contact, Distance, Fixed, Gear, Hole, Plane, Prismatic, Revolute, Segment, Shape
+from mechsim.model.joints import CoordinateJoint, SlidingJoint
+
+_CAM_POINTS = 144
+
+
+class Outline(NamedTuple):
+    """One copy of a shape: a point, line or polygon, thickened by `radius`. A plane is a point and its normal's tip."""
+
+    kind: str
+    corners: Points  # a row for each sample
+    radius: float
+    centre: Points
+    reach: float
+
+
+class Meeting(NamedTuple):
+    """Two shapes that a contact pairs. Their depth is negative while they are apart."""
+
+    contact: str
+    first: str
+    second: str
+    depth: Reals
+
+
+def _corners(shape: Shape) -> tuple[Points, float]:
+    if isinstance(shape, Cam):
+        fine = shape.outline(2 * _CAM_POINTS) @ np.array([1, 1j])
+        corners, chords = fine[::2], np.roll(fine[::2], -1) - fine[::2]
+        # Where the profile is hollow its chords stand proud of it, so the polygon is thinned by that much.
+        return corners, -1.2 * max(float((((fine[1::2] - corners) / chords).imag * abs(chords)).max()), 0.0)
+    if isinstance(shape, Plane):
+        return complex(*shape.point) + np.array([0, complex(*shape.normal)]), 0.0
+    if isinstance(shape, Circle | Hole):
+        return np.array([complex(*shape.center)]), shape.radius
+    if isinstance(shape, Segment):
+        return np.array([complex(*shape.start), complex(*shape.end)]), shape.radius
+    return np.array([complex(*point) for point in shape.vertices]), 0.0
+
+
+def _outlines(motion: Motion, shape: Shape) -> list[Outline]:
+    track, (local, radius) = motion.tracks[shape.body], _corners(shape)
+    reach = np.inf if isinstance(shape, Plane | Hole) else float(abs(local - local.mean()).max()) + radius
+    turns = (np.exp(1j * (track.angle + 2 * np.pi * copy / shape.copies)) for copy in range(shape.copies))
+    placed = (track.position[:, None] + turn[:, None] * local for turn in turns)
+    return [Outline(shape.kind, corners, radius, corners.mean(axis=1), reach) for corners in placed]
+
+
+def _edges(corners: Points) -> tuple[Points, Points]:
+    """The start and the run of each."""
+    if corners.shape[1] == 2:
+        return corners[:, :1], corners[:, 1:] - corners[:, :1]
+    return corners, np.roll(corners, -1, axis=1) - corners
+
+
+def _depth_in(points: Points, other: Outline, corners: Points) -> Reals:
+    """How far the deepest of some points lies inside a shape."""
+    if other.kind == "plane":
+        depths = -((points - corners[:, :1]) / (corners[:, 1:] - corners[:, :1])).real
+    elif corners.shape[1] == 1:
+        depths = (other.radius - abs(points - corners)) * (-1 if other.kind == "hole" else 1)
+    else:
+        starts, runs = (part[:, None] for part in _edges(corners))
+        offsets = points[..., None] - starts
+        along = offsets / runs
+        distances = (abs(along - np.clip(along.real, 0, 1)) * abs(runs)).min(axis=-1)
+        if corners.shape[1] > 2:
+            windings = np.angle(np.roll(offsets, -1, axis=-1) * offsets.conj()).sum(axis=-1)
+            distances = np.where(abs(windings) > np.pi, -distances, distances)
+        depths = other.radius - distances
+    return np.asarray(depths.max(axis=1))
+
+
+def _crossing(first: Points, second: Points) -> Reals:
+    """The least shift that would uncross the two edges that cross most deeply; not positive if none do."""
+    (a, u), (b, v) = (part[:, :, None] for part in _edges(first)), (part[:, None] for part in _edges(second))
+    shifts = []
+    for start, run, origin, line in ((a, u, b, v), (b, v, a, u)):
+        across = line.conj() / abs(line)
+        one, other = ((start - origin) * across).imag, ((start + run - origin) * across).imag
+        shifts.append(np.minimum(np.maximum(one, other), -np.minimum(one, other)))
+    return np.asarray(np.minimum(*shifts).max(axis=(1, 2)))
+
+
+def _probes(corners: Points) -> Points:
+    """The middles of the edges too, as the corners of two aligned boxes never get inside each other."""
+    if not 1 < corners.shape[1] < _CAM_POINTS:
+        return corners
+    starts, runs = _edges(corners)
+    return np.hstack([corners, starts + runs / 2])
+
+
+def depth(first: Outline, second: Outline) -> Reals:
+    """At most the true depth, and the same while one corner or one round face is pressed in."""
+    depths = np.full(len(first.centre), -np.inf)
+    if (near := abs(first.centre - second.centre) <= 1.01 * (first.reach + second.reach)).any():
+        ones, others = first.corners[near], second.corners[near]
+        found = [
+            _depth_in(_probes(corners), other, other_corners) + one.radius
+            for one, corners, other, other_corners in ((first, ones, second, others), (second, others, first, ones))
+            if one.reach < np.inf
+        ]
+        if len(found) == 2 and min(ones.shape[1], others.shape[1]) > 1:
+            shift = _crossing(ones, others)
+            found.append(np.where(shift > 0, shift + first.radius + second.radius, -np.inf))
+        depths[near] = np.max(found, axis=0)
+    return depths
+
+
+def meetings(motion: Motion) -> list[Meeting]:
+    model, found = motion.model, dict[frozenset[str], Meeting]()
+    outlines = {name: _outlines(motion, shape) for name, shape in model.shapes.items()}
+    for name, contact in sorted(model.contacts.items(), key=lambda item: sum("*" in side for side in item[1].between)):
+        for first, second in product(*map(model.matching_shapes, contact.between)):
+            pair, apart = frozenset((first, second)), model.shapes[first].body != model.shapes[second].body
+            if apart and pair not in found and min(outlines[shape][0].reach for shape in pair) < np.inf:
+                depths = [depth(*copies) for copies in product(outlines[first], outlines[second])]
+                found[pair] = Meeting(name, first, second, np.max(depths, axis=0))
+    return list(found.values())
+
+
+def stiffness(contact: Contact, motion: Motion, meeting: Meeting) -> float:
+    """As typed, or by Hertz's formulas for balls and planes."""
+    if contact.stiffness:
+        return contact.stiffness
+    shapes = [motion.model.shapes[name] for name in (meeting.first, meeting.second)]
+    materials = [motion.model.material(shape.material or "") for shape in shapes]
+    modulus = 1 / sum((1 - material.poisson_ratio**2) / material.youngs_modulus for material in materials)
+    if contact.width:
+        return np.pi / 4 * modulus * contact.width
+    return 4 / 3 * modulus / float(np.sqrt(sum(1 / shape.radius for shape in shapes if isinstance(shape, Circle))))
+
+
+def _offset(motion: Motion, joint: CoordinateJoint) -> Points:
+    """Of the second body's point from the first's; along and across the axis, if there is one."""
+    first, second = joint.bodies
+    axis = complex(*joint.axis) if isinstance(joint, SlidingJoint) else 1
+    offset = motion.carried(second, joint.at) - motion.carried(first, joint.at)
+    return np.asarray(offset / (axis * np.exp(1j * motion.turn(first))))
+
+
+def coordinate(motion: Motion, joint: CoordinateJoint) -> Reals:
+    first, second = joint.bodies
+    return motion.turn(second) - motion.turn(first) if isinstance(joint, Revolute) else _offset(motion, joint).real
+
+
+def _mesh_play(motion: Motion, gear: Gear) -> Reals:
+    pins = {joint.bodies[1]: joint.at for joint in motion.model.joints.values() if isinstance(joint, Revolute)}
+    centres = gear.centers or [pins[body] for body in gear.bodies]
+    first, second = (motion.carried(body, centre) for body, centre in zip(gear.bodies, centres, strict=True))
+    carrier = np.unwrap(np.angle((second - first) / (complex(*centres[1]) - complex(*centres[0]))))
+    return np.asarray(motion.turn(gear.bodies[1]) - carrier - gear.ratio * (motion.turn(gear.bodies[0]) - carrier))
+
+
+def _driven_to(joint: CoordinateJoint, times: Reals) -> Reals | None:
+    if joint.oscillate:
+        return joint.oscillate.amplitude * np.sin(2 * np.pi * joint.oscillate.frequency * times)
+    if joint.motion is not None and not callable(joint.motion):
+        return np.asarray(joint.motion.curve()(times), float)
+    return None if joint.speed is None else joint.speed * times
+
+
+def joint_excesses(motion: Motion) -> Iterator[tuple[str, Reals]]:
+    """How far each joint is past what it allows. An angle counts as its arc at a quarter of the model's size."""
+    arm = motion.size / 4
+    for name, joint in motion.model.joints.items():
+        first, second = joint.bodies
+        twist = arm * abs(motion.turn(second) - motion.turn(first))
+        if isinstance(joint, Distance):
+            span = motion.carried(second, joint.points[1]) - motion.carried(first, joint.points[0])
+            yield f"the rod {name}", abs(abs(span) - abs(complex(*joint.points[1]) - complex(*joint.points[0])))
+        elif isinstance(joint, Fixed):
+            at = joint.at or (0.0, 0.0)
+            yield f"the weld {name}", np.maximum(abs(motion.carried(second, at) - motion.carried(first, at)), twist)
+        elif isinstance(joint, Gear):
+            yield f"the mesh {name}", arm * (abs(_mesh_play(motion, joint)) - joint.backlash / 2)
+        else:
+            offset, travel, play = _offset(motion, joint), coordinate(motion, joint), joint.clearance or 0.0
+            scale = arm if isinstance(joint, Revolute) else 1.0
+            if not isinstance(joint, Revolute):
+                yield f"the slide {name}", abs(offset.imag) - play
+            elif not joint.support:
+                yield f"the pin {name}", abs(offset) - play
+            elif joint.bearing and joint.bearing.kind != "ball":
+                yield f"the film {name}", abs(offset) - joint.bearing.calculator().clearance
+            if isinstance(joint, Prismatic) and not play:
+                yield f"the slide {name}", twist
+            if joint.limits:
+                yield f"a limit of {name}", scale * np.maximum(joint.limits[0] - travel, travel - joint.limits[1])
+            if (wanted := _driven_to(joint, motion.times)) is not None:
+                yield f"the drive {name}", scale * abs(travel - wanted)

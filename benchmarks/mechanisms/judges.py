@@ -1,0 +1,151 @@
+"""What must hold for any run. Each judge yields the faults that it finds."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.mechanisms import geometry, laws
+from benchmarks.mechanisms.energy import Accounts
+from benchmarks.mechanisms.motion import Motion, Reals
+from mechsim import Result
+from mechsim.model import Force, Revolute, Torque
+
+_CHATTER = 50  # events at one instant
+
+
+class Fault(NamedTuple):
+    verdict: str
+    reason: str
+
+
+class Trial:
+    """A run before its judges. An allowance is a fixed share for `events`, and grows with the step for `moreau`."""
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.model = result, result.model
+        self.motion = motion = Motion(result)
+        self.accounts = Accounts(motion)
+        self.meetings = geometry.meetings(motion)
+        self.stride = motion.step * motion.speed / motion.size
+        self.length_allowed = motion.size * (1e-6 + 4 * self.stride)
+        self.energy_allowed = self.accounts.scale * (1e-5 + 30 * self.stride)
+        # The samples at which a compliant contact or a bearing's balls may hold energy.
+        soft = [meeting.depth for meeting in self.meetings if self.model.contacts[meeting.contact].compliant]
+        self.pressed = np.max([np.full(len(motion.times), -np.inf), *soft], axis=0) > -1e-3 * motion.size
+        self.pressed[0] = False
+
+    def _worst(self, verdict: str, what: str, amounts: Reals, allowed: float | Reals, unit: str) -> Iterator[Fault]:
+        if not (amounts <= allowed).all():
+            worst = int(np.argmax(amounts - allowed))
+            when, most = self.motion.times[worst], np.broadcast_to(allowed, amounts.shape)[worst]
+            yield Fault(verdict, f"{what} {amounts[worst]:.3g} {unit} at t = {when:.6g} s ({most:.2g} allowed)")
+
+    def overlap(self) -> Iterator[Fault]:
+        """A compliant contact may press in as far as all the energy that is not found elsewhere would take it."""
+        accounts = self.accounts
+        spare = np.maximum(accounts.held[0] + accounts.supplied - accounts.held, 0) + self.energy_allowed
+        for meeting in self.meetings:
+            contact, allowed = self.model.contacts[meeting.contact], np.full(len(spare), self.length_allowed)
+            if contact.compliant:
+                power = 2.0 if contact.width else 2.5
+                allowed += 1.05 * (power * spare / geometry.stiffness(contact, self.motion, meeting)) ** (1 / power)
+            what = f"{meeting.first} and {meeting.second} overlap by"
+            yield from self._worst("overlap", what, meeting.depth, allowed, "m")
+        for name, excess in geometry.joint_excesses(self.motion):
+            yield from self._worst("overlap", f"{name} is out by", excess, self.length_allowed, "m")
+
+    def gain(self) -> Iterator[Fault]:
+        """Energy never rises, from any sample to any later one, by more than has been supplied between them."""
+        accounts, model = self.accounts, self.model
+        balance = accounts.held - accounts.supplied
+        # A support's entry holds the energy in its balls, which can come back.
+        supported = any(isinstance(joint, Revolute) and joint.support for joint in model.joints.values())
+        least = balance[0] if supported else np.minimum.accumulate(np.where(self.pressed, np.inf, balance))
+        yield from self._worst("gain", "the energy has risen by", balance - least, self.energy_allowed, "J")
+        if accounts.driven:
+            return
+        typed = sum(
+            track.mass * abs(complex(*body.velocity)) ** 2 / 2 + track.inertia * body.angular_velocity**2 / 2
+            for track, body in zip(self.motion.bodies.values(), model.bodies.values(), strict=True)
+        )
+        yield from self._worst("gain", "the start added", accounts.kinetic[:1] - typed, self.energy_allowed, "J")
+        impacts = self.result.impacts()
+        if (
+            len(impacts)
+            and (worst := impacts[impacts["energy_change"].argmax()])["energy_change"] > 1e-8 * accounts.scale
+        ):
+            yield Fault("gain", f"{worst['name']} added {worst['energy_change']:.3g} J at t = {worst['time']:.6g} s")
+
+    def source(self) -> Iterator[Fault]:
+        """Friction and dampers only ever take energy. A contact, stop or bearing never gives more than it took."""
+        for entry, work in self.accounts.booked.items():
+            if entry not in self.accounts.sources:
+                least = np.minimum.accumulate(np.minimum(work, 0)) if entry.endswith(("friction", "damping")) else 0.0
+                yield from self._worst("source", f"{entry} has given", work - least, self.energy_allowed, "J")
+
+    def ledger(self) -> Iterator[Fault]:
+        accounts, allowed = self.accounts, self.energy_allowed
+        # What compliant contacts hold is the engine's word, but only where the shapes are seen to touch.
+        in_contacts = np.where(self.pressed, self.result["energy.spring"] - accounts.springs, 0.0)
+        balance = accounts.held + np.maximum(in_contacts, 0) - sum(accounts.booked.values())
+        yield from self._worst("ledger", "the ledger is open by", abs(balance - balance[0]), allowed, "J")
+        for entry, work in accounts.exact.items():
+            yield from self._worst("ledger", f"{entry} is wrong by", abs(accounts.booked[entry] - work), allowed, "J")
+
+    def momentum(self) -> Iterator[Fault]:
+        model, motion = self.model, self.motion
+        held = [shape.body for shape in model.shapes.values()]
+        for element in (*model.joints.values(), *model.forces.values()):
+            held += ["ground"] if isinstance(element, Force | Torque) else getattr(element, "bodies", ())
+        if motion.gravity or "ground" in held:
+            return
+        linear, angular, size = motion.momenta()
+        reach = motion.size + max(float(abs(body.position).max()) for body in motion.bodies.values())
+        yield from self._worst("momentum", "momentum changed by", abs(linear - linear[0]), 1e-10 * size, "N s")
+        allowed = size * reach * (1e-6 + self.stride)
+        yield from self._worst("momentum", "angular momentum changed by", abs(angular - angular[0]), allowed, "N m s")
+
+    def law(self) -> Iterator[Fault]:
+        """No impulse pulls or leaves its friction cone, and each impact that can be checked follows its law."""
+        model, points = self.model, self.result.impact_points
+        frictions = {name: contact.friction for name, contact in model.contacts.items()}
+        for name, joint in model.joints.items():
+            bearing = getattr(joint, "bearing", None)
+            frictions[name] = getattr(bearing.calculator() if bearing else joint, "friction", 0.0)
+        normal = points["normal_impulse"]
+        allowed = np.array([frictions.get(name, 0.0) for name in points["name"]]) * normal
+        excess = np.maximum(abs(points["friction_impulse"]) - allowed, -normal) / normal.max(initial=1e-300)
+        if excess.max(initial=0.0) > 1e-7:
+            worst = points[excess.argmax()]
+            yield Fault(
+                "law", f"{worst['name']} left its friction cone by {excess.max():.3g} at t = {worst['time']:.6g} s"
+            )
+        for time, breach in laws.checked_impacts(self.motion):
+            if breach:
+                yield Fault("law", f"{breach}, at t = {time:.6g} s")
+
+    def false_impact(self) -> Iterator[Fault]:
+        """Nothing chatters at one instant, and a floor of tiles strikes only along its normal."""
+        result, motion = self.result, self.motion
+        points = result.impact_points
+        times = points["time"][np.unique(points["event"], return_index=True)[1]]
+        if (crowded := times[_CHATTER:] - times[:-_CHATTER] < 1e-10 * motion.times[-1]).any():
+            yield Fault("false impact", f"over {_CHATTER} impacts at t = {times[crowded.argmax()]:.9g} s")
+        if "tile0" in self.model.shapes:
+            along = np.exp(1j * self.model.bodies["b"].angle)
+            sideways = points["normal_impulse"] * abs(((points["nx"] + 1j * points["ny"]) / along).real)
+            # A compliant face gives way, so the edge of the next tile does stand a little in its way.
+            share = 0.1 if self.model.contacts["floor"].compliant else 1e-3 + 30 * self.stride
+            if sideways.max(initial=0.0) > share * motion.bodies["b"].mass * abs(motion.bodies["b"].velocity[0]):
+                when = points["time"][sideways.argmax()]
+                yield Fault(
+                    "false impact", f"the flat floor struck sideways by {sideways.max():.3g} N s at t = {when:.6g} s"
+                )
+
+
+def faults(result: Result) -> list[Fault]:
+    """The first fault that each judge finds, the gravest first."""
+    trial = Trial(result)
+    judges = (trial.overlap, trial.gain, trial.source, trial.ledger, trial.momentum, trial.law, trial.false_impact)
+    return [fault for judge in judges if (fault := next(judge(), None))]

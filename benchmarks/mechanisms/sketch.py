@@ -1,0 +1,79 @@
+"""A model in the making. It is drawn about a metre and a kilogram in size, with complex numbers for points."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from mechsim import Model
+
+Table = dict[str, Any]
+GRAVITY = 9.81
+SAMPLES = 201  # so that every tenth of the run, where timed forces switch, is a sample
+
+# Powers of mass, length and time.
+_LENGTH, _TIME = (0, 1, 0), (0, 0, 1)
+_LENGTHS = "position center centers point points start end size vertices at radius length width clearance"
+_POWERS: dict[str, tuple[float, float, float]] = {
+    **dict.fromkeys(_LENGTHS.split(), _LENGTH),
+    **dict.fromkeys(("until", "step", "during", "times"), _TIME),
+    **dict.fromkeys(("angular_velocity", "frequency"), (0, 0, -1)),
+    "mass": (1, 0, 0),
+    "inertia": (1, 2, 0),
+    "velocity": (0, 1, -1),
+    "gravity": (0, 1, -2),
+    "youngs_modulus": (1, -1, -2),
+}
+
+
+@dataclass
+class Sketch:
+    until: float
+    gravity: complex = 0j
+    bodies: dict[str, Table] = field(default_factory=dict)
+    shapes: dict[str, Table] = field(default_factory=dict)
+    joints: dict[str, Table] = field(default_factory=dict)
+    forces: dict[str, Table] = field(default_factory=dict)
+    contacts: dict[str, Table] = field(default_factory=dict)
+    materials: dict[str, Table] = field(default_factory=dict)
+    step: float = math.inf  # the longest that its stiff elements allow a fixed step to be
+    scalable: bool = True  # a bearing's law holds only at real sizes
+
+    def model(self, name: str, method: str, mass: float = 1.0, length: float = 1.0, time: float = 1.0) -> Model:
+        """The same motion in other units of mass, length and time."""
+
+        def scaled(table: Table, powers: dict[str, tuple[float, float, float]]) -> Table:
+            def convert(value: Any, factor: float) -> Any:
+                if isinstance(value, dict):
+                    return scaled(value, powers)
+                if isinstance(value, list):
+                    return [convert(item, factor) for item in value]
+                if isinstance(value, complex):
+                    return [factor * value.real, factor * value.imag]
+                return value if factor == 1 else factor * value
+
+            factors = {key: math.prod(map(pow, (mass, length, time), powers.get(key, ()))) for key in table}
+            return {key: convert(value, factors[key]) for key, value in table.items()}
+
+        run: Table = {"until": self.until, "samples": SAMPLES}
+        if method == "moreau":
+            steps = 200 * math.ceil(max(25, self.until / self.step / 200))
+            run |= {"method": method, "step": self.until / steps}
+        keys = scaled({"name": name, "gravity": self.gravity, "run": run}, _POWERS)
+        for kind in ("materials", "bodies", "shapes", "joints", "forces", "contacts"):
+            elements = getattr(self, kind).items()
+            keys[kind] = {key: scaled(table, _POWERS | self._own_powers(table)) for key, table in elements}
+        return Model(**keys)
+
+    def _own_powers(self, table: Table) -> dict[str, tuple[float, float, float]]:
+        """Of the keys whose unit depends on the element."""
+        if "between" in table:
+            return {"stiffness": (1, 0 if "width" in table else -0.5, -2)}
+        kind = self.joints[table["joint"]]["kind"] if "joint" in table else table.get("kind")
+        travel = int(kind not in ("revolute", "torque", "torsion-spring"))
+        return {
+            **dict.fromkeys(("limits", "amplitude", "values"), (0, travel, 0)),
+            **dict.fromkeys(("speed", "no_load_speed"), (0, travel, -1)),
+            **dict.fromkeys(("value", "stall_torque"), (1, 2 - travel, -2)),
+            "stiffness": (1, 2 - 2 * travel, -2),
+            "damping": (1, 2 - 2 * travel, -1),
+        }
