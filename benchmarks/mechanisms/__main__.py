@@ -60,7 +60,9 @@ def main(arguments: list[str] | None = None) -> int:
     jobs = [Job(chosen[seed % len(chosen)], seed, options.method) for seed in seeds]
     try:
         if options.write:
-            options.write.write_text(model_of(*jobs[0]).to_toml(), encoding="utf-8")
+            options.write.write_text(
+                model_of(jobs[0].family, options.first, options.method).to_toml(), encoding="utf-8"
+            )
             return 0
         return _run(jobs, options)
     except OSError as error:

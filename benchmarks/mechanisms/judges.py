@@ -30,9 +30,10 @@ class Trial:
         self.stride = motion.step * motion.speed / motion.size
         self.length_allowed = motion.size * (1e-6 + 4 * self.stride)
         self.energy_allowed = self.accounts.scale * (1e-5 + 30 * self.stride)
-        # The samples at which a compliant contact or a bearing's balls may hold energy.
-        soft = [meeting.depth for meeting in self.meetings if self.model.contacts[meeting.contact].compliant]
-        self.pressed = np.max([np.full(len(motion.times), -np.inf), *soft], axis=0) > -1e-3 * motion.size
+        self.soft = [name for name, contact in self.model.contacts.items() if contact.compliant]
+        # The samples at which a compliant contact may hold energy. A cam's outline is a little too small.
+        depths = [meeting.depth for meeting in self.meetings if meeting.contact in self.soft]
+        self.pressed = np.max([np.full(len(motion.times), -np.inf), *depths], axis=0) > -1e-3 * motion.size
         self.pressed[0] = False
 
     def _worst(self, verdict: str, what: str, amounts: Reals, allowed: float | Reals, unit: str) -> Iterator[Fault]:
@@ -70,18 +71,19 @@ class Trial:
             for track, body in zip(self.motion.bodies.values(), model.bodies.values(), strict=True)
         )
         yield from self._worst("gain", "the start added", accounts.kinetic[:1] - typed, self.energy_allowed, "J")
+        # A compliant row holds a pulse, which may hand its energy on to the next; `source` judges those.
         impacts = self.result.impacts()
-        if (
-            len(impacts)
-            and (worst := impacts[impacts["energy_change"].argmax()])["energy_change"] > 1e-8 * accounts.scale
-        ):
+        impacts = impacts[~np.isin(impacts["name"], self.soft)]
+        if impacts["energy_change"].max(initial=0.0) > 1e-8 * accounts.scale:
+            worst = impacts[impacts["energy_change"].argmax()]
             yield Fault("gain", f"{worst['name']} added {worst['energy_change']:.3g} J at t = {worst['time']:.6g} s")
 
     def source(self) -> Iterator[Fault]:
         """Friction and dampers only ever take energy. A contact, stop or bearing never gives more than it took."""
+        steady = (".friction", ".damping", *(f"contacts.{name}.impact" for name in self.soft))
         for entry, work in self.accounts.booked.items():
             if entry not in self.accounts.sources:
-                least = np.minimum.accumulate(np.minimum(work, 0)) if entry.endswith(("friction", "damping")) else 0.0
+                least = np.minimum.accumulate(np.minimum(work, 0)) if entry.endswith(steady) else 0.0
                 yield from self._worst("source", f"{entry} has given", work - least, self.energy_allowed, "J")
 
     def ledger(self) -> Iterator[Fault]:
@@ -133,15 +135,13 @@ class Trial:
         if (crowded := times[_CHATTER:] - times[:-_CHATTER] < 1e-10 * motion.times[-1]).any():
             yield Fault("false impact", f"over {_CHATTER} impacts at t = {times[crowded.argmax()]:.9g} s")
         if "tile0" in self.model.shapes:
-            along = np.exp(1j * self.model.bodies["b"].angle)
-            sideways = points["normal_impulse"] * abs(((points["nx"] + 1j * points["ny"]) / along).real)
-            # A compliant face gives way, so the edge of the next tile does stand a little in its way.
-            share = 0.1 if self.model.contacts["floor"].compliant else 1e-3 + 30 * self.stride
-            if sideways.max(initial=0.0) > share * motion.bodies["b"].mass * abs(motion.bodies["b"].velocity[0]):
-                when = points["time"][sideways.argmax()]
-                yield Fault(
-                    "false impact", f"the flat floor struck sideways by {sideways.max():.3g} N s at t = {when:.6g} s"
-                )
+            tilts = abs(((points["nx"] + 1j * points["ny"]) * np.exp(-1j * self.model.bodies["b"].angle)).real)
+            # A ball that has sunk in does meet the edge of the next tile, though never its side.
+            least = 0.7 if self.soft else 1e-3 + 3 * np.sqrt(self.stride)
+            blows = tilts * points["normal_impulse"] * (tilts > least)
+            if blows.max(initial=0.0) > 1e-6 * motion.momenta()[2]:
+                when = points["time"][blows.argmax()]
+                yield Fault("false impact", f"the floor gave {blows.max():.3g} N s sideways at t = {when:.6g} s")
 
 
 def faults(result: Result) -> list[Fault]:

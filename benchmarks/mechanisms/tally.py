@@ -35,4 +35,7 @@ def line(outcome: Outcome) -> str:
 
 def record(outcome: Outcome) -> str:
     details = {"faults": dict(outcome.faults), "warned": outcome.warned, "notices": outcome.notices}
-    return json.dumps({**outcome.job._asdict(), **details, "seconds": round(outcome.seconds, 4)})
+    family, seed, method, _ = outcome.job
+    return json.dumps(
+        {"family": family, "seed": seed, "method": method, **details, "seconds": round(outcome.seconds, 4)}
+    )

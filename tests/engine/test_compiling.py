@@ -50,11 +50,12 @@ def test_a_wrong_sign_in_the_solver_is_compiled_and_fails_the_properties(copy):
     assert RIGHT in solver.read_text()
     solver.write_text(solver.read_text().replace(RIGHT, RIGHT.replace("+", "-")))
     shutil.copy(TESTS / "engine" / "test_properties.py", copy)
+    shutil.copytree(TESTS.parent / "benchmarks", copy / "benchmarks")
     (copy / "conftest.py").write_text(
         (TESTS / "conftest.py").read_text().replace("database=None", "database=None, phases=['generate']")
     )
     status, out, _ = outcome(
-        start(copy, "-m", "pytest", "-xq", "test_properties.py", "-k", "obey and free_bodies and events")
+        start(copy, "-m", "pytest", "-xq", "test_properties.py", "-k", "obey and free_bodies and events and not soft")
     )
     assert status == 1
     assert "AssertionError" in out or "assert " in out

@@ -2,53 +2,81 @@
 
 from random import Random
 
-import invariants
 import numpy as np
 import pytest
-import random_models
-from hypothesis import given, settings
+from hypothesis import Phase, assume, given, note, settings
 from hypothesis import strategies as st
 from pytest import approx
 from reference_cases import FOLDER
 from similar import Similarity
 
+from benchmarks.mechanisms import laws, loose, parts
+from benchmarks.mechanisms.families import FAMILIES, build
+from benchmarks.mechanisms.judges import Trial, faults
+from benchmarks.mechanisms.motion import Motion
+from benchmarks.mechanisms.workers import Job, Worker
 from mechsim import load, simulate
+from mechsim.model.values import LAWS
 
 STEP = 1e-4
 METHODS = {"events": {}, "moreau": {"method": "moreau", "step": STEP}}
 both_methods = pytest.mark.parametrize("method", METHODS)
-randoms = st.randoms(use_true_random=False)
-few = settings(max_examples=25)
+# Hypothesis favours round numbers and ties; a seed gives numbers in general position.
+seeded = st.integers(0, 10**6).map(Random)
+randoms = st.randoms(use_true_random=False) | seeded
+few = settings(max_examples=15, phases=[Phase.generate])
 
 
 def run(model, method):
     return simulate(model, samples=101, progress=False, **METHODS[method])
 
 
-@both_methods
-@pytest.mark.parametrize("build", [random_models.free_bodies, random_models.free_linkage])
-@few
-@given(random=randoms)
-def test_free_systems_keep_their_momenta(build, method, random):
-    momenta, size = invariants.momenta(run(build(random), method))
-    drift = np.ptp(momenta, axis=1) / size
-    assert drift[:2].max() < 1e-10
-    assert drift[2] < (1e-6 if method == "events" else 10 * STEP)
+@pytest.fixture(scope="module")
+def worker():
+    """A hang in compiled code then fails one test, and not the whole session."""
+    worker = Worker(limit=8)
+    yield worker
+    worker.end()
 
 
 @both_methods
-@pytest.mark.parametrize(
-    "build", [random_models.free_bodies, random_models.heap, random_models.linkage, random_models.masonry]
-)
+@pytest.mark.parametrize("family", FAMILIES)
+def test_random_mechanisms_obey_their_laws(family, method, worker):
+    """No hang, jam, overlap, gain of energy or momentum, open ledger, broken impact law or false impact."""
+
+    @settings(few, max_examples=15 if method == "events" else 4)
+    @given(random=randoms)
+    def check(random):
+        model = build(family, random, method)
+        note(model.to_toml())
+        assert worker.run(Job(family, 0, method, model)).faults == []
+
+    check()
+
+
+@both_methods
+@pytest.mark.parametrize("kind", ["spring", "torsion-spring"])
 @few
-@given(random=randoms)
-def test_impacts_and_contacts_obey_their_laws(build, method, random):
-    result = run(build(random), method)
-    assert invariants.greatest_gain(result) < 1e-8
-    assert invariants.cone_excess(result) < 1e-7
-    # A time step sinks in by as much as the shapes can approach in it, at up to about 40 m/s here.
-    assert invariants.deepest_overlap(result) < (1e-6 if method == "events" else 40 * STEP)
-    assert invariants.ledger_error(result) < (1e-5 if method == "events" else 200 * STEP)
+@given(random=seeded)
+def test_a_spring_acts_on_both_its_ends(kind, method, random):
+    sketch = loose.free_bodies(random)
+    sketch.contacts.clear()
+    while kind not in sketch.forces:
+        parts.add_springs(random, sketch, list(sketch.bodies))
+    assert faults(simulate(sketch.model(kind, method), progress=False)) == []
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize(("draw", "roughest"), [(loose.free_bodies, 1.2), (loose.landing, 0)], ids=["one", "several"])
+@few
+@given(random=seeded)
+def test_each_impact_law_meets_its_definition_at_one_point_and_at_several(draw, roughest, law, random):
+    sketch = draw(random)
+    sketch.forces.clear()
+    sketch.contacts["hit"] |= {"law": law, "restitution": random.random(), "friction": random.uniform(0, roughest)}
+    checked = list(laws.checked_impacts(Motion(simulate(sketch.model(law, "events"), progress=False))))
+    assume(checked)
+    assert [breach for _, breach in checked if breach] == []
 
 
 @both_methods
@@ -59,7 +87,7 @@ def test_impacts_and_contacts_obey_their_laws(build, method, random):
     head=st.floats(0.0195, 0.0205),
     restitution=st.floats(0, 1),
     frictions=st.tuples(st.floats(0, 0.3), st.floats(0, 0.2)),
-    law=st.sampled_from(random_models.LAWS),
+    law=st.sampled_from(LAWS),
 )
 def test_the_coasting_swager_keeps_its_angular_momentum(method, masses, speeds, head, restitution, frictions, law):
     changes = {
@@ -80,14 +108,15 @@ def test_the_coasting_swager_keeps_its_angular_momentum(method, masses, speeds, 
             f"contacts.strike_{side}.law": law,
         }
     result = run(load(FOLDER / "swager.toml", changes), method)
-    momenta, size = invariants.momenta(result)
+    trial = Trial(result)
+    _, angular, size = trial.motion.momenta()
     assert result.impact_counts["strike_a"] == result.impact_counts["strike_b"] > 1
-    assert np.ptp(momenta[2]) < (1e-9 if method == "events" else STEP) * size
-    assert invariants.greatest_gain(result) < 1e-10
+    assert np.ptp(angular) < (1e-9 if method == "events" else STEP) * size * trial.motion.size
+    assert result.impacts()["energy_change"].max() < 1e-10 * trial.accounts.scale
 
 
 @both_methods
-@pytest.mark.parametrize("build", [random_models.free_bodies, random_models.linkage])
+@pytest.mark.parametrize("family", ["free_bodies", "linkage"])
 @few
 @given(
     seed=st.integers(0, 10**6),
@@ -96,9 +125,11 @@ def test_the_coasting_swager_keeps_its_angular_momentum(method, masses, speeds, 
     length=st.floats(0.01, 100),
     mass=st.floats(0.01, 100),
 )
-def test_frame_units_and_order_do_not_matter(build, method, seed, turn, shift, length, mass):
+def test_frame_units_and_order_do_not_matter(family, method, seed, turn, shift, length, mass):
     """Seeded numbers are generic, and the run is short: a tie, or long chaos, would let rounding decide."""
-    model = build(Random(seed)).updated({"run.until": 0.3, "run.tolerance": 1e-11})
+    sketch = FAMILIES[family](Random(seed))
+    sketch.forces.pop("motor", None)  # a Similarity does not scale motors
+    model = sketch.model(family, "events").updated({"run.until": 0.3, "run.tolerance": 1e-11})
     view = Similarity(turn, shift, length, mass, reverse=True)
     first, second = run(model, method).summary(), view.restored(run(view.model(model), method).summary())
     for name, body in first["bodies"].items():

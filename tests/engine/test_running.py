@@ -22,10 +22,14 @@ def test_samples_follow_the_closed_form():
     assert result.signals["bodies.ball.y"] == "m"
 
 
-def test_what_is_recorded_does_not_change_the_run():
-    full = simulate(SWAGER)
-    lean = simulate(SWAGER, samples=7, record="bodies.outer.*", record_events=False)
-    assert lean.summary() == full.summary() == simulate(SWAGER).summary()
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 1e-5}])
+def test_what_is_recorded_does_not_change_the_run(settings):
+    full, bare = simulate(SWAGER, **settings), simulate(SWAGER, samples=0, **settings)
+    lean = simulate(SWAGER, samples=7, record="bodies.outer.*", record_events=False, **settings)
+    assert [len(result["bodies.outer.angle"]) for result in (full, lean, bare)] == [2001, 7, 0]
+    assert full.summary() == lean.summary() == bare.summary()
+    assert full.effort["steps"] == lean.effort["steps"] == bare.effort["steps"]
+    assert full.events["time"].tolist() == bare.events["time"].tolist()
     assert len(lean.events) == 0
     assert len(lean.signals) == 9
     with pytest.raises(KeyError, match=r"add it to run\.record"):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from parts import DOWN, FLOOR, G, body, box, circle, pin, slide, touch
 from pytest import approx
-from random_models import LAWS
 from scipy.integrate import solve_ivp
 
 from mechsim import Model, Notice, simulate
+from mechsim.model.values import LAWS
 
 both_methods = pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 2e-5}], ids=["events", "moreau"])
 
