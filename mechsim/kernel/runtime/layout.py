@@ -1,0 +1,75 @@
+"""Where each field of a record lies, derived from its annotations."""
+
+import functools
+from typing import Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.kernel.records import Short, Single, Table
+
+__all__ = ["Short", "Single", "Table"]  # kernel code takes these from here
+
+SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4"}
+# A table is held as its distance in bytes from the record that declares it, and its length. So a block can be copied,
+# and a nested record finds its tables without knowing the root.
+_SPAN = np.dtype(("i8", 2))
+
+
+def item_of(kind: Any) -> Any:
+    """What a table holds; None for any other type."""
+    return get_args(kind)[0] if get_origin(kind) is Table else None
+
+
+@functools.cache
+def fields_of(kind: Any) -> dict[str, Any]:
+    fields = get_type_hints(kind, include_extras=True) if isinstance(kind, type) else {}
+    if not fields:
+        raise TypeError(f"{kind!r} is no type of the kernel; use float, int, bool, a Table or a class of annotations")
+    return fields
+
+
+@functools.cache
+def dtype_of(kind: Any) -> np.dtype[Any]:
+    """The layout of a scalar or of a record."""
+    if kind in SCALARS:
+        return np.dtype(SCALARS[kind])
+    if item := item_of(kind):
+        if tables_of(item):
+            raise TypeError(f"the items of {kind} hold tables; give them a range of indices into one table")
+        return _SPAN
+    return np.dtype((np.record, [(name, dtype_of(field)) for name, field in fields_of(kind).items()]), align=True)
+
+
+def offset_of(kind: type, name: str) -> int:
+    fields: Any = dtype_of(kind).fields
+    return int(fields[name][1])
+
+
+@functools.cache
+def tables_of(kind: Any) -> dict[str, np.dtype[Any]]:
+    """The layout of the items of every table in a record or the records within it, by dotted name."""
+    if kind in SCALARS:
+        return {}
+    tables = {}
+    for name, field in fields_of(kind).items():
+        if item := item_of(field):
+            tables[name] = dtype_of(item)
+        else:
+            tables |= {f"{name}.{inner}": dtype for inner, dtype in tables_of(field).items()}
+    return tables
+
+
+@functools.cache
+def locate(root: Any, name: str) -> tuple[int, int, Any]:
+    """For a dotted name: the offsets from the root of the record that holds the field and of the field, and its type."""
+    holder, offset, kind = 0, 0, root
+    for step in name.split("."):
+        if kind in SCALARS or item_of(kind) or step not in fields_of(kind):
+            raise KeyError(f"{root.__name__} has no field {name}")
+        holder, offset, kind = offset, offset + offset_of(kind, step), fields_of(kind)[step]
+    return holder, offset, kind
+
+
+def blank(kind: type, count: int) -> NDArray[Any]:
+    return np.zeros(count, dtype_of(kind))

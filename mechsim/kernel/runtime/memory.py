@@ -1,0 +1,95 @@
+"""A root record as one block of memory: its fields, then its tables. Copying it is one copy, and passing it a pointer."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.kernel.runtime.layout import dtype_of, locate, tables_of
+
+_ALIGNMENT = 64
+
+
+class Memory:
+    """Fields go by their dotted names, and everything but a scalar comes back as a NumPy view.
+
+    memory = Memory(World, lengths={"state.work": 30}, contents={"model.bodies": bodies})
+    memory["state.time"] = 2.0
+    memory["model.bodies"]["mass"]    # a column of a table
+    memory["state"]["time"] += 1.0    # a nested record; `memory.head` is the root
+    """
+
+    def __init__(
+        self, root: type, lengths: Mapping[str, int] = {}, contents: Mapping[str, NDArray[Any]] = {}, head: Any = None
+    ) -> None:
+        """Tables start with `contents`, and are as long as those or as `lengths` says. Scalars start as in `head`."""
+        self.root, self._tables = root, tables_of(root)
+        if unknown := (lengths.keys() | contents.keys()) - self._tables.keys():
+            raise KeyError(f"{root.__name__} has no table {min(unknown)}")
+        self._spans: dict[str, tuple[int, int]] = {}
+        end = dtype_of(root).itemsize
+        for name, dtype in self._tables.items():
+            end += -end % _ALIGNMENT
+            length = lengths.get(name, len(contents.get(name, ())))
+            self._spans[name] = (end, length)
+            end += length * dtype.itemsize
+        self._occupy(np.zeros(end + -end % _ALIGNMENT, np.uint8), {})
+        if head is not None:
+            np.ndarray((), dtype_of(root), self._block)[()] = head
+        for name, span in self._spans.items():
+            self._point(name, *span)
+        for name, content in contents.items():
+            self[name][: len(content)] = content
+
+    def _occupy(self, block: NDArray[np.uint8], attached: Mapping[str, NDArray[Any]]) -> None:
+        self._block, self._words = block, block.data.cast("q")
+        self.head: Any = np.ndarray((), dtype_of(self.root), block)[()]
+        self.address: int = block.__array_interface__["data"][0]
+        self._attached: dict[str, NDArray[Any]] = {}
+        for name, array in attached.items():
+            self.attach(name, array)
+
+    def _point(self, name: str, offset: int, length: int) -> None:
+        holder, field, _ = locate(self.root, name)
+        self._words[field // 8], self._words[field // 8 + 1] = offset - holder, length
+
+    def _field(self, name: str) -> NDArray[Any]:
+        _, offset, kind = locate(self.root, name)
+        return np.ndarray((), dtype_of(kind), self._block, offset)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._attached:
+            return self._attached[name]
+        if name not in self._spans:
+            return self._field(name)[()]
+        offset, length = self._spans[name]
+        return np.ndarray(length, self._tables[name], self._block, offset)
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        """Set a scalar, or fill a table."""
+        if name not in self._spans and tables_of(locate(self.root, name)[2]):
+            raise TypeError(f"{name} holds tables, so it cannot be assigned whole; set its fields")
+        (self[name] if name in self._spans else self._field(name))[...] = value
+
+    def attach(self, name: str, array: NDArray[Any]) -> None:
+        """Let a table live in an array of its own, as the large outputs do. Attach it again after resizing it."""
+        if array.dtype != self._tables[name] or not array.flags.c_contiguous:
+            raise TypeError(f"the table {name} needs a contiguous array of {self._tables[name]}")
+        self._attached[name] = array
+        self._point(name, array.__array_interface__["data"][0] - self.address, array.size)
+
+    def copy(self) -> Self:
+        """The copy shares the attached arrays."""
+        memory = copy.copy(self)
+        memory._occupy(self._block.copy(), self._attached)
+        return memory
+
+    def grown(self, lengths: Mapping[str, int]) -> Self:
+        """A copy in which these tables are longer. Views of this one do not follow it."""
+        contents = {name: self[name] for name in self._tables if name not in self._attached}
+        memory = type(self)(self.root, lengths, contents, self.head)
+        for name, array in self._attached.items():
+            memory.attach(name, array)
+        return memory
