@@ -87,7 +87,7 @@ def test_a_compiled_law_is_kept_for_the_next_process(path):
     script = "import sys, mechsim; print(mechsim.simulate(mechsim.load(sys.argv[1])).bearings['pin'].ok)"
     done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=True)
     assert done.stdout == "True\n"
-    assert "compiling the law" not in done.stderr
+    assert "compiling" not in done.stderr
 
 
 def test_a_model_without_bearings_loads_none_of_their_code():

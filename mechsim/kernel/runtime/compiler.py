@@ -1,4 +1,4 @@
-"""The process that compiles a program: `python -m mechsim.kernel.runtime.compiler EXPORTS FOLDER TARGET...`."""
+"""The process that compiles a program: `python -m mechsim.kernel.runtime.compiler EXPORTS MEMO FOLDER TARGET...`."""
 
 import gc
 import os
@@ -11,28 +11,48 @@ from typing import Any
 from llvmlite import binding
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
+from numba.core.registry import cpu_target
 
 from mechsim.kernel.runtime import linker, targets
+from mechsim.kernel.runtime.memo import Memo
 from mechsim.kernel.runtime.program import exported
-from mechsim.kernel.runtime.translation import translate
+from mechsim.kernel.runtime.translation import door, hide_all_but
+
+
+def _whole(exports: Any, memo: Memo) -> Any:
+    """One module of the exports and all that they call, in which only the exports are visible."""
+    parts = [door(name, function) for name, function in exports.items()]
+    seen = set()
+    for _, callees in parts:  # the list grows meanwhile
+        for instance in callees:
+            if instance not in seen:
+                seen.add(instance)
+                parts.append(memo.translated(instance))
+    module = parts[0][0]
+    for part, _ in parts[1:]:
+        module.link_in(part)
+    hide_all_but(module, exports)
+    module.verify()
+    return module
 
 
 def _shared_library(module: Any, processor: str) -> bytes:
     target = binding.Target.from_triple(module.triple)
-    machine = target.create_target_machine(cpu=processor, opt=3, reloc="pic", codemodel="small")
-    tuning = binding.create_pipeline_tuning_options(speed_level=3)
+    machine = target.create_target_machine(cpu=processor, opt=2, reloc="pic", codemodel="small")
+    tuning = binding.create_pipeline_tuning_options(speed_level=2)  # 3 takes longer, and the kernel is no faster
     tuning.loop_vectorization, tuning.slp_vectorization = True, False
     passes = binding.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     return linker.link(machine.emit_object(module))
 
 
-def _numba_library(library: Any, exports: Any) -> bytes:
-    with global_compiler_lock:
-        library.enable_object_caching()
-        library.finalize()
-        library.get_pointer_to_function(next(iter(exports)))
-        return pickle.dumps(library.serialize_using_object_code())
+def _numba_library(module: Any, export: str) -> bytes:
+    library = cpu_target.target_context.codegen().create_library("mechsim")
+    library.enable_object_caching()
+    library.add_llvm_module(module)
+    library.finalize()
+    library.get_pointer_to_function(export)
+    return pickle.dumps(library.serialize_using_object_code())
 
 
 def _leave_with_parent() -> None:
@@ -40,21 +60,26 @@ def _leave_with_parent() -> None:
     os._exit(1)
 
 
-def main(place: str, folder: str, *wanted: str) -> None:
-    gc.disable()  # nearly all that is made lives to the end
-    exports = exported(place)
+@global_compiler_lock  # type: ignore[untyped-decorator]
+def main(place: str, memo_file: str, folder: str, *wanted: str) -> None:
+    exports, memo = exported(place), Memo(Path(memo_file))
     if sys.platform != "win32":  # there, a waiting read blocks the loading of libraries
         threading.Thread(target=_leave_with_parent, daemon=True).start()
-    sys.setrecursionlimit(20_000)  # a routine is translated inside its first caller
     try:
-        library, module = translate(exports)
+        module = _whole(exports, memo)
     except NumbaError as error:
         sys.exit(str(error))
+    finally:
+        memo.save()
     for target in wanted:
-        code = _numba_library(library, exports) if target == targets.NUMBA else _shared_library(module.clone(), target)
+        if target == targets.NUMBA:
+            code = _numba_library(module.clone(), next(iter(exports)))
+        else:
+            code = _shared_library(module.clone(), target)
         Path(folder, target).write_bytes(code)
 
 
 if __name__ == "__main__":
+    gc.disable()  # nearly all that is made lives to the end
     main(*sys.argv[1:])
     os._exit(0)  # freeing it all would take a second

@@ -6,6 +6,7 @@ from typing import Any, get_args, get_origin
 
 from llvmlite import ir
 from numba.core import cgutils, imputils, types
+from numba.core.types import containers, misc
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
 
@@ -47,9 +48,9 @@ def numba_type(kind: Any) -> Any:
     if kind is type(None):
         return types.none
     if kind == Reals:
-        return types.CPointer(types.float64)
+        return misc.CPointer(types.float64)
     if get_origin(kind) is tuple:
-        return types.Tuple([numba_type(part) for part in get_args(kind)])
+        return containers.Tuple([numba_type(part) for part in get_args(kind)])
     dtype = dtype_of(kind)
     if item := item_of(kind):
         return TableType(item)

@@ -1,4 +1,4 @@
-"""All that kernel code imports from the runtime. The bodies here are the plain Python; `translation` has the compiled."""
+"""All that kernel code imports from the runtime. These bodies are the plain Python; `translation` has the rest."""
 
 import ctypes
 from collections.abc import Callable

@@ -38,7 +38,7 @@ def dtype_of(kind: Any) -> np.dtype[Any]:
         if tables_of(item):
             raise TypeError(f"the items of {kind} hold tables; give them a range of indices into one table")
         return _SPAN
-    return np.dtype((np.record, [(name, dtype_of(field)) for name, field in fields_of(kind).items()]), align=True)
+    return np.dtype([(name, dtype_of(field)) for name, field in fields_of(kind).items()], align=True)
 
 
 def offset_of(kind: type, name: str) -> int:
@@ -62,7 +62,7 @@ def tables_of(kind: Any) -> dict[str, np.dtype[Any]]:
 
 @functools.cache
 def locate(root: Any, name: str) -> tuple[int, int, Any]:
-    """For a dotted name: the offsets from the root of the record that holds the field and of the field, and its type."""
+    """By dotted name: the offsets, from the root, of the field's record and of the field; and the field's type."""
     holder, offset, kind = 0, 0, root
     for step in name.split("."):
         if kind in SCALARS or item_of(kind) or step not in fields_of(kind):

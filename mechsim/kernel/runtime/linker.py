@@ -111,7 +111,9 @@ def link(data: bytes) -> bytes:
     image.put(rela, _relocate(source, image, placed, imports, stubs, slots))
     for number, symbol in enumerate(listed, 1):
         where = (_TEXT, placed[symbol.section] + symbol.value) if symbol.section else (0, 0)
-        image.put(symtab + number * _SYMBOL.size, _SYMBOL.pack(names[symbol.name], _GLOBAL_FUNCTION, 0, *where, symbol.size))
+        image.put(
+            symtab + number * _SYMBOL.size, _SYMBOL.pack(names[symbol.name], _GLOBAL_FUNCTION, 0, *where, symbol.size)
+        )
     sections = [
         (_DYNSYM, _ALLOC, symtab, symtab, sizes[0], 2, 1, 8, _SYMBOL.size),
         (_STRTAB, _ALLOC, strtab, strtab, len(strings), 0, 0, 1, 0),
@@ -128,7 +130,9 @@ def link(data: bytes) -> bytes:
     return bytes(image)
 
 
-def _relocate(source: _Object, image: _Image, placed: dict[int, int], imports: list[int], stubs: int, slots: int) -> bytes:
+def _relocate(
+    source: _Object, image: _Image, placed: dict[int, int], imports: list[int], stubs: int, slots: int
+) -> bytes:
     """Fill in the distances, and return the relocations that are left to the loader."""
     left = []
     for number in range(len(imports)):

@@ -1,4 +1,4 @@
-"""A root record as one block of memory: its fields, then its tables. Copying it is one copy, and passing it a pointer."""
+"""A root record as one block of memory: its fields, then its tables. It is passed as one pointer."""
 
 import copy
 from collections.abc import Mapping

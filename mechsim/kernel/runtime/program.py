@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -29,7 +29,7 @@ def is_plain() -> bool:
     return os.environ.get("MECHSIM_PLAIN_PYTHON", "") not in ("", "0")
 
 
-def _digest(sources: Iterable[Path], constants: object) -> str:
+def digest_of(sources: Iterable[Path], constants: object) -> str:
     digest = hashlib.sha256(repr(constants).encode())
     for source in sources:
         for path in sorted(source.rglob("[!.]*.py")) if source.is_dir() else [source]:
@@ -47,7 +47,7 @@ class Program:
 
     def __init__(self, name: str, exports: str, sources: Iterable[Path], constants: object = None) -> None:
         self.name, self._stem, self._exports = name, f"mechsim-{name}".replace(" ", "-"), exports
-        self._version = functools.partial(_digest, [Path(__file__).parent, *sources], constants)
+        self._version = functools.partial(digest_of, [Path(__file__).parent, *sources], constants)
         self._imported = self._version()
         self._lock = threading.Lock()
         self._addresses: Callable[[str], int] | None = None
@@ -104,7 +104,7 @@ class Program:
             print(notice, file=sys.stderr, flush=True)
             with store.locked(self._stem) as folder:
                 if not (code := store.read(folder / file)):  # or another process made it meanwhile
-                    code = self._compile([target])[target]
+                    code = self._compile([target], folder / f"{self._stem}.memo")[target]
                     store.write(folder / file, code)
                     store.prune(folder, self._stem)
                 return targets.load(target, folder / file, code)
@@ -118,12 +118,13 @@ class Program:
         remedy = "install mechsim again, or get the Numba that compiles it with: pip install 'mechsim[compile]'"
         return CompileError(f"cannot load the {self.name}: {reason}; {remedy}{details}")
 
-    def _compile(self, wanted: Iterable[str]) -> dict[str, bytes]:
+    def _compile(self, wanted: Sequence[str], memo: Path | None = None) -> dict[str, bytes]:
         """In a process of its own, so that the user's Numba settings and ours never meet."""
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
         environment["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[3]), *map(os.path.abspath, sys.path)])
         with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+", errors="replace") as log:
-            command = [sys.executable, "-P", "-m", f"{__package__}.compiler", self._exports, folder, *wanted]
+            arguments = [self._exports, str(memo or Path(folder, "memo")), folder, *wanted]
+            command = [sys.executable, "-P", "-m", f"{__package__}.compiler", *arguments]
             with subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log) as compiler:
                 status = compiler.wait()
             if self._version() != self._imported:
@@ -132,7 +133,7 @@ class Program:
                 log.seek(0)
                 report = f"\n\nThe compiler said:\n{log.read()}"
                 raise self._error("it does not compile", report)
-            return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+            return {target: Path(folder, target).read_bytes() for target in wanted}
 
 
 @functools.cache

@@ -1,19 +1,19 @@
-"""Translates routines into one LLVM module.
+"""Translates one routine into an LLVM module, in which its callees are only declared.
 
 Numba's own decorators optimise and assemble a function again inside each of its callers, so compile time grows with
-the depth of the calls. Here a routine is translated once, for its annotated types, and nothing is optimised yet.
+the depth of the calls. Here a routine is translated once, for its annotated types, and `compiler` joins the modules.
 """
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection
 from types import FunctionType
-from typing import Any, TypeVar, get_origin, get_type_hints
+from typing import Any, NamedTuple, TypeVar, get_origin, get_type_hints
 
 from llvmlite import binding, ir
 from numba.core import cgutils, compiler, compiler_machinery, typed_passes, types, untyped_passes
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.types import misc
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, typeof_impl
 
@@ -58,16 +58,25 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 
 
 @functools.cache
-def _annotations(function: Any) -> tuple[list[Any], Any]:
+def annotations_of(function: Any) -> tuple[list[Any], Any]:
     hints, names = get_type_hints(function, include_extras=True), [*inspect.signature(function).parameters, "return"]
     if missing := [name for name in names if name not in hints]:
         raise TypeError(f"{function.__module__}.{function.__name__} is compiled, so annotate its {missing[0]}")
     return [hints[name] for name in names[:-1]], hints["return"]
 
 
+def _name(function: Any) -> str:
+    """Routines that one factory makes share a name, and differ only in what they close over."""
+    return f"{function.__module__}.{function.__qualname__}" + (f".{id(function)}" if function.__closure__ else "")
+
+
+def _is_open(kind: Any) -> bool:
+    return get_origin(kind) is Callable or isinstance(kind, TypeVar) or isinstance(item_of(kind), TypeVar)
+
+
 def _signature(function: Any, given: Any) -> Any:
     """The annotated types, with the given ones in the place of a Callable or a TypeVar. None if they do not fit."""
-    kinds, answer = _annotations(function)
+    kinds, answer = annotations_of(function)
     if len(kinds) != len(given):
         return None
     bound: dict[Any, Any] = {}
@@ -75,30 +84,32 @@ def _signature(function: Any, given: Any) -> Any:
     def resolved(kind: Any, actual: Any) -> Any:
         if get_origin(kind) is Callable:
             return actual
-        if isinstance(kind, TypeVar) or isinstance(item_of(kind), TypeVar):
-            return bound.setdefault(kind, types.unliteral(actual))
-        return numba_type(kind)
+        return bound.setdefault(kind, misc.unliteral(actual)) if _is_open(kind) else numba_type(kind)
 
     arguments = [resolved(kind, actual) for kind, actual in zip(kinds, given, strict=True)]
     fits = all(map(cpu_target.typing_context.can_convert, given, arguments))
     return (bound.get(answer) or numba_type(answer))(*arguments) if fits else None
 
 
+class Instance(NamedTuple):
+    """A routine and the types that it is given. Only one that takes a Callable or a TypeVar has several."""
+
+    function: Any
+    arguments: tuple[Any, ...]
+
+    @property
+    def symbol(self) -> str:
+        kinds = annotations_of(self.function)[0]
+        chosen = [actual.name for kind, actual in zip(kinds, self.arguments, strict=True) if _is_open(kind)]
+        return _name(self.function) + (f"[{','.join(chosen)}]" if chosen else "")
+
+
 def _call(function: Any, context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
-    library = context.active_code_library
-    key = (function, signature.args)
-    if key not in library.routines:
-        flags = compiler.Flags()
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.error_model, flags.nrt = "numpy", False
-        library.routines[key] = None
-        library.routines[key] = compiler.compile_extra(
-            *(context.typing_context, context, inspect.unwrap(function), signature.args, signature.return_type),
-            *(flags, {}, library, _Pipeline),
-        )
-    if library.routines[key] is None:
-        raise TypeError(f"{function.__name__} calls itself, which a routine may not; write a loop")
-    status, answer = context.call_internal_no_propagate(builder, library.routines[key], signature, arguments)
+    instance, convention = Instance(function, signature.args), context.call_conv
+    context.active_code_library.callees.append(instance)
+    form = convention.get_function_type(signature.return_type, signature.args)
+    callee = cgutils.get_or_insert_function(builder.module, form, instance.symbol)
+    status, answer = convention.call_function(builder, callee, signature.return_type, signature.args, arguments)
     return status.is_error, answer
 
 
@@ -136,23 +147,26 @@ _BUILT_IN: dict[Any, Any] = {
 }
 
 
-class _RoutineType(types.Function):  # type: ignore[misc]
+class RoutineType(types.Function):
     """Each routine has a type of its own, which is how one can be a compile-time argument."""
 
     def __init__(self, function: Any) -> None:
         self.emit = _BUILT_IN.get(function) or functools.partial(_emit_call, function)
         members = {"key": function, "generic": lambda _, given, named: None if named else _signature(function, given)}
         super().__init__(type(function.__name__, (templates.AbstractTemplate,), members))
-        self.name = f"{function.__module__}.{function.__qualname__}"
+        self.name, self.function = _name(function), function
+
+    def __reduce__(self) -> Any:
+        return _routine_type, (self.function,)
 
 
-register_model(_RoutineType)(models.OpaqueModel)
+register_model(RoutineType)(models.OpaqueModel)
 
 
 @functools.cache
 def _routine_type(function: Any) -> Any:
-    kind = _RoutineType(function)
-    lower_builtin(function, types.VarArg(types.Any))(kind.emit)
+    kind = RoutineType(function)
+    lower_builtin(function, misc.VarArg(types.Any))(kind.emit)
     return kind
 
 
@@ -161,38 +175,69 @@ def _type_function(function: Any, _: Any) -> Any:
     return None if function.__module__.startswith(("numba", "numpy")) else _routine_type(function)
 
 
-def _export(name: str, function: Any, context: Any, library: Any) -> None:
+@functools.cache
+def _context() -> Any:
+    context = cpu_target.target_context
+    context.refresh()
+    # Numba searches all its templates for each operator, every time that it meets one.
+    resolve = context.typing_context.resolve_function_type
+    known = functools.cache(lambda function, given: resolve(function, given, {}))
+    context.typing_context.resolve_function_type = lambda function, given, named: (
+        resolve(function, given, named) if named else known(function, tuple(given))
+    )
+    return context
+
+
+def _library() -> Any:
+    """One that only gathers."""
+    library = _context().codegen().create_library("mechsim")
+    library.callees, library.modules = [], []
+    library.add_ir_module = library.modules.append
+    return library
+
+
+def _gathered(library: Any, name: str, symbol: str) -> tuple[Any, list[Instance]]:
+    module = binding.parse_assembly(cgutils.normalize_ir_text(str(*library.modules)))
+    for helper in dict.fromkeys(library._linking_libraries):  # Numba's own functions, such as min
+        module.link_in(helper._get_module_for_linking(), preserve=True)
+    hide_all_but(module, [name])
+    module.get_function(name).name = symbol
+    return module, list(dict.fromkeys(library.callees))
+
+
+def hide_all_but(module: Any, names: Collection[str]) -> None:
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name not in names:
+            value.linkage = "internal"
+
+
+def translate(instance: Instance) -> tuple[Any, list[Instance]]:
+    """Its module and its callees."""
+    context, library, signature = _context(), _library(), _signature(*instance)
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.error_model, flags.nrt = "numpy", False
+    source = inspect.unwrap(instance.function)
+    description = compiler.compile_extra(
+        context.typing_context, context, source, signature.args, signature.return_type, flags, {}, library, _Pipeline
+    )
+    if instance in library.callees:
+        raise TypeError(f"{instance.symbol} calls itself, which a routine may not; write a loop")
+    return _gathered(library, description.llvm_func_name, instance.symbol)
+
+
+def door(name: str, function: Any) -> tuple[Any, list[Instance]]:
     """A C function of the routine's arguments. It returns the routine's integer, or FAULT for a bad index."""
+    context, library = _context(), _library()
     given, function = (function.args, function.func) if isinstance(function, functools.partial) else ((), function)
-    passed = [numba_type(kind) for kind in _annotations(function)[0][len(given) :]]
+    passed = [numba_type(kind) for kind in annotations_of(function)[0][len(given) :]]
     signature = _signature(function, [*map(_routine_type, given), *passed])
     module = library.create_ir_module(name)
-    door = ir.Function(module, ir.FunctionType(WORD, [context.get_value_type(kind) for kind in passed]), name)
-    builder = ir.IRBuilder(door.append_basic_block())
-    arguments = [*(context.get_dummy_value() for _ in given), *door.args]
-    failed, answer = _call(function, context, builder, signature, arguments)
+    outer = ir.Function(module, ir.FunctionType(WORD, [context.get_value_type(kind) for kind in passed]), name)
+    builder = ir.IRBuilder(outer.append_basic_block())
+    arguments = [*(context.get_dummy_value() for _ in given), *outer.args]
+    with context.push_code_library(library):
+        failed, answer = _call(function, context, builder, signature, arguments)
     builder.ret(builder.select(failed, WORD(FAULT), WORD(0) if signature.return_type == types.none else answer))
     library.add_ir_module(module)
-
-
-def translate(exports: Mapping[str, Any]) -> tuple[Any, Any]:
-    """Numba's library of these routines and of all that they call, and its module. Only the exports are visible."""
-    context = cpu_target.target_context
-    with global_compiler_lock:
-        context.refresh()
-        library = context.codegen().create_library("mechsim")
-        library.routines, module = {}, library._final_module
-        library.add_ir_module = lambda part: module.link_in(binding.parse_assembly(cgutils.normalize_ir_text(str(part))))
-        with context.push_code_library(library):
-            for name, function in exports.items():
-                _export(name, function, context, library)
-    for helper in dict.fromkeys(library._linking_libraries):
-        module.link_in(helper._get_module_for_linking(), preserve=True)
-    library._linking_libraries.clear()
-    for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and value.name not in exports:
-            value.linkage = "internal"
-    for (function, _), description in library.routines.items():
-        module.get_function(description.llvm_func_name).name = f"{function.__module__}.{function.__name__}"
-    module.verify()
-    return library, module
+    return _gathered(library, name, name)

@@ -3,7 +3,7 @@
 import ctypes
 import functools
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,9 +80,9 @@ def _items(kind: Any, address: int, length: int, owner: object) -> Any:
     return items
 
 
-def view(kind: type[Record], address: int, owner: object = None) -> Record:
+def view(kind: type, address: int, owner: object = None) -> Any:
     """The record at an address, such as `memory.address`. It keeps `owner` alive, and is stale once a table moves."""
-    seen: Record = _items(kind, address, 1, owner)[0]
+    seen = _items(kind, address, 1, owner)[0]
     for name, field in fields_of(kind).items():
         if item := item_of(field):
             offset, length = getattr(seen, f"_{name}")
@@ -93,10 +93,13 @@ def view(kind: type[Record], address: int, owner: object = None) -> Record:
 
 
 def _flattened(kind: Any, values: Any, prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in _values(values).items():
         field = locate(kind, prefix + name)[2]
-        flat |= {prefix + name: value} if field in SCALARS or item_of(field) else _flattened(kind, value, f"{prefix}{name}.")
+        if field in SCALARS or item_of(field):
+            flat[prefix + name] = value
+        else:
+            flat |= _flattened(kind, value, f"{prefix}{name}.")
     return flat
 
 
@@ -123,7 +126,7 @@ def record(kind: type[Record], /, **values: Any) -> Record:
     A nested record is given as a dict or as another record, which is copied. A table is given as to `table`.
     """
     memory = _memory(kind, values)
-    return view(kind, memory.address, memory)
+    return cast(Record, view(kind, memory.address, memory))
 
 
 def table(items: Any, kind: Any = float) -> Table[Any]:
