@@ -40,6 +40,7 @@ from mechsim.kernel.signals import measure, next_sample_time, note_duty, record_
 from mechsim.kernel.watch import look, watch
 
 _STABLE = 5.0  # a step times the fastest rate; the method's limit is 6.4, where the ledger fills with noise
+_LEAVING = 1e-6  # of the model's size
 _GAUSS = math.sqrt(0.15)  # offset of the outer nodes of the three-point rule
 
 
@@ -49,6 +50,18 @@ def note_loads(w: World) -> None:
         slot = w.slots[i]
         if not slot.friction:
             w.pairs[slot.pair].loaded = slot.mode == HELD and slot.force * slot.weight > 1e-9 * w.acceleration
+
+
+@routine
+def _mind_dropped_rows(w: World) -> None:
+    """A step keeps its rank, so one that starts in a singular position must only just leave it."""
+    w.violation = dropped_violation(w)
+    dropped = 0
+    for g in range(len(w.groups)):
+        dropped += w.groups[g].dropped
+    if dropped > w.dropped:
+        w.step = min(w.step, max(_LEAVING * w.extent / w.speed, 1e-12 * w.time))
+    w.dropped = dropped
 
 
 @routine
@@ -70,6 +83,8 @@ def _begin(w: World) -> int:
             return NOT_FINITE
     if w.slot_count > 0:
         gauge_acceleration(w)
+        # A margin must forgive all that the search did, or the event would be found again at once.
+        w.acceleration = max(w.acceleration, w.searched * math.pow(4.0, min(w.repeats, 10)))
         widen_margins(w)
         for i in range(w.slot_count):
             w.slots[i].at_start = w.slots[i].margin
@@ -78,7 +93,8 @@ def _begin(w: World) -> int:
     pace_slots(w)
     if len(w.forces) > 0:
         feel_stiffness(w)
-    w.violation = dropped_violation(w) if w.redundant > 0 else 0.0
+    if w.redundant > 0:
+        _mind_dropped_rows(w)
     w.fastest = fastest_piece(w) if w.skin < math.inf else 0.0
     w.fresh = True
     return GOING
@@ -167,6 +183,7 @@ def _take_step(w: World) -> int:
             w.trigger = w.slots[broken].pair
             w.trigger_friction = w.slots[broken].friction
             w.unsettled = True
+            w.repeats += 1
             note_loads(w)
             return GOING
     end = min(stop, w.until)
@@ -196,6 +213,8 @@ def _take_step(w: World) -> int:
     w.time = reached
     w.steps += 1
     w.lag = 0.0
+    w.searched = 0.5 * w.searched * math.pow(4.0, min(w.repeats, 10))
+    w.repeats = 0
     w.last_step = step if fraction == 1.0 and reached != stop else 0.0
     w.piled_pulses += fraction * step / w.pulse_step
     w.fresh = False

@@ -18,6 +18,7 @@ from mechsim.kernel.records import Body, Pair, Piece, World
 from mechsim.kernel.rows import copy_row, point_row, relative_velocity
 
 _LEAN = 0.05  # a corner whose own edge dips further than this past a face is beside that face, not on it
+_PRESSED_LEAN, _TOPPLED = 0.15, 0.7  # the same for a compliant corner, which sinks: as it lands, and while it presses
 _AHEAD = 0.7  # a corner's edge that points more nearly than this past an end does not trail behind the corner
 _SHARPEST = 12.0  # tangent of half a turn of 170 degrees
 _FACING = -0.3  # a corner whose inside lies further than this behind it points away from a face
@@ -52,6 +53,8 @@ def _press_edge(pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height
     """Where a compliant tip belongs on an edge. Past a hollow end its height is its distance from that end."""
     nx, ny = pair.nx, pair.ny
     rounded = pair.radius + face.radius > 0.0
+    if tip.corner:
+        pair.inside = face.length * (_lean(tip, b, nx, ny) + _TOPPLED)
     for k in range(2):
         outward = 2.0 * k - 1.0
         turn = face.turn_end if k else face.turn_start
@@ -184,8 +187,9 @@ def faces(w: World, pair: Pair) -> bool:
     tip = w.pieces[pair.second]
     if pair.behind or not tip.corner:
         return not pair.behind
-    x, y = turned(w.bodies[pair.b], tip.ux + tip.vx, tip.uy + tip.vy)
-    return x * pair.nx + y * pair.ny > _FACING * norm(x, y)
+    b = w.bodies[pair.b]
+    x, y = turned(b, tip.ux + tip.vx, tip.uy + tip.vy)
+    return x * pair.nx + y * pair.ny > _FACING * norm(x, y) and _lean(tip, b, pair.nx, pair.ny) > -_PRESSED_LEAN
 
 
 @routine

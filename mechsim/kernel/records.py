@@ -455,12 +455,15 @@ class World:
     idle_speed: float  # stands in while nothing moves
     creep: float  # a slower speed counts as none
     acceleration: float  # a typical one now
+    searched: float  # and the one by which the last event's search judged, fading
+    repeats: int  # events at this instant that the margins did not accept
     energy: float  # the greatest kinetic energy so far
     impulsive: bool  # the slots' forces are impulses, on top of no other load
     stepping: bool
     driven: bool
     jolted: bool  # a table has moved on to its next row, where its rate may jump
     cautious: bool  # the last attempt failed
+    dropped: int  # rows, at the start of the step
     violation: float  # of dropped rows, at the start of the step
     fastest: float  # speed of any piece
     eventful: bool

@@ -192,6 +192,7 @@ def choose_modes(w: World) -> int:
         prepare_slots(w)
         free_accelerations(w, w.time)
         gauge_acceleration(w)
+        w.searched = w.acceleration
         for i in range(w.used_count):
             pair = w.pairs[w.used[i]]
             if begins_pulse(w, pair):

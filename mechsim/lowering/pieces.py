@@ -15,7 +15,7 @@ from mechsim.model.values import Point
 
 Fields = dict[str, Any]
 _STRAIGHT = 1e-12  # sine of the turn at a vertex that is no corner
-_OPEN_ENDS = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
+_OPEN_ENDS: Fields = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
 
 
 def turns_of(shape: Shape) -> list[float]:

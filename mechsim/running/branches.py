@@ -31,10 +31,10 @@ def _nearest_root(miss: Callable[[Array], Array], count: int, scale: float) -> A
     """Of quadratics, whose central differences are exact. Each step goes to the nearest root of their tangents."""
     roots, random = [], np.random.default_rng(0)
     for attempt in range(_TRIES):
-        at = scale * random.normal(size=count) * (attempt > 0)
+        at: Array = scale * random.normal(size=count) * (attempt > 0)
         for _ in range(_ITERATIONS):
             slopes = np.array([miss(at + step) - miss(at - step) for step in scale * np.eye(count)]).T / (2 * scale)
-            before, at = at, np.linalg.lstsq(slopes, slopes @ at - miss(at), rcond=1e-7)[0]
+            before, at = at, np.asarray(np.linalg.lstsq(slopes, slopes @ at - miss(at), rcond=1e-7)[0], float)
             if np.linalg.norm(at - before) <= 1e-13 * scale:
                 break
         if np.linalg.norm(miss(at)) <= 1e-8 * np.linalg.norm(miss(0 * at)):

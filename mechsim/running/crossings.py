@@ -27,7 +27,7 @@ class Crossings:
     def _place(self, reason: int) -> str:
         world = self._world
         if reason == codes.SWITCHING:
-            return world.lowered.forces[world.head["stiffest"]]
+            return world.lowered.forces[int(world.head["stiffest"])]
         rules = world.memory["pairs"]["rule"][world.memory["used"][: world.head["used_count"]]]
         return listed(world.lowered.rules[rule].event for rule in [world.head["last_rule"], *rules][bool(len(rules)) :])
 

@@ -78,12 +78,8 @@ def failure(world: World, outcome: int) -> str:
 
 def stiffest(world: World) -> str:
     """The key of the element that limits the steps."""
-    head = world.head
-    return (
-        world.lowered.rules[head["stiffest_rule"]].key
-        if head["stiffest_rule"] >= 0
-        else world.lowered.forces[head["stiffest"]]
-    )
+    rule, force = int(world.head["stiffest_rule"]), int(world.head["stiffest"])
+    return world.lowered.rules[rule].key if rule >= 0 else world.lowered.forces[force]
 
 
 def stiffness(world: World) -> str:
