@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft
-from mechsim.model import Motion
+from mechsim.model import Motion, Revolute
 from mechsim.model.joints import CoordinateJoint
 
 if TYPE_CHECKING:
@@ -81,6 +81,10 @@ def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) 
     if not table.periodic and table.times[-1] < until * (1 - 1e-12):
         message = f"the table ends at {table.times[-1]:g} s and the run at {until:g} s; extend it, or make it periodic"
         raise draft.model.error(key, message)
+    from mechsim.model.table_faults import motion_fault
+
+    if fault := motion_fault(table, "rad" if isinstance(joint, Revolute) else "m"):
+        draft.notices.append(f"{key}: {fault}")
     curve = table.curve()
     period = table.times[-1] if table.periodic else 0.0
     return {"drive": codes.SPLINE, "frequency": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}

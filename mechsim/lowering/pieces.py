@@ -71,6 +71,11 @@ def _polygon(vertices: list[Point]) -> Iterator[Fields]:
 
 
 def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
+    from mechsim.model.table_faults import cam_fault
+
+    if not turn and (fault := cam_fault(shape)):
+        notices = (f"shapes.{name}: {fault}" for name, other in draft.model.shapes.items() if other is shape)
+        draft.notices += [notice for notice in notices if notice not in draft.notices]
     spline = shape.spline()
     x, y = rotated((spline.c[..., 0], spline.c[..., 1]), turn)  # type: ignore[arg-type]
     fields = add_spline(draft, spline.x, np.asarray(x))

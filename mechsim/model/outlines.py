@@ -99,6 +99,15 @@ def closed_spline(points: Sequence[Point]) -> PPoly:
     return CubicSpline(np.concatenate([[0.0], np.cumsum(chords)]), loop, bc_type="periodic")
 
 
+def spline_crossing(points: Sequence[Point]) -> Point | None:
+    """Where the smooth profile through the points meets itself, if it does."""
+    spline = closed_spline(points)
+    pieces = zip(spline.x[:-1], spline.x[1:], strict=True)
+    curve = spline([start + (end - start) * part / 8 for start, end in pieces for part in range(8)]).tolist()
+    edges = crossing(curve)
+    return None if edges is None else (curve[edges[0]][0], curve[edges[0]][1])
+
+
 def spline_moments(spline: PPoly) -> Moments:
     """By Green's theorem. The integrands have degree 11 at most, so six Gauss points a piece are exact."""
     import numpy as np

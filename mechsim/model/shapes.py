@@ -164,6 +164,9 @@ class Cam(Solid):
 
     kind: Literal["cam"] = Field(default="cam", description="The kind of shape.")
     points: Outline = Field(description="Points on the profile, clockwise or counter-clockwise.")
+    smooth: Length | None = Field(
+        default=None, description="For rounded or measured points: use the smoothest profile within this distance."
+    )
     file: Annotated[str, Text()] | None = Field(
         default=None, description="Instead of `points`: a CSV table with the columns x, y or angle, radius."
     )
@@ -178,17 +181,36 @@ class Cam(Solid):
     @classmethod
     def _is_simple(cls, points: tuple[Point, ...]) -> tuple[Point, ...]:
         points = outlines.simple_outline(points)
-        spline = outlines.closed_spline(points)
-        pieces = zip(spline.x[:-1], spline.x[1:], strict=True)
-        curve = spline([start + (end - start) * part / 8 for start, end in pieces for part in range(8)]).tolist()
-        if edges := outlines.crossing(curve):
-            x, y = curve[edges[0]]
-            raise ValueError(f"the smooth profile crosses itself near [{x:.4g}, {y:.4g}]; add points there")
+        if place := outlines.spline_crossing(points):
+            raise ValueError(
+                f"the smooth profile crosses itself near [{place[0]:.4g}, {place[1]:.4g}]; add points there"
+            )
         return points
+
+    @field_validator("smooth")
+    @classmethod
+    def _keeps_the_shape(cls, smooth: float, info: ValidationInfo) -> float:
+        from mechsim.model.smoothing import smoothed_points
+
+        if points := info.data.get("points"):
+            remedy = 'give about the error of the points, such as "1 um"'
+            if 20 * smooth > (radius := math.sqrt(abs(outlines.signed_area(points)) / math.pi)):
+                raise ValueError(f"{smooth:g} m is over a twentieth of the cam's mean radius, {radius:.3g} m; {remedy}")
+            if place := outlines.spline_crossing(smoothed_points(points, smooth)):
+                raise ValueError(
+                    f"{smooth:g} m makes the profile cross near [{place[0]:.4g}, {place[1]:.4g}]; {remedy}"
+                )
+        return smooth
+
+    def _profile(self) -> tuple[Point, ...]:
+        """The points that the profile passes through."""
+        from mechsim.model.smoothing import smoothed_points
+
+        return self.points if self.smooth is None else smoothed_points(self.points, self.smooth)
 
     def spline(self) -> PPoly:
         """The profile as a periodic, counter-clockwise cubic in chord length, with values of shape (2,)."""
-        return outlines.closed_spline(self.points)
+        return outlines.closed_spline(self._profile())
 
     def outline(self, count: int = 200) -> NDArray[np.float64]:
         """`count` points round the profile, counter-clockwise, as rows of x and y. The first is not repeated."""
