@@ -1,4 +1,4 @@
-"""Measure speed and memory, and rewrite the tables and the plot of docs/performance.md."""
+"""Measure speed and memory, and rewrite the tables and the plot of docs/performance.md, and the README's claim."""
 
 import argparse
 import contextlib
@@ -41,6 +41,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):  # some peers leave logs behind
             section = importlib.import_module(f"benchmarks.{PARTS[part]}").measure()
         print(f"\n{section.text}\n\n{page.conditions(section.packages)}\n", flush=True)
+        if section.headline:
+            print(f"{section.headline}\n", flush=True)
         if not options.dry_run:
             page.publish(part, section)
         page.note(f"{part} took {time.perf_counter() - start:.0f} s")

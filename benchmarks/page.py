@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -13,6 +14,7 @@ from mechsim.files import atomic_write
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs/performance.md"
+README = ROOT / "README.md"
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Section:
     text: str
     packages: Sequence[str] = ("numba",)  # those whose versions matter
     draw: Callable[[Path], None] | None = None
+    headline: str | None = None  # for the README
 
 
 def note(text: str) -> None:
@@ -67,13 +70,19 @@ def missing_markers(parts: Iterable[str]) -> list[str]:
     return [marker for part in parts for marker in _markers(part) if marker not in text]
 
 
+def _rewrite(page: Path, part: str, text: str) -> None:
+    opening, closing = _markers(part)
+    before, rest = page.read_text(encoding="utf-8").split(opening, 1)
+    after = rest.split(closing, 1)[1]
+    with atomic_write(page) as temporary:
+        temporary.write_text(f"{before}{opening}{text}{closing}{after}", encoding="utf-8", newline="\n")
+
+
 def publish(part: str, section: Section) -> None:
     if section.draw:
         with atomic_write(PAGE.with_suffix(".png")) as temporary:
             section.draw(temporary)
-    opening, closing = _markers(part)
-    before, rest = PAGE.read_text(encoding="utf-8").split(opening, 1)
-    after = rest.split(closing, 1)[1]
-    with atomic_write(PAGE) as temporary:
-        text = f"{before}{opening}\n\n{section.text}\n\n{conditions(section.packages)}\n\n{closing}{after}"
-        temporary.write_text(text, encoding="utf-8", newline="\n")
+    _rewrite(PAGE, part, f"\n\n{section.text}\n\n{conditions(section.packages)}\n\n")
+    if section.headline:
+        item = textwrap.fill(section.headline, 120, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+        _rewrite(README, part, f"\n{item}\n")

@@ -11,7 +11,6 @@ from benchmarks.page import Section, duration, note, rounded, scientific, table
 from benchmarks.plot import draw
 from benchmarks.problems import ERRORS, GAS, GAS_DRIFT, GOALS, OURS, OURS_STEPPING, Goal
 from benchmarks.timing import least
-from mechsim import Run
 
 PEERS = ("Exudyn", "MuJoCo", "pymunk", "SciPy")
 OUR_LADDERS = {OURS: with_mechsim.LADDERS, OURS_STEPPING: with_mechsim.STEPPING}
@@ -29,6 +28,7 @@ class Point:
 
 
 Curves = dict[str, dict[str, list[Point]]]  # by problem, then by engine
+Choices = dict[Goal, dict[str, Point]]  # the run that stands for each engine
 
 
 def meets(trial: Trial, goal: Goal) -> bool:
@@ -62,23 +62,31 @@ def _chosen(curves: Curves, goal: Goal) -> dict[str, Point]:
     return {goal.ours: ours} | {peer: peer_choice(found[peer], goal) for peer in PEERS if peer in found}
 
 
-def _ratios(goal: Goal, chosen: dict[str, Point]) -> list[str]:
-    ours, cells = chosen[goal.ours], dict.fromkeys(PEERS, "–")
+def _cells(goal: Goal, ours: Point, chosen: dict[str, Point]) -> list[str]:
+    """How many times faster than each peer."""
+    cells = dict.fromkeys(PEERS, "–")
     for peer in cells.keys() & chosen.keys():
         point = chosen[peer]
         ratio = point.cpu / ours.cpu
         text = rounded(ratio) if ratio >= 1 else f"**{rounded(ratio)}, lost**"
         extrapolated = min(point.trial.share, ours.trial.share) < 1
         cells[peer] = text + " †" * (not meets(point.trial, goal)) + " ‡" * extrapolated
-    aim = ""
+    return list(cells.values())
+
+
+def _title(goal: Goal) -> str:
+    return goal.problem + (f", `{goal.ours.split()[-1]}`" if goal.problem == GAS else "")
+
+
+def _ratios(goal: Goal, chosen: dict[str, Point]) -> list[str]:
+    ours, aim = chosen[goal.ours], ""
     if goal.aim and goal.aim[0] in chosen:
         peer, times = goal.aim
         aim = f"{times:g} × {peer}: {'met' if chosen[peer].cpu >= times * ours.cpu else '**missed**'}"
-    method = f", `{goal.ours.split()[-1]}`" if goal.problem == GAS else ""
-    return [goal.problem + method, scientific(goal.error, 0), *cells.values(), aim]
+    return [_title(goal), scientific(goal.error, 0), *_cells(goal, ours, chosen), aim]
 
 
-def _details(choices: dict[Goal, dict[str, Point]]) -> list[list[str]]:
+def _details(choices: Choices) -> list[list[str]]:
     groups: dict[str, dict[str, Point]] = {}
     for goal, chosen in choices.items():
         groups.setdefault(f"{goal.problem}, {scientific(goal.error, 0)}", {}).update(chosen)
@@ -93,19 +101,45 @@ def _details(choices: dict[Goal, dict[str, Point]]) -> list[list[str]]:
     return rows
 
 
-def _extras(choices: dict[Goal, dict[str, Point]]) -> str:
-    """What mechsim's times leave out."""
-    samples, rows = Run().samples, {}
-    extras: dict[str, dict[str, int]] = {
-        f"with its {samples:,} samples read": {"sampled": True},
-        "a model's first run": {"warm": False},
+def _default_calls(choices: Choices) -> dict[Goal, Point]:
+    """The discs under `events` are left out: that run is extrapolated, and lost already."""
+    return {
+        goal: _point(goal.problem, goal.ours, with_mechsim.default_call(goal.problem, chosen[goal.ours].setting))
+        for goal, chosen in choices.items()
+        if chosen[goal.ours].trial.share == 1
     }
-    for goal, chosen in choices.items():
-        if goal.problem != GAS and goal.problem not in rows:
-            run = chosen[OURS].setting.run
-            points = (_point(goal.problem, OURS, Setting(name, partial(run, **keys))) for name, keys in extras.items())
-            rows[goal.problem] = [f"{goal.problem}, {scientific(goal.error, 0)}", *(duration(p.cpu) for p in points)]
-    return table(["mechsim's CPU time", *extras], rows.values())
+
+
+def _default_row(goal: Goal, ours: Point, chosen: dict[str, Point]) -> list[str]:
+    error = scientific(ours.trial.error) + ("" if meets(ours.trial, goal) else ", **missed**")
+    return [_title(goal), scientific(goal.error, 0), error, duration(ours.cpu), *_cells(goal, ours, chosen)]
+
+
+def headline(choices: Choices, defaults: dict[Goal, Point]) -> str:
+    """The README's claim, against the fastest engine on each problem. SciPy's scripts are no engine."""
+    rivals = {goal: [chosen[peer].cpu for peer in PEERS[:-1] if peer in chosen] for goal, chosen in choices.items()}
+    usual = {goal: min(rivals[goal]) / point.cpu for goal, point in defaults.items()}
+    bare = [min(rivals[goal]) / choices[goal][goal.ours].cpu for goal in defaults]
+    losses = [f"{_title(goal)} at an error of {scientific(goal.error, 0)}" for goal in usual if usual[goal] < 1]
+    losses += [
+        _title(goal) for goal in choices if goal not in usual and min(rivals[goal]) < choices[goal][goal.ours].cpu
+    ]
+    scripts = [
+        goal.problem
+        for goal, ours in defaults.items()
+        if "SciPy" in choices[goal] and choices[goal]["SciPy"].cpu < ours.cpu
+    ]
+    text = (
+        f"A first `simulate(model)`, with its default recording, runs at {rounded(min(usual.values()))} to "
+        f"{rounded(max(usual.values()))} times the [speed](docs/performance.md) of the fastest of Exudyn, MuJoCo and "
+        f"pymunk on six problems, each peer tuned to the error asked. Repeated with `samples=0` and a tolerance to "
+        f"suit, as the peers run, that is {rounded(min(bare))} to {rounded(max(bare))} times. "
+        f"It loses on {'; '.join(['start-up time', *losses])}."
+    )
+    if scripts:
+        beaten = ", ".join(dict.fromkeys(scripts))
+        text += f" A SciPy script with equations reduced by hand beats the default call on: {beaten}."
+    return text
 
 
 def measure() -> Section:
@@ -126,11 +160,17 @@ def measure() -> Section:
         for problem in ERRORS
     }
     choices = {goal: _chosen(curves, goal) for goal in GOALS}
+    defaults = _default_calls(choices)
     blocks = [
+        "**The default call.**",
+        table(
+            ["problem", "error asked", "our error", "our CPU time", *PEERS],
+            [_default_row(goal, point, choices[goal]) for goal, point in defaults.items()],
+        ),
+        "**Like for like:** no samples, a model that has run before, and the cheapest setting that meets the error.",
         table(["problem", "error", *PEERS, "aim"], [_ratios(goal, chosen) for goal, chosen in choices.items()]),
         *skipped,
         table(["problem, error asked", "engine", "setting", "error", "CPU time"], _details(choices)),
-        _extras(choices),
     ]
     lines = {
         problem: {
@@ -138,4 +178,5 @@ def measure() -> Section:
         }
         for problem, found in curves.items()
     }
-    return Section("\n\n".join(blocks), ["numba", "numpy", *present], partial(draw, lines))
+    claim = None if absent else headline(choices, defaults)
+    return Section("\n\n".join(blocks), ["numba", "numpy", *present], partial(draw, lines), claim)

@@ -1,4 +1,4 @@
-"""`simulate` on a loaded model, with nothing tuned but the tolerance or the step."""
+"""`simulate` on a loaded model: as the peers are run, with no samples, and as a user calls it."""
 
 import cmath
 import functools
@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from benchmarks import problems
-from benchmarks.engines import Ladders, Trial, decades, ladder
+from benchmarks.engines import Ladders, Setting, Trial, decades, ladder
 from benchmarks.problems import BOUNCE, CHAIN, DISCS, FOUR_BAR, GAS, GAS_TIME, LINKS, PENDULUM, SWAGER, model_of
 from benchmarks.references import error
 from benchmarks.timing import timed
 from mechsim import Model, Result, simulate
+from mechsim.model.writer import to_data
 
 _EVENTS_SHARE = 0.02
 
@@ -43,18 +44,19 @@ def _warm(problem: str, **settings: Any) -> Model:
     return model
 
 
-def _run(problem: str, tolerance: float, sampled: bool = False, warm: bool = True) -> Trial:
-    model = _warm(problem, tolerance=tolerance)
-    model = model if warm else model.updated({"name": "not yet lowered"})
+def fresh(problem: str) -> Model:
+    """A model that has never been run, with the default tolerance and recording."""
+    data = to_data(model_of(problem))
+    return Model(**data | {"run": {"until": data["run"]["until"]}})
 
-    def run() -> Result:
-        result = simulate(model, progress=False)
-        if sampled:
-            result[next(iter(result.signals))]
-        return result
 
-    cpu, result = timed(run)
+def _trial(problem: str, model: Model) -> Trial:
+    cpu, result = timed(lambda: simulate(model, progress=False))
     return Trial(cpu, error(problem, _ANSWERS[problem](result)))
+
+
+def _run(problem: str, tolerance: float) -> Trial:
+    return _trial(problem, _warm(problem, tolerance=tolerance, samples=0))
 
 
 @functools.cache
@@ -67,11 +69,19 @@ def _overlap(**settings: Any) -> float:
     return float(max(bound, *map(problems.overlap, centres)))
 
 
-def _gas(share: float, **settings: Any) -> Trial:
+def _gas(share: float, default: bool = False, **settings: Any) -> Trial:
     settings["until"] = share * GAS_TIME
-    model = _warm(GAS, samples=0, **settings)
+    keys = {f"run.{key}": value for key, value in settings.items()}
+    model = fresh(GAS).updated(keys) if default else _warm(GAS, samples=0, **settings)
     cpu, result = timed(lambda: simulate(model, progress=False))
     return Trial(cpu, _overlap(**settings), problems.drift(result.state.velocities[:, :2]), share)
+
+
+def default_call(problem: str, chosen: Setting) -> Setting:
+    """What a user pays: lowering, and every sample of every signal. The discs keep the method and step chosen."""
+    if problem == GAS:
+        return Setting("the default call", functools.partial(chosen.run, default=True))
+    return Setting("the default call", lambda: _trial(problem, fresh(problem)))
 
 
 LADDERS: Ladders = {
@@ -79,5 +89,7 @@ LADDERS: Ladders = {
     for problem in _ANSWERS
 } | {GAS: ladder("tolerance {}", lambda tolerance: _gas(_EVENTS_SHARE, tolerance=tolerance), [1e-8])}
 STEPPING: Ladders = {
-    GAS: ladder("step {}", lambda step: _gas(1.0, method="moreau", step=step), [5.6e-5, 2.8e-5, 1.4e-5, 1e-5])
+    GAS: ladder(
+        "step {}", lambda step, **keys: _gas(1.0, method="moreau", step=step, **keys), [5.6e-5, 2.8e-5, 1.4e-5, 1e-5]
+    )
 }
