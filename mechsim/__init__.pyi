@@ -40,6 +40,8 @@ from .results.result import Result as Result
 from .results.state import State as State
 from .results.storage import load_result as load_result
 from .running.simulation import simulate as simulate
+from .running.verification import Verification as Verification
+from .running.verification import verify as verify
 from .viz.figure import draw as draw
 from .viz.figure import plot as plot
 from .viz.movie import animate as animate

@@ -15,7 +15,7 @@ PUBLIC = {
         Revolute Prismatic Slot Fixed Distance Gear Oscillation Motion
         Spring TorsionSpring Torque Force Motor CustomForce
         Frame Impact Impulse
-        load simulate Result State load_result
+        load simulate Result State load_result verify Verification
         draw plot animate report from_pymunk to_pymunk machines studies
         ModelError RunError Interrupted Notice
     """,

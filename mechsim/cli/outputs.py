@@ -1,7 +1,9 @@
 """The files that a command is asked for: judged before the run, and written after it whatever became of it."""
 
+import math
 import os
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from mechsim.results.result import Result
 
 _PICTURES: tuple[Literal["animate", "plot", "draw"], ...] = ("animate", "plot", "draw")
+_SAVE_EVERY, _SAVING_SHARE = 2.0, 0.05  # seconds at least; of the run's time at most
 
 
 class Outputs:
@@ -23,6 +26,7 @@ class Outputs:
 
     def __init__(self, source: str, paths: Mapping[str, str | None], page: bool = False) -> None:
         self._page = page
+        self._next_save: float | None = None
         self._paths = {option: path for option, path in paths.items() if path is not None}
         taken = {os.path.realpath(os.path.expanduser(source)): "MODEL"} if os.path.isfile(source) else {}
         errors = []
@@ -55,6 +59,24 @@ class Outputs:
         for option in ("csv", "plot", "animate"):
             if option in self._paths and not run.samples and not run.sample_interval:
                 raise model.error("run.samples", f"0, so --{option} would be empty; give 2 or more")
+
+    def keep(self, so_far: Callable[[], "Result"]) -> None:
+        """Called often during a run. Now and then it writes `--save`, so that a kill loses little."""
+        now = time.monotonic()
+        self._next_save = self._next_save or now + _SAVE_EVERY
+        if "save" not in self._paths or now < self._next_save:
+            return
+        path = os.path.expanduser(self._paths["save"])
+        if os.path.exists(path) and not os.path.isfile(path):
+            self._next_save = math.inf  # a pipe can take only one result
+            return
+        try:
+            so_far().save(path)
+            pause = max(_SAVE_EVERY, (time.monotonic() - now) / _SAVING_SHARE)
+        except ModelError as error:
+            tell(f"{error}. The run goes on.")
+            pause = 30 * _SAVE_EVERY
+        self._next_save = time.monotonic() + pause
 
     def write(self, result: "Result", *options: str) -> bool:
         """Whether all were written. One that fails does not cost the others."""

@@ -7,8 +7,9 @@ import numpy as np
 from mechsim.cli.text import MOST_ROWS, table
 from mechsim.model import Motor, Revolute
 from mechsim.model.joints import SlidingJoint
-from mechsim.results.digest import bearing_rows, most_struck
+from mechsim.results.digest import bearing_rows, drive_loads, most_struck
 from mechsim.results.result import Result
+from mechsim.running.verification import Verification
 from mechsim.wording import counted, quantity
 
 _NEGLIGIBLE = 1e-12  # of the largest of its kind: rounding
@@ -59,14 +60,19 @@ def _drives(result: Result) -> str:
     drives += [
         (name, force.joint, f"forces.{name}.work") for name, force in model.forces.items() if isinstance(force, Motor)
     ]
+    loads = {name: (quantity(peak, unit), quantity(rms, unit)) for name, unit, peak, rms in drive_loads(result)}
     rows, largest = [], max(map(abs, ledger.values()), default=0.0)
     for name, joint, entry in sorted(drives, key=lambda drive: -abs(ledger[drive[2]])):
         speed = result.final(f"joints.{joint}.speed")
         unit = "rad/s" if isinstance(model.joints[joint], Revolute) else "m/s"
         turns = f"{speed * 60 / math.tau:.5g} rpm" if unit == "rad/s" else ""
         work = ledger[entry] if abs(ledger[entry]) > _NEGLIGIBLE * largest else 0.0
-        rows.append([name, quantity(speed, unit), turns, quantity(work / (duration or math.nan), "W")])
-    return table(("Drives and motors", "final speed", "", "mean power"), rows)
+        load = loads.get(name, ("", "")) if entry.startswith("joints.") else ("", "")
+        rows.append([name, quantity(speed, unit), turns, quantity(work / (duration or math.nan), "W"), *load])
+    listing = table(("Drives and motors", "final speed", "", "mean power", "peak load", "RMS load"), rows)
+    return listing + "\n  Loads are the drive's own torque or force, from the samples; impulses are left out." * bool(
+        loads
+    )
 
 
 def _entry_name(entry: str) -> str:
@@ -110,6 +116,13 @@ def _bodies(result: Result) -> str:
     return table(header, rows, MOST_ROWS if len(rows) <= MOST_ROWS else 4)
 
 
-def overview(result: Result, source: str) -> str:
+def _verification(verified: Verification | None) -> str:
+    if verified is None:
+        return ""
+    rows = [[name, f"{figure.value:.6g}", f"{figure.finer:.6g}"] for name, figure in verified.moved.items()]
+    return f"{verified.verdict}\n{table(('Moved (SI)', 'this run', 'finer run'), rows)}".rstrip()
+
+
+def overview(result: Result, source: str, verified: Verification | None = None) -> str:
     sections = (section(result) for section in (_impacts, _sliding, _drives, _energy, _bearings, _bodies))
-    return "\n\n".join(filter(None, (_heading(result, source), *sections)))
+    return "\n\n".join(filter(None, (_heading(result, source), *sections, _verification(verified))))

@@ -8,6 +8,7 @@ import mechsim
 from mechsim.cli.options import Changes, Source, Until
 from mechsim.cli.outcome import outcome
 from mechsim.cli.outputs import Outputs
+from mechsim.cli.stopping import listening
 from mechsim.cli.streams import tell
 
 
@@ -21,9 +22,10 @@ def report(
 
     It holds a player, plots, the energy ledger, bearing verdicts, notices and the model. MODEL may be a saved result.
     """
-    result, status = outcome(source, changes, until, Outputs(source, {"out": out}, page=True))
-    for message in filter(None, (*result.notices, result.failure)):
-        tell(message)
-    mechsim.report(result, out)
+    with listening() as stop:
+        result, status, _ = outcome(source, changes, until, Outputs(source, {"out": out}, page=True), stop)
+        for message in filter(None, (*result.notices, result.failure)):
+            tell(message)
+        mechsim.report(result, out)
     print(f"Wrote {out}")
     raise typer.Exit(status)

@@ -1,13 +1,46 @@
 """`mechsim run`."""
 
-from typing import Annotated
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mechsim.cli.options import Changes, Json, Source, Until
 from mechsim.cli.outcome import outcome
 from mechsim.cli.outputs import Outputs
+from mechsim.cli.starting import INTERRUPTED
+from mechsim.cli.stopping import Stop, listening
 from mechsim.cli.streams import print_json, tell
+
+if TYPE_CHECKING:
+    from mechsim.results.result import Result
+    from mechsim.results.state import State
+    from mechsim.running.verification import Verification
+
+
+def _verified(result: "Result", start: "State | None", stop: Stop) -> "Verification | None":
+    from mechsim.running.progress import Progress
+    from mechsim.running.verification import verify
+
+    def between_slices(share: float) -> None:
+        stop.check()
+        bar(share)
+
+    try:
+        with closing(Progress("verifying")) as bar:
+            return verify(result, start=start, progress=between_slices)
+    except KeyboardInterrupt:
+        tell("Interrupted before the run was verified.")
+        return None
+
+
+def _print(result: "Result", source: str, as_json: bool, verified: "Verification | None") -> None:
+    if as_json:
+        print_json(result.summary() | ({"verified": verified.summary()} if verified else {}))
+    else:
+        from mechsim.cli.overview import overview
+
+        print(overview(result, source, verified))
 
 
 def run(
@@ -24,24 +57,27 @@ def run(
         str | None, typer.Option(metavar="FILE", help="Write a one-page figure: .png, .pdf or .svg.")
     ] = None,
     save: Annotated[str | None, typer.Option(metavar="FILE", help="Save the result, with its model.")] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Repeat the run much more finely, and say how far the two agree.")
+    ] = False,
 ) -> None:
     """Run a model and report on it.
 
     MODEL may be a saved result. It is then reported, drawn or exported as it is, or continued with --until.
     """
     outputs = Outputs(source, {"save": save, "events": events, "csv": csv, "plot": plot, "animate": animate})
-    result, status = outcome(source, changes, until, outputs)
-    # The data go first and the slow pictures last, so that a second Ctrl-C costs the least.
-    written = outputs.write(result, "save", "events", "csv")
-    for notice in result.notices:
-        tell(notice)
-    if as_json:
-        print_json(result.summary())
-    else:
-        from mechsim.cli.overview import overview
-
-        print(overview(result, source))
-    if result.failure:
-        tell(result.failure if status else f"The saved run ended early. {result.failure}")
-    written &= outputs.write(result, "plot", "animate")
+    with listening() as stop:
+        result, status, start = outcome(source, changes, until, outputs, stop)
+        # The data go first and the slow pictures last, so that a second Ctrl-C costs the least.
+        with stop.held():
+            written = outputs.write(result, "save", "events", "csv")
+            for notice in result.notices:
+                tell(notice)
+            verified = _verified(result, start, stop) if verify and not stop.asked else None
+            _print(result, source, as_json, verified)
+            if result.failure:
+                tell(result.failure if status else f"The saved run ended early. {result.failure}")
+        if stop.asked and status != INTERRUPTED:  # the run was over, so it is the rest that is not wanted
+            raise typer.Exit(INTERRUPTED)
+        written &= outputs.write(result, "plot", "animate")
     raise typer.Exit(status or (0 if written else 2))

@@ -1,4 +1,4 @@
-"""A run's impacts and bearings in a few rows, for the command's report and the web page alike."""
+"""A run's impacts, drives and bearings in a few rows, for the command's report and the web page alike."""
 
 import math
 from typing import NamedTuple
@@ -47,6 +47,25 @@ def most_struck(result: Result, most: int) -> tuple[list[Struck], int]:
         for name, (total, n) in sums.items()
     ]
     return rows, len(counts) - len(rows)
+
+
+class DriveLoad(NamedTuple):
+    """A drive's own torque or force, from the samples. Impulses are left out."""
+
+    name: str
+    unit: str
+    peak: float
+    rms: float
+
+
+def drive_loads(result: Result) -> list[DriveLoad]:
+    loads, units = [], result.signals
+    for name in result.model.joints:
+        if (signal := f"joints.{name}.drive") in units and len(values := result[signal]):
+            # The two ends count half, so that a whole number of cycles gives the exact mean.
+            squares = (values[1:] ** 2 + values[:-1] ** 2) / 2 if len(values) > 1 else values**2
+            loads.append(DriveLoad(name, units[signal], float(abs(values).max()), math.sqrt(squares.mean())))
+    return loads
 
 
 def bearing_rows(result: Result) -> list[tuple[str, str, str, str]]:

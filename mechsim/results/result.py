@@ -173,6 +173,8 @@ class Result:
                 name: {
                     "force": [final(f"joints.{name}.fx"), final(f"joints.{name}.fy")],
                     **{key: final(f"joints.{name}.{key}") for key in ("moment", "coordinate", "speed")},
+                    # Only a driven joint has it, and none in a result saved by the first release.
+                    **({"drive": final(drive)} if (drive := f"joints.{name}.drive") in self._recording.signals else {}),
                 }
                 for name in model.joints
             },

@@ -22,15 +22,23 @@ from mechsim.running import messages
 from mechsim.running.crossings import Crossings
 from mechsim.running.progress import Progress
 from mechsim.running.python_laws import PythonLaws
+from mechsim.running.workload import refuse_endless
 from mechsim.running.world import World
 
+CUT_SHORT = ("Interrupted at", "Saved at")  # how the failure starts, of a run that could have gone on
 _COUNTS = ("steps", "rejected", "evaluations")
 
 
 class Simulation:
     """A run that has been checked and started."""
 
-    def __init__(self, model: Model, settings: dict[str, Any], start: State | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        settings: dict[str, Any],
+        start: State | None = None,
+        stop_after: tuple[str, int] | None = None,
+    ) -> None:
         if not isinstance(model, Model):
             raise ModelError(f"simulate needs a Model, not {shown(model)}; read a file with mechsim.load")
         if start is not None and not isinstance(start, State):
@@ -43,6 +51,8 @@ class Simulation:
             raise model.error("run.until", "missing; give the end time here, or as --until")
         if start is not None and run.until < start.time:
             raise ModelError(f"until: {run.until:g} s is before the start, {start.time:g} s; give a later end time")
+        if stop_after is None:  # with it, a far end time only means "as long as it takes"
+            refuse_endless(model, run, run.until - (start.time if start else 0.0))
         self.until = run.until
         self.lowered = lowered = lower(model, run.until)
         if run.strikes:
@@ -57,6 +67,8 @@ class Simulation:
         if error := messages.start_error(model, world, outcome, start is not None):
             raise error
         world.notices += messages.start_notices(world, start is not None)
+        if stop_after is not None:
+            self.stop_after(stop_after)
 
     def _rule(self, key: str, name: str) -> int:
         names = [rule.event for rule in self.lowered.rules]
@@ -71,19 +83,46 @@ class Simulation:
         self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
 
     def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
-        world = self.world
+        world, begun = self.world, bool(self.world.head["steps"])
         while True:
-            outcome = world.perform(task)
+            if begun:  # between two tasks too, as a run may consist of many short ones
+                progress((world.head["time"] - world.start_time) / world.head["duration"])
+            outcome, begun = world.perform(task), True
             if self.laws and self.laws.error:
                 raise self.laws.error
             if outcome != codes.GOING:
                 return outcome
-            progress((world.head["time"] - world.start_time) / world.head["duration"])
 
     def advance(self, progress: Callable[[float], None]) -> int:
         if self.run.method == "moreau":
             return self._carry_out(codes.STEPPING, progress)
         return self.crossings.advance(lambda task: self._carry_out(task, progress))
+
+    def finish(self, progress: Callable[[float], None]) -> tuple[Result, RunError | Interrupted | None]:
+        """Advance to the end. The result is whole or in part, and then comes with the reason."""
+        error: RunError | Interrupted | None = None
+        try:
+            with _deferring_interrupts(self.laws):
+                outcome = self.advance(progress)
+            if outcome != codes.DONE:
+                error = RunError(messages.failure(self.world, outcome))
+        except KeyboardInterrupt:
+            error = Interrupted(f"Interrupted at t = {self.world.head['time']:.9g} s.")
+        return self.result(None if error is None else str(error)), error
+
+    def halt(self) -> None:
+        """Make the kernel return at once, from now on. `progress` must then raise KeyboardInterrupt."""
+        self.world.head["halt"] = True
+
+    def so_far(self) -> Result:
+        """The result up to now. It shares the run's log and samples, so it must be dropped before the run goes on."""
+        twin = copy.copy(self)
+        twin.world = copy.copy(self.world)
+        twin.world.memory = self.world.memory.grown({})  # a copy, because measuring disturbs the memory
+        time = self.world.head["time"]
+        return twin.result(
+            f"Saved at t = {time:.9g} s while it was running; continue it with --until {self.until:.9g}."
+        )
 
     def result(self, failure: str | None = None) -> Result:
         world, lowered = self.world, self.lowered
@@ -142,22 +181,9 @@ def simulate(
 
     Bad input raises ModelError. A jam raises RunError and Ctrl-C raises Interrupted, each with the `result` so far.
     """
-    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
-    if stop_after is not None:
-        simulation.stop_after(stop_after)
-    bar = Progress("simulating")
-    error: RunError | Interrupted | None = None
-    try:
-        with _deferring_interrupts(simulation.laws):
-            show = progress if callable(progress) else bar if progress else lambda _: None
-            outcome = simulation.advance(show)
-        if outcome != codes.DONE:
-            error = RunError(messages.failure(simulation.world, outcome))
-    except KeyboardInterrupt:
-        error = Interrupted(f"Interrupted at t = {simulation.world.head['time']:.9g} s.")
-    finally:
-        bar.close()
-    result = simulation.result(None if error is None else str(error))
+    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start, stop_after)
+    with contextlib.closing(Progress("simulating")) as bar:
+        result, error = simulation.finish(progress if callable(progress) else bar if progress else lambda _: None)
     for notice in result.notices:
         warnings.warn(notice, Notice, stacklevel=2)
     if error is not None:

@@ -12,7 +12,7 @@ import mechsim
 from mechsim.errors import ModelError
 from mechsim.files import atomic_write
 from mechsim.model.writer import to_data
-from mechsim.results.digest import bearing_rows, most_struck
+from mechsim.results.digest import bearing_rows, drive_loads, most_struck
 from mechsim.results.result import Result
 from mechsim.viz.camera import Shot, plan
 from mechsim.viz.charts import peaks
@@ -86,6 +86,12 @@ def _impacts(result: Result) -> str:
     return _table(("name", "count", "mean impulse", "peak impulse"), rows) + more if rows else "<p>None.</p>"
 
 
+def _drives(result: Result) -> str:
+    rows = [(name, quantity(peak, unit), quantity(rms, unit)) for name, unit, peak, rms in drive_loads(result)]
+    note = "<p>Each drive's own torque or force, from the samples. Impulses are left out.</p>"
+    return note + _table(("joint", "peak", "RMS"), rows) if rows else ""
+
+
 def _ledger(result: Result) -> str:
     rows = ((name, quantity(work, "J")) for name, work in ledger_rows(result, _MOST_ROWS))
     return "<p>The work done on the machine; losses are negative.</p>" + _table(("entry", "work"), rows)
@@ -149,6 +155,7 @@ def report(result: Result, path: str | os.PathLike[str], *, signals: Sequence[st
         "Notices": _list(result.notices) if result.notices else "<p>None.</p>",
         "Plots": ('<div id="plots"></div>' + thinned * (len(result.times) > _CURVE_POINTS)) * bool(plots),
         "Impacts": _impacts(result),
+        "Drives": _drives(result),
         "Energy ledger": _ledger(result),
         "Bearings": _bearings(result),
         "Model": _model(result),

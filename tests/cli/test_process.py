@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -25,14 +26,15 @@ def start(*arguments, **environment):
     )
 
 
-def interrupted(*arguments, once, **environment):
+def interrupted(*arguments, once, signals=(signal.SIGINT,), **environment):
     # A suite started in the background ignores SIGINT, and its children would inherit that.
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     with start(*arguments, **environment) as process:
         signal.signal(signal.SIGINT, usual)
         try:
             assert any(once in line for line in process.stderr)
-            process.send_signal(signal.SIGINT)
+            for number in signals:
+                process.send_signal(number)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()
@@ -42,13 +44,28 @@ def interrupted(*arguments, once, **environment):
 
 
 @posix
-def test_ctrl_c_keeps_what_was_computed():
+@pytest.mark.parametrize("names", ["SIGINT", "SIGTERM SIGTERM", "SIGHUP SIGTERM"])
+def test_a_signal_keeps_what_was_computed(names):
+    signals = [getattr(signal, name) for name in names.split()]
     files = "--save", "part.run", "--events", "e.csv"
-    out, err = interrupted("run", "swager", "--until", "1e4", "--json", *files, once="simulating")
+    out, err = interrupted("run", "swager", "--until", "1e4", "--json", *files, once=" left", signals=signals)
     saved = mechsim.load_result("part.run")
     assert "Interrupted" in err
     assert 0 < saved.end_time == json.loads(out)["time"] < 1e4
     assert len(Path("e.csv").read_text().splitlines()) == len(saved.events) + 1 > 1
+
+
+@posix
+def test_a_killed_run_has_saved_a_part_that_can_be_continued(command):
+    with start("run", FOLDER / "vibrating_table.toml", "--until", "1e6", "--save", "part.run") as process:
+        while not Path("part.run").exists() and process.poll() is None:
+            time.sleep(0.05)
+        process.kill()
+    saved = mechsim.load_result("part.run")
+    assert 0 < saved.end_time < 1e6
+    assert "continue it" in saved.failure
+    later = json.loads(command("run", "part.run", "--until", saved.end_time + 1, "--json").out)
+    assert later["impact_counts"]["hit"] == 20  # one to each cycle of the table
 
 
 @posix

@@ -185,3 +185,15 @@ def test_a_scenario_is_not_taken_for_a_model(command):
 def test_a_table_is_not_written_under_a_spreadsheets_name(command):
     done = command("sweep", BOUNCE, "--vary", "contacts.hit.restitution=0:1:2", "--out", "rows.xlsx")
     assert (done.status, "end the name with .csv" in done.err) == (2, True)
+
+
+def test_verify_new_saved_and_continued_runs(command):
+    def verified(*arguments):
+        return json.loads(command("run", *arguments, "--verify", "--json").out)["verified"]
+
+    assert verified(BOUNCE, "--until", 2, "--save", "half")["until"] == verified("half")["until"] == 2
+    assert verified("half", "--until", 5, "--save", "rest")["until"] == 5
+    assert "the command that continues" in command("run", "rest", "--verify").err
+    coarse = BOUNCE, "--set", "run.method=moreau", "--set", "run.step=0.01"
+    assert set(verified(*coarse)["moved"]["bodies.ball.position.1"]) == {"value", "finer"}
+    assert "agrees until 0.45" in command("run", *coarse, "--verify").out

@@ -48,7 +48,6 @@ def test_a_run_stops_just_after_a_given_impact():
 
 @pytest.mark.parametrize("until", [0.1, 3.0])
 def test_samples_belong_to_the_run_however_late_they_are_read(until):
-    """A short run puts its samples off; a longer one has to start again with them."""
     start = simulate(SWAGER, until=0.01).state
     result = simulate(SWAGER, start=start, until=until)
     first = start.velocities[0, 2]
@@ -60,7 +59,15 @@ def test_samples_belong_to_the_run_however_late_they_are_read(until):
     assert len(result.impacts("strike_a")) == result.impact_counts["strike_a"]
 
 
-def test_ctrl_c_before_a_short_run_has_its_samples_leaves_a_whole_result(monkeypatch):
+def test_a_list_of_signals_may_change_after_the_run():
+    names = ["bodies.ball.y"]
+    result = simulate(BOUNCE, until=0.4, record=names)
+    names.append("bodies.ball.x")
+    assert result["bodies.ball.y"] == approx(1.1 - G * result.times**2 / 2, abs=1e-13)
+    assert list(result.signals) == list(result.model.run.record) == ["bodies.ball.y"]
+
+
+def test_ctrl_c_as_a_short_run_ends_leaves_a_whole_result(monkeypatch):
     perform = World.perform
 
     def interrupted(world, task):
