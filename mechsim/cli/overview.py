@@ -1,6 +1,7 @@
 """The short report of a run. Each section follows from what the model holds, and is left out if it is empty."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from mechsim.model import Motor, Revolute
 from mechsim.model.joints import SlidingJoint
 from mechsim.results.digest import bearing_rows, drive_loads, most_struck
 from mechsim.results.result import Result
-from mechsim.running.verification import Verification
 from mechsim.wording import counted, quantity
+
+if TYPE_CHECKING:
+    from mechsim.running.verification import Verification
 
 _NEGLIGIBLE = 1e-12  # of the largest of its kind: rounding
 
@@ -116,13 +119,13 @@ def _bodies(result: Result) -> str:
     return table(header, rows, MOST_ROWS if len(rows) <= MOST_ROWS else 4)
 
 
-def _verification(verified: Verification | None) -> str:
+def _verification(verified: "Verification | None") -> str:
     if verified is None:
         return ""
     rows = [[name, f"{figure.value:.6g}", f"{figure.finer:.6g}"] for name, figure in verified.moved.items()]
     return f"{verified.verdict}\n{table(('Moved (SI)', 'this run', 'finer run'), rows)}".rstrip()
 
 
-def overview(result: Result, source: str, verified: Verification | None = None) -> str:
+def overview(result: Result, source: str, verified: "Verification | None" = None) -> str:
     sections = (section(result) for section in (_impacts, _sliding, _drives, _energy, _bearings, _bodies))
     return "\n\n".join(filter(None, (_heading(result, source), *sections, _verification(verified))))

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from parts import body, pin, slide
 from PIL import Image
 from reference_cases import FOLDER
 
@@ -197,3 +198,21 @@ def test_verify_new_saved_and_continued_runs(command):
     coarse = BOUNCE, "--set", "run.method=moreau", "--set", "run.step=0.01"
     assert set(verified(*coarse)["moved"]["bodies.ball.position.1"]) == {"value", "finer"}
     assert "agrees until 0.45" in command("run", *coarse, "--verify").out
+
+
+def test_a_drives_own_load_is_reported(command):
+    """A 2 kg slide, shaken by 10 mm at 5 Hz, needs m a ω² sin(ω t)."""
+    shake = {"amplitude": 0.01, "frequency": 5}
+    joints = {"shaker": slide("ground", "table", oscillate=shake), "free": pin("ground", "wheel")}
+    model = mechsim.Model(bodies={"table": body(mass=2), "wheel": body()}, joints=joints)
+    Path("m.toml").write_text(model.to_toml())
+    peak = 2 * 0.01 * (10 * math.pi) ** 2
+    found = json.loads(command("run", "m.toml", "--until", 0.05, "--json").out)["joints"]
+    assert found["shaker"]["drive"] == pytest.approx(-peak)
+    assert "drive" not in found["free"]
+    command("report", "m.toml", "--until", 1, "--out", "r.html")
+    for text in (command("run", "m.toml", "--until", 1).out, Path("r.html").read_text(encoding="utf-8")):
+        loads = re.search(r"shaker.*?([\d.]+) N.*?([\d.]+) N", text).groups()
+        assert list(map(float, loads)) == pytest.approx([peak, peak / 2**0.5], rel=4e-3)
+        assert "from the samples" in text
+    assert "RMS" not in command("run", "m.toml", "--until", 1, "--set", "run.samples=0").out

@@ -96,6 +96,13 @@ def test_a_curve_stays_between_its_rows(curve, periodic):
         assert found(times[-1] - 1e-12, 1) == approx(found(0, 1), abs=1e-8)
 
 
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 1e-4}])
+def test_a_linear_chart_books_its_jolts(settings):
+    result = simulate(feed(**CHART, curve="linear"), until=2.15, **settings)
+    assert result["bodies.a.x"] == approx(np.interp(result.times, *CHART.values()), abs=1e-5 if settings else 1e-12)
+    assert result.ledger["joints.j.drive"] == approx(0.1**2 / 2)
+
+
 def test_curve_is_a_word_in_files_and_a_function_in_scripts(tmp_path):
     model = feed(**CHART, curve="Monotone")
     (tmp_path / "m.toml").write_text(model.to_toml())
