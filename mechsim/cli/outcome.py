@@ -37,7 +37,8 @@ def outcome(source: str, changes: list[str] | None, until: str | None, outputs: 
     from mechsim.running.progress import Progress
 
     def between_slices(share: float) -> None:
-        stop.check()
+        if stop.asked:  # in case the memory was growing when it was halted
+            simulation.halt()
         bar(share)
         outputs.keep(simulation.so_far)
 

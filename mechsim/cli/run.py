@@ -1,6 +1,5 @@
 """`mechsim run`."""
 
-from contextlib import closing
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,7 +8,7 @@ from mechsim.cli.options import Changes, Json, Source, Until
 from mechsim.cli.outcome import outcome
 from mechsim.cli.outputs import Outputs
 from mechsim.cli.starting import INTERRUPTED
-from mechsim.cli.stopping import Stop, listening
+from mechsim.cli.stopping import listening
 from mechsim.cli.streams import print_json, tell
 
 if TYPE_CHECKING:
@@ -18,17 +17,11 @@ if TYPE_CHECKING:
     from mechsim.running.verification import Verification
 
 
-def _verified(result: "Result", start: "State | None", stop: Stop) -> "Verification | None":
-    from mechsim.running.progress import Progress
-    from mechsim.running.verification import verify
-
-    def between_slices(share: float) -> None:
-        stop.check()
-        bar(share)
-
+def _verified(result: "Result", start: "State | None") -> "Verification | None":
     try:
-        with closing(Progress("verifying")) as bar:
-            return verify(result, start=start, progress=between_slices)
+        from mechsim.running.verification import verify
+
+        return verify(result, start=start)
     except KeyboardInterrupt:
         tell("Interrupted before the run was verified.")
         return None
@@ -73,7 +66,8 @@ def run(
             written = outputs.write(result, "save", "events", "csv")
             for notice in result.notices:
                 tell(notice)
-            verified = _verified(result, start, stop) if verify and not stop.asked else None
+        verified = _verified(result, start) if verify and not stop.asked else None
+        with stop.held():
             _print(result, source, as_json, verified)
             if result.failure:
                 tell(result.failure if status else f"The saved run ended early. {result.failure}")

@@ -9,7 +9,7 @@ _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if
 
 
 class Stop:
-    """Raises KeyboardInterrupt for a signal: at once, or while it is `held`, at the next `check`."""
+    """Raises KeyboardInterrupt for a signal, or only notes it while it is `held`."""
 
     def __init__(self) -> None:
         self.asked = False
@@ -23,13 +23,9 @@ class Stop:
         if self._held:
             self._held()
 
-    def check(self) -> None:
-        if self.asked:
-            raise KeyboardInterrupt
-
     @contextmanager
     def held(self, hasten: Callable[[], None] = lambda: None) -> Iterator[None]:
-        """A signal calls `hasten`, to bring the next check about."""
+        """A signal calls `hasten`, to end the work that is held."""
         before, self._held = self._held, hasten
         try:
             yield

@@ -78,7 +78,7 @@ def cam_fault(cam: Cam) -> str | None:
     typed = smoothing.as_places(cam.points)
     widths = smoothing.chords(typed)
     radius = widths.sum() / math.tau
-    digit = max(_last_digit(np.array(cam.points), _LENGTHS, radius), _last_digit(abs(typed), _LENGTHS, radius))
+    digit = max(_last_digit(np.array(cam.points), _LENGTHS, radius), _last_digit(np.abs(typed), _LENGTHS, radius))
     distance = _distance(digit, _scatter(smoothing.curvatures(typed), widths))
     hopeless = 24 * distance * radius / widths.min() ** 2 < 0.02 * _RULING  # the most that it could change
     if hopeless or not (cam.smooth or 0.0) < distance <= _COARSEST * radius:

@@ -89,6 +89,8 @@ class Simulation:
             outcome, begun = world.perform(task), True
             if self.laws and self.laws.error:
                 raise self.laws.error
+            if world.head["halt"]:
+                raise KeyboardInterrupt
             if outcome != codes.GOING:
                 return outcome
 
@@ -110,7 +112,7 @@ class Simulation:
         return self.result(None if error is None else str(error)), error
 
     def halt(self) -> None:
-        """Make the kernel return at once, from now on. `progress` must then raise KeyboardInterrupt."""
+        """End the run as Ctrl-C does, as soon as the kernel can. A signal's handler may call it."""
         self.world.head["halt"] = True
 
     def so_far(self) -> Result:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from mechsim.errors import Interrupted, ModelError, shown
 from mechsim.results.differences import AGREEMENT, Moved, Yardstick
 from mechsim.results.result import Result
-from mechsim.results.state import State
+from mechsim.results.state import EndState, State
+from mechsim.running.continuing import carried_by
 from mechsim.running.progress import Progress
 from mechsim.running.simulation import CUT_SHORT, Simulation
 
@@ -118,7 +119,11 @@ class _Repeats:
         start = self._start or Simulation(self.model, {"until": 0.0, "samples": 0}).result().state
         scales = np.array([yardstick.pose_scales(body) for body in start.bodies])
         nudge = np.random.default_rng(0).uniform(-1, 1, scales.shape) * scales * _NUDGE / duration
-        return start._replace(velocities=start.velocities + nudge)
+        nudged = start._replace(velocities=start.velocities + nudge)
+        if carried := carried_by(start):
+            nudged = EndState(*nudged)
+            nudged.carried = carried
+        return nudged
 
 
 def _chaos(repeats: _Repeats, fine: Result, finer: dict[str, float], yardstick: Yardstick) -> tuple[bool, float | None]:
