@@ -75,7 +75,7 @@ class _Family:
 def _awkwardness(shape: Shape) -> float:
     if isinstance(shape, Circle | Hole):
         return shape.radius if isinstance(shape, Circle) else -shape.radius
-    return float(isinstance(shape, Cam) and hollow_point(shape.points) is not None)
+    return float(isinstance(shape, Cam) and hollow_point(shape._profile()) is not None)
 
 
 def _obstacle(first: str, second: str, shapes: Mapping[str, Shape]) -> str | None:
@@ -87,10 +87,10 @@ def _obstacle(first: str, second: str, shapes: Mapping[str, Shape]) -> str | Non
             return f"{one} (radius {shape.radius:g} m) does not fit in {two} ({other.radius:g} m); make it smaller"
         if isinstance(shape, Cam) and isinstance(other, Cam | Hole):
             return f"{one} cannot touch {two}; pair a cam with a circle or a flat face"
-        if isinstance(shape, Cam) and not isinstance(other, Circle) and (hollow := hollow_point(shape.points)):
+        if isinstance(shape, Cam) and not isinstance(other, Circle) and (hollow := hollow_point(shape._profile())):
             return (
                 f"{one} is concave near [{hollow[0]:.4g}, {hollow[1]:.4g}], so {two} cannot follow it; "
-                "use a circle as the follower, or make the profile convex"
+                "use a circle as the follower, make the profile convex, or set smooth if the points are rounded"
             )
     return None
 

@@ -202,6 +202,14 @@ def test_other_errors_in_a_cam_are_found(spoil):
     assert abs(spline(spline.x[:-1]) @ [1, 1j] - np.roll(places[::-1], 1)).max() <= cam.smooth * (1 + 1e-9)
 
 
+def test_a_flat_follower_rides_a_cam_that_only_rounding_made_concave():
+    points = profile("flat").round(5)
+    with pytest.raises(ModelError, match=r"concave .* set smooth"):
+        valve("flat", points)
+    result = simulate(valve("flat", points, smooth="10 um"), until=math.tau / SPEED)
+    assert result["bodies.valve.y"][100:] == approx(BASE + lift(result["bodies.cam.angle"])[0][100:], abs=2e-5)
+
+
 def test_mass_and_outline_follow_the_smoothed_profile():
     angle = np.arange(120) * math.tau / 120
     points = (1 + 0.01 * np.cos(20 * angle))[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
