@@ -43,5 +43,6 @@ def outcome(source: str, changes: list[str] | None, until: str | None, outputs: 
         outputs.keep(simulation.so_far)
 
     with stop.held(simulation.halt), closing(Progress("simulating")) as bar:
+        simulation.crossings.announce = bar.explain
         result, error = simulation.finish(between_slices)
     return Outcome(result, 0 if error is None else INTERRUPTED if isinstance(error, Interrupted) else 1, start)

@@ -3,17 +3,19 @@
 import math
 
 from mechsim.kernel.bodies import load_bodies, norm
-from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, SLIDING
+from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, LOCKED, NO_DRIVE, NOW, OFF, OVERLAP, SLIDING
 from mechsim.kernel.compliance import hertz_force
 from mechsim.kernel.dense import UNSOLVED, couple, solve_modes
 from mechsim.kernel.forces import apply_forces
 from mechsim.kernel.gaps import locate
-from mechsim.kernel.islands import add_response, adopt_modes, prepare_slots, seen_by
+from mechsim.kernel.islands import add_response, adopt_modes, clear_responses, prepare_slots, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.records import Row, World
+from mechsim.kernel.records import Island, Row, World
 from mechsim.kernel.rows import along
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
+
+_LEVERAGE = 100.0
 
 
 @routine
@@ -142,6 +144,28 @@ def violation_of(w: World, row: Row) -> float:
 
 
 @routine
+def is_levered(w: World, island: Island, tolerable: float) -> bool:
+    """Whether misses that could be left would take a far greater motion to mend, as in an exact fit."""
+    miss = motion = 0.0
+    for i in range(island.first, island.last):
+        if w.slots[i].mode == HELD:
+            miss = max(miss, abs(w.slots[i].free))
+    if miss > tolerable or island.last - island.first < 2:
+        return False
+    clear_responses(w, island, w.work)
+    for i in range(island.first, island.last):
+        add_response(w, w.slots[i], w.work, w.slots[i].force)
+    for i in range(island.first, island.last):
+        pair = w.pairs[w.slots[i].pair]
+        for k in range(2):
+            body = w.bodies[pair.b if k else pair.a]
+            if body.place >= 0:
+                shift = norm(w.work[body.place], w.work[body.place + 1]) + abs(w.work[body.place + 2]) * body.arm
+                motion = max(motion, shift)
+    return motion > max(_LEVERAGE * miss, tolerable)
+
+
+@routine
 def correct(w: World, velocities: bool) -> None:
     """Take the least step, in the metric of the masses, that mends the joints' and held slots' values or rates."""
     field = w.field
@@ -170,10 +194,12 @@ def correct(w: World, velocities: bool) -> None:
                 w, slot, field
             )
         for i in range(w.island_count):
-            couple(w, w.islands[i])
-            solve_modes(w, w.islands[i], w.speed if velocities else w.extent)
-        for i in range(w.slot_count):
-            add_response(w, w.slots[i], field, w.slots[i].force)
+            island = w.islands[i]
+            couple(w, island)
+            solve_modes(w, island, w.speed if velocities else w.extent)
+            if not is_levered(w, island, 10.0 * w.creep if velocities else OVERLAP * w.touch):
+                for k in range(island.first, island.last):
+                    add_response(w, w.slots[k], field, w.slots[k].force)
     adopt_modes(w)
     for i in range(len(w.bodies) - 1):
         for k in range(3):

@@ -7,7 +7,7 @@ pieces can give or lose any. Pieces that come into play already pressed in start
 import math
 
 from mechsim.kernel.bodies import add_to_ledger, norm
-from mechsim.kernel.codes import EDGE, OVERLAP, SHAPES
+from mechsim.kernel.codes import OVERLAP, SHAPES
 from mechsim.kernel.compliance import set_spring_energy, spring_energy
 from mechsim.kernel.gaps import contact_point, faces, in_play, locate, shallow
 from mechsim.kernel.jit import routine
@@ -72,8 +72,8 @@ def pressed_depth(w: World, pair: Pair) -> float:
 
 
 @routine
-def is_shadowed(w: World, pair: Pair) -> bool:
-    """Whether another pair already stands for this touch: its twin across a border, or a thin face's other side."""
+def is_shadowed(w: World, pair: Pair, twins: bool) -> bool:
+    """Whether another pair stands for this touch: on a flush face, a thin face's other side, or across a border."""
     index = w.bodies[min(pair.a, pair.b)].pressed
     while index >= 0:
         other = w.pairs[index]
@@ -86,28 +86,33 @@ def is_shadowed(w: World, pair: Pair) -> bool:
             return True
         if other.use and pair.second == other.second and alignment > 1.0 - 1e-12:
             return True
-        twin = other.use and pair.inside <= OVERLAP * w.touch and alignment > 0.9
+        twin = twins and other.use and max(pair.inside, other.inside) <= OVERLAP * w.touch and alignment > 0.9
         if twin and _apart(w, pair, other) <= 2.0 * (abs(other.gap) + OVERLAP * w.touch):
             return True
     return False
 
 
 @routine
-def can_join(w: World, pair: Pair) -> bool:
-    """Whether an open compliant pair, located, should be pressing."""
-    if pair.gap > w.touch or pair.inside < -w.touch:
-        return False
-    edge = w.pieces[pair.first].kind == EDGE
-    if edge and (not faces(w, pair) or -pair.gap > shallow(w, pair) + 2.0 * pressed_depth(w, pair)):
-        return False
-    return not is_shadowed(w, pair)
+def _belongs(w: World, pair: Pair) -> bool:
+    """A pair may come into play as deep as its neighbours press."""
+    if in_play(w, pair):
+        return True
+    return pair.inside >= -w.touch and faces(w, pair) and -pair.gap <= shallow(w, pair) + 2.0 * pressed_depth(w, pair)
+
+
+@routine
+def has_slipped_in(w: World, pair: Pair) -> bool:
+    """Whether an open compliant pair, located, has come into play from the side."""
+    return pair.gap < -0.5 * w.touch and pair.inside > (OVERLAP + 1.0) * w.touch and _belongs(w, pair)
 
 
 @routine
 def joins(w: World, index: int) -> bool:
+    """Whether an open compliant pair, located, begins to press. Shapes that only lie together, as in a fit, do not."""
     pair = w.pairs[index]
     pair.offset = 0.0
-    if not (_presses(w, pair) and can_join(w, pair)):
+    presses = w.stepping or pair.rate < -w.creep or pair.gap < (0.0 if index == w.trigger else -0.2 * w.touch)
+    if not (pair.gap <= w.touch and presses and _belongs(w, pair)) or is_shadowed(w, pair, True):
         return False
     pair.sideways = -pair.gap > OVERLAP * w.touch + 2.0 * w.lag * max(-pair.rate, 0.0)
     pair.offset = -pair.gap if pair.sideways else 0.0

@@ -3,7 +3,7 @@
 from mechsim.kernel.codes import DENSE_LIMIT, GIVEN, HELD, OFF, RUB, SHAPES, SLIDING
 from mechsim.kernel.gaps import place_rows
 from mechsim.kernel.jit import routine
-from mechsim.kernel.records import Pair, Slot, Table, World
+from mechsim.kernel.records import Island, Pair, Slot, Table, World
 from mechsim.kernel.rows import along, push
 from mechsim.kernel.sparse import obey_joints
 
@@ -173,6 +173,16 @@ def add_response(w: World, slot: Slot, vector: Table[float], force: float) -> No
             vector[k] += force * w.pool[k + slot.shift_a]
         for k in range(slot.first_b, slot.last_b):
             vector[k] += force * w.pool[k + slot.shift_b]
+
+
+@routine
+def clear_responses(w: World, island: Island, vector: Table[float]) -> None:
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        for k in range(slot.first_a, slot.last_a):
+            vector[k] = 0.0
+        for k in range(slot.first_b, slot.last_b):
+            vector[k] = 0.0
 
 
 @routine

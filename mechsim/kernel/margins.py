@@ -19,6 +19,8 @@ def widen_margins(w: World) -> None:
             spare = slot.bound - abs(slot.force) if slot.friction else slot.force
             margin = spare * slot.weight / w.acceleration + 10.0 * SLACK
         elif slot.mode == GIVEN:
+            w.kinked |= slot.pushes != (slot.force > 0.0)
+            slot.pushes = slot.force > 0.0
             margin = (max(4.0 * w.rounding, pair.leaves_at, -pair.offset) - pair.gap) / w.extent
         else:
             margin = (slot.direction * pair.slip + pair.backlog + 0.25 * w.creep) / w.speed

@@ -345,6 +345,8 @@ class Slot:
     rate: float
     total: float
     work: float
+    pushes: bool  # a compliant contact, at the last evaluation
+    pushed: bool  # and at the start of the step
     margin: float  # how far it is from changing its mode
     at_start: float
     low: float  # range of the margin over a step
@@ -462,6 +464,7 @@ class World:
     stepping: bool
     driven: bool
     jolted: bool  # a table has moved on to its next row, where its rate may jump
+    kinked: bool  # a compliant contact's force began or ended within the attempt
     cautious: bool  # the last attempt failed
     dropped: int  # rows, at the start of the step
     violation: float  # of dropped rows, at the start of the step

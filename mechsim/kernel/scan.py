@@ -12,7 +12,7 @@ from mechsim.kernel.bodies import load_bodies, norm
 from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, SHAPES
 from mechsim.kernel.dop853 import interpolate_body
 from mechsim.kernel.gaps import in_play, locate, note_side
-from mechsim.kernel.handover import can_join, is_shadowed, list_pressed
+from mechsim.kernel.handover import has_slipped_in, is_shadowed, list_pressed
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joint, place_joints
 from mechsim.kernel.records import Pair, World
@@ -143,6 +143,23 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
 
 
 @routine
+def _follow_sideways(w: World, pair: Pair, step: float, horizon: float) -> float:
+    """Where a compliant pair comes into play with its gap already shut, or infinity."""
+    _gap_at(w, pair, step, horizon)
+    if not has_slipped_in(w, pair):
+        return math.inf
+    low = 0.0
+    high = horizon
+    for _ in range(30):
+        _gap_at(w, pair, step, 0.5 * (low + high))
+        if has_slipped_in(w, pair):
+            high = 0.5 * (low + high)
+        else:
+            low = 0.5 * (low + high)
+    return high
+
+
+@routine
 def _can_close(w: World, pair: Pair) -> bool:
     if pair.kind != SHAPES:
         return True
@@ -180,16 +197,16 @@ def scan(w: World, step: float) -> float:
             pair.use = _can_close(w, pair)
             pair.in_play = pair.use and pair.gap < 0.0 and in_play(w, pair)
             if pair.compliant and pair.use:
-                if pair.gap < -0.5 * w.touch and can_join(w, pair):
-                    w.trigger, w.trigger_friction = i, False
-                    return 0.0  # it has come into play from the side
-                pair.use = not is_shadowed(w, pair)
+                pair.use = not is_shadowed(w, pair, False)
+                pair.excused = is_shadowed(w, pair, True)
     horizon = 1.0
     closest = -1
     for i in range(w.pair_count):
         pair = w.pairs[i]
         if pair.use and not pair.closed:
-            found = _follow(w, pair, step, horizon)
+            found = math.inf if pair.compliant and pair.excused else _follow(w, pair, step, horizon)
+            if pair.compliant and found > horizon:
+                found = _follow_sideways(w, pair, step, horizon)
             if found <= horizon:
                 horizon = found
                 closest = i

@@ -8,7 +8,7 @@ from mechsim.kernel.bodies import toil
 from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.dense import SOLVED, solve_modes
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, load_places
-from mechsim.kernel.islands import add_response, seen_by
+from mechsim.kernel.islands import add_response, clear_responses, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Island, Slot, World
 
@@ -82,12 +82,9 @@ def _sweep(w: World, island: Island) -> float:
 def _iterate(w: World, island: Island, scale: float, sweeps: int) -> bool:
     """Projected Gauss-Seidel from the slots' present forces. True if it came close."""
     typical = 0.0
+    clear_responses(w, island, w.work)
     for i in range(island.first, island.last):
         slot = w.slots[i]
-        for k in range(slot.first_a, slot.last_a):
-            w.work[k] = 0.0
-        for k in range(slot.first_b, slot.last_b):
-            w.work[k] = 0.0
         begin_solve(w, slot)
         if slot.mode == OFF:
             slot.force = 0.0

@@ -6,12 +6,19 @@ from mechsim.kernel.bodies import load_bodies, update_scales
 from mechsim.kernel.codes import GIVEN, GOING, HELD, JAM, NEED_SPACE, NO_FORCE, NOW, OFF, OPEN, RUB, SLIDING
 from mechsim.kernel.compliance import begin_pulse, begins_pulse
 from mechsim.kernel.dense import SOLVED, couple, solve_modes
-from mechsim.kernel.dynamics import free_accelerations, gauge_acceleration, locate_used, pose_force_problem, project
+from mechsim.kernel.dynamics import (
+    free_accelerations,
+    gauge_acceleration,
+    is_levered,
+    locate_used,
+    pose_force_problem,
+    project,
+)
 from mechsim.kernel.forces import switch_forces
 from mechsim.kernel.gaps import deepest_graze, in_play, locate, slowest_impact
 from mechsim.kernel.handover import hand_over, joins, list_pressed
 from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, take_stage
-from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, turns_back
+from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, seen_by, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.jolts import jolt
@@ -174,7 +181,7 @@ def _bring_to_rest(w: World, island: Island) -> int:
         if leaving >= 0 and not (solved and _is_harmless(w, island, load)):
             w.pairs[leaving].released = True
             return _RELEASED
-        if solved:
+        if solved and not is_levered(w, island, w.creep):
             take_stage(w, island, 1.0)
             book_round(w, island, True)
     for i in range(island.first, island.last):
@@ -197,7 +204,10 @@ def choose_modes(w: World) -> int:
             pair = w.pairs[w.used[i]]
             if begins_pulse(w, pair):
                 begin_pulse(w, pair)
-                pair.struck = pair.speed > pair.slow
+                slot = w.slots[pair.slot]
+                closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
+                pair.struck = pair.speed > pair.slow and pair.speed**2 > 2.0 * closing * w.touch
+                pair.speed *= pair.struck
         for i in range(w.island_count):
             _propose(w, w.islands[i])
         pose_force_problem(w)

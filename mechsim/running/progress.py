@@ -21,6 +21,7 @@ class Progress:
         self._first: tuple[float, float] | None = None  # the time and the share; the pace is measured from there
         self._next = 0.0
         self._bar: Any = None
+        self._reasons: list[str] = []
 
     def __call__(self, share: float) -> None:
         now = time.monotonic()
@@ -32,7 +33,13 @@ class Progress:
         with contextlib.suppress(OSError):  # a terminal that has gone must not cost the work
             self._show(share, time_left(since * (1 - share) / done) if done > 0 else "", now)
 
+    def explain(self, reason: str) -> None:
+        """Say why the run is slow, beside the next progress that is shown."""
+        self._reasons.append(reason)
+
     def _show(self, share: float, left: str, now: float) -> None:
+        while self._reasons:
+            print(f"{self._label}: {self._reasons.pop(0)}", file=sys.stderr, flush=True)
         if not sys.stderr.isatty():
             self._next = now + _LINE_EVERY
             print(f"{self._label}: {share:.0%}{left and ', '}{left}", file=sys.stderr, flush=True)

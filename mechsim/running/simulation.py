@@ -186,6 +186,8 @@ def simulate(
     """
     simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start, stop_after)
     with contextlib.closing(Progress("simulating")) as bar:
+        if progress is True:
+            simulation.crossings.announce = bar.explain
         result, error = simulation.finish(progress if callable(progress) else bar if progress else lambda _: None)
     for notice in result.notices:
         warnings.warn(notice, Notice, stacklevel=2)
