@@ -1,36 +1,9 @@
-"""Design checks and force laws for plain, wood, ball, journal and porous bearings. Everything is in SI and radians."""
+"""Design checks and force laws for plain, wood, ball, journal and porous bearings.
 
-from bearings.elements.ball import BallBearing, RollingCheck
-from bearings.elements.journal import JournalBearing, PadBearing
-from bearings.elements.law import Law
-from bearings.elements.plain import PlainBearing, PlainCheck
-from bearings.elements.porous import FirstOrder, PorousBearing
-from bearings.elements.wood import WoodBearing, WoodCheck, guembel_friction
-from bearings.film.point import OperatingPoint, friction_regime
-from bearings.groove import Groove, GrooveContact
-from bearings.materials import MATERIALS
-from bearings.verdict import Duty, Limit, RangeWarning, Verdict
+Numbers are in SI and radians. Any input may be a Pint quantity instead.
+"""
 
-__all__ = [
-    "MATERIALS",
-    "BallBearing",
-    "Duty",
-    "FirstOrder",
-    "Groove",
-    "GrooveContact",
-    "JournalBearing",
-    "Law",
-    "Limit",
-    "OperatingPoint",
-    "PadBearing",
-    "PlainBearing",
-    "PlainCheck",
-    "PorousBearing",
-    "RangeWarning",
-    "RollingCheck",
-    "Verdict",
-    "WoodBearing",
-    "WoodCheck",
-    "friction_regime",
-    "guembel_friction",
-]
+import lazy_loader
+
+# Each name is imported on first use, so that `bearings.units` and `bearings.streams` come without NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

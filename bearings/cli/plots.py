@@ -1,6 +1,8 @@
 """The figure of each calculator."""
 
+import contextlib
 import math
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -26,9 +28,14 @@ def save(path: Path, title: str, draw: Callable[..., None], *subject: Any) -> No
     figure = Figure(figsize=(11, 4.2), dpi=120, layout="constrained")
     figure.suptitle(title)
     draw(figure, *subject)
+    target = path.expanduser().resolve()
+    draft = target.with_name(f".bearings-{os.getpid()}{path.suffix}")  # so that a full disk spares the old picture
     try:
-        figure.savefig(path)
+        figure.savefig(draft)
+        draft.replace(target)
     except OSError as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
         raise ValueError(f"--plot: cannot write '{path}': {error.strerror}") from None
 
 

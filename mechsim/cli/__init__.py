@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 import mechsim
+from bearings.streams import make_forgiving
 from mechsim.cli import check, compare, examples, orbit, paper, report, ringing, run, sweep
 from mechsim.cli.starting import INTERRUPTED
-from mechsim.cli.streams import make_forgiving, tell
+from mechsim.cli.streams import tell
 from mechsim.errors import ModelError, Notice, RunError
 
 app = typer.Typer(
@@ -53,7 +54,7 @@ def main() -> None:
     make_forgiving()
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     try:
-        app(prog_name="mechsim")
+        app(prog_name="mechsim", windows_expand_args=False)  # "loss.*" is a pattern of ours, not of files
     except (ModelError, RunError, OSError) as error:
         tell(error)
         sys.exit(2 if isinstance(error, ModelError) else 1)
