@@ -3,10 +3,12 @@
 import math
 from dataclasses import MISSING, dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from bearings.units import is_quantity, magnitudes
 
 Array = NDArray[np.float64]
 # A result has the shape of its inputs: a number for numbers, an array for arrays.
@@ -22,9 +24,17 @@ def quantity(unit: str, default: Any = MISSING, sign: Sign = "positive") -> Any:
     return field(default=default, metadata={"unit": unit, "sign": sign})
 
 
+def without_units(name: str, value: Any, unit: str) -> Any:
+    """`value` with its Pint quantities in `unit`, or a ValueError that names it."""
+    try:
+        return magnitudes(value, unit)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
 def checked(name: str, value: ArrayLike, unit: str, sign: Sign = "not negative") -> Array:
     """Return `value` as an array, or raise ValueError naming the first entry that cannot be."""
-    array = np.asarray(value)
+    array = np.asarray(without_units(name, value, unit))
     if array.dtype.kind not in "iuf" or array.size == 0:
         raise ValueError(f"{name} must be a number in SI ({unit or 'no unit'}), not {value!r}")
     array = array.astype(float)
@@ -42,14 +52,21 @@ def checked(name: str, value: ArrayLike, unit: str, sign: Sign = "not negative")
 
 def number(name: str, value: float, unit: str, sign: Sign = "not negative") -> float:
     """Like `checked`, where an array has no meaning."""
-    if not isinstance(value, Real):
+    plain = without_units(name, value, unit)
+    if not isinstance(plain, Real):
         raise ValueError(f"{name} must be one number in SI ({unit or 'no unit'}), not {value!r}")
-    return float(checked(name, value, unit, sign))
+    return float(checked(name, cast(float, plain), unit, sign))
 
 
 def load_and_speed(load: ArrayLike, speed: ArrayLike) -> tuple[Array, Array]:
     """Check a duty, and bring its two parts to one shape."""
-    loads, speeds = np.broadcast_arrays(checked("load", load, "N"), checked("speed", speed, "rad/s"))
+    loads, speeds = checked("load", load, "N"), checked("speed", speed, "rad/s")
+    try:
+        loads, speeds = np.broadcast_arrays(loads, speeds)
+    except ValueError:
+        raise ValueError(
+            f"load has the shape {loads.shape} and speed {speeds.shape}; give as many of each, or one of either"
+        ) from None
     return loads, speeds
 
 
@@ -73,6 +90,8 @@ class Checked:
             if "unit" not in item.metadata or (value is None and item.default is None):
                 continue
             unit, sign = item.metadata["unit"], item.metadata["sign"]
+            if is_quantity(value):
+                value = without_units(item.name, value, unit)
             if not str(item.type).startswith("tuple"):
                 value = number(item.name, value, unit, sign)
             elif isinstance(value, tuple | list | np.ndarray) and len(value) == 2:

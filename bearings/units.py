@@ -1,4 +1,4 @@
-"""Turn a number, or text such as "50 µm" or "900 rpm", into SI.
+"""Turn a number, a Pint quantity, or text such as "50 µm" or "900 rpm", into SI.
 
 Pint supplies the size and dimension of each named unit. The text is split here, because Pint would evaluate it as
 arithmetic and takes an angle for a pure number, so that 1 Hz would pass for 1 rad/s.
@@ -6,7 +6,8 @@ arithmetic and takes an angle for a pure number, so that 1 Hz would pass for 1 r
 
 import math
 import re
-from functools import cache
+import sys
+from functools import cache, lru_cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -57,7 +58,7 @@ _TURN = _Unit(math.tau, {"radian": 1})
 _RADIAN = _Unit(1.0, {"radian": 1})
 
 
-def to_si(value: float | str, unit: str) -> float:
+def to_si(value: Any, unit: str) -> float:
     """Return `value` in the SI unit `unit` ("" for a pure number), or raise ValueError saying what is wrong.
 
     A bare number is taken to be in that unit already. rpm and Hz count turns. Temperatures are differences.
@@ -65,15 +66,65 @@ def to_si(value: float | str, unit: str) -> float:
     >>> round(to_si("600 rpm", "rad/s"), 2), round(to_si("600 rpm", "Hz"), 2)
     (62.83, 10.0)
     """
-    if isinstance(value, bool) or not isinstance(value, Real | str):
+    if is_quantity(value):
+        if value.ndim or isinstance(value.magnitude, complex):
+            raise ValueError(f"{value!r} is not one real number; {_remedy(unit)}")
+    elif isinstance(value, bool) or not isinstance(value, Real | str):
         raise ValueError(f"{value!r} is not a number; {_remedy(unit)}")
     try:
-        result = _read(value, unit) if isinstance(value, str) else float(value)
+        if is_quantity(value):
+            result = _tidied(float(value.magnitude) * _scale(value, unit))
+        else:
+            result = _read(value, unit) if isinstance(value, str) else float(value)
     except (OverflowError, ZeroDivisionError):
         raise ValueError("the value is too large or too small to hold") from None
     if not math.isfinite(result):
         raise ValueError(f"{value!r} is not a finite number")
     return result
+
+
+def is_quantity(value: object) -> bool:
+    """Whether it is a Pint quantity, of any registry. Whoever has one has imported Pint already."""
+    return isinstance(value, getattr(sys.modules.get("pint"), "Quantity", ()))
+
+
+def magnitudes(value: Any, unit: str) -> Any:
+    """`value` with each Pint quantity in it turned into numbers in `unit`. NumPy alone would drop the units."""
+    if is_quantity(value):
+        return value.magnitude * _scale(value, unit) if value.ndim else to_si(value, unit)
+    if isinstance(value, list | tuple) or (getattr(value, "dtype", None) == "O" and value.ndim):
+        return [magnitudes(item, unit) for item in value]
+    if hasattr(value, "__array_finalize__") and (hasattr(value, "unit") or hasattr(value, "units")):
+        raise ValueError(f"the unit of {value!r} cannot be read; give a Pint quantity, or numbers in {unit or 'SI'}")
+    return value
+
+
+def _scale(quantity: Any, unit: str) -> float:
+    """What turns a quantity's magnitude into `unit`."""
+    try:
+        return _scale_of(quantity.__class__, tuple(quantity.unit_items()), unit)
+    except ValueError as error:
+        named = f"an array in {quantity.units}" if quantity.ndim else repr(str(quantity))
+        raise ValueError(f"{named} {error}") from None
+
+
+@lru_cache(maxsize=256)
+def _scale_of(kind: Any, parts: tuple[tuple[str, Any], ...], unit: str) -> float:
+    """Sizes come from the quantity's own registry, which may define units of its own."""
+    given, wanted = _ONE, _parse(unit)
+    turning = unit == "Hz" or "radian" in wanted.powers
+    for name, power in parts:
+        zero, one = kind(0, name), kind(1, name)
+        if zero.to_root_units().magnitude and not zero.check("[temperature]"):
+            raise ValueError(f"is not in a plain multiple of an SI unit; {_remedy(unit)}")
+        part = _from_pint(one - zero)  # a temperature is a difference
+        given = given.times(part.times(_TURN, 1) if turning and name.endswith("hertz") else part, float(power))
+    # Pint's arithmetic leaves the radian in speed x radius, and out of arc / radius.
+    if "meter" in wanted.powers and not turning and given.powers.get("radian", 0) > 0:
+        given = given.times(_RADIAN, -given.powers["radian"])
+    elif unit == "rad" and not given.powers:
+        given = given.times(_RADIAN, 1)
+    return _ratio(given, unit)
 
 
 def _remedy(unit: str) -> str:
@@ -96,6 +147,14 @@ def _read(value: str, unit: str) -> float:
         given = _parse(written)
     except ValueError as error:
         raise ValueError(f"cannot read {value!r}: {error}; {_remedy(unit)}") from None
+    try:
+        return _tidied(float(number.group()) * _ratio(given, unit))
+    except ValueError as error:
+        raise ValueError(f"{value!r} {error}") from None
+
+
+def _ratio(given: _Unit, unit: str) -> float:
+    """How many of `unit` make one of `given`. An error's text goes on from the name of the value."""
     wanted = _parse(unit)
     if unit == "Hz" and "radian" not in given.powers:
         given = given.times(_TURN, 1)  # "per second" counts cycles
@@ -103,10 +162,13 @@ def _read(value: str, unit: str) -> float:
         given = given.times(_RADIAN, -1)  # a torsional stiffness is often written without its "per radian"
     if given.powers != wanted.powers:
         if unit == "rad/s" and given.powers == {"second": -1}:
-            raise ValueError(f"{value!r} could count turns or radians; write rpm, Hz or rad/s")
-        raise ValueError(f"{value!r} has the wrong dimension for {unit or 'a pure number'}; {_remedy(unit)}")
-    # Fifteen digits drop the rounding of the conversion, so that "50 um" is the same number as 50e-6.
-    result = float(number.group()) * (given.factor / wanted.factor)
+            raise ValueError("could count turns or radians; write rpm, Hz or rad/s")
+        raise ValueError(f"has the wrong dimension for {unit or 'a pure number'}; {_remedy(unit)}")
+    return given.factor / wanted.factor
+
+
+def _tidied(result: float) -> float:
+    """Fifteen digits drop the rounding of the conversion, so that "50 um" is the same number as 50e-6."""
     rounded = float(f"{result:.15g}")
     return rounded if rounded == float(f"{result:.12g}") else result
 
@@ -146,6 +208,11 @@ def _parse(text: str) -> _Unit:
     return product
 
 
+def _from_pint(quantity: Any) -> _Unit:
+    root = quantity.to_root_units()
+    return _Unit(float(root.magnitude), {base: complex(power).real for base, power in root.unit_items()})
+
+
 def _named(name: str) -> _Unit:
     if name == "1":
         return _ONE
@@ -156,12 +223,11 @@ def _named(name: str) -> _Unit:
     registry = _registry()
     try:
         canonical = registry.get_name(name)
-        root = registry.Quantity(1.0, canonical).to_root_units()
+        unit = _from_pint(registry.Quantity(1.0, canonical))
         if registry.Quantity(0.0, canonical).to_root_units().magnitude != 0:
             raise ValueError(f"{name!r} is not a plain multiple of an SI unit")
     except PintError:
         raise ValueError(f"{name!r} is not a known unit") from None
-    unit = _Unit(float(root.magnitude), {base: complex(power).real for base, power in root.unit_items()})
     return unit.times(_TURN, 1) if canonical.endswith("hertz") else unit
 
 

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bearings.inputs import Array
+from bearings.inputs import Array, without_units
+
+_DUTY_UNITS = {
+    "peak_load": "N",
+    "peak_load_speed": "N*rad/s",
+    "least_speed": "rad/s",
+    "peak_speed": "rad/s",
+    "least_speed_per_load": "rad/(s*N)",
+    "least_measure": "m",  # a film
+    "peak_measure": "N",  # a ball's load
+}
 
 
 class RangeWarning(UserWarning):
@@ -26,9 +36,15 @@ class Duty:
     least_measure: float | None = None
     peak_measure: float | None = None
 
+    def __post_init__(self) -> None:
+        for name, unit in _DUTY_UNITS.items():
+            object.__setattr__(self, name, without_units(name, getattr(self, name), unit))
+
     @classmethod
     def over(cls, load: Array, speed: Array) -> "Duty":
         """The duty of a series of loads and speeds."""
+        load, speed = np.asarray(without_units("load", load, "N")), np.asarray(without_units("speed", speed, "rad/s"))
+        load, speed = np.broadcast_arrays(load, speed)
         per_load = np.divide(speed, load, out=np.full(np.shape(load), math.inf), where=load > 0)
         extremes = np.max(load), np.max(load * speed), np.min(speed), np.max(speed), np.min(per_load)
         return cls(*map(float, extremes))

@@ -67,7 +67,8 @@ class PorousBearing(BoreBearing):
         from bearings.film import grid
         from bearings.film.insert import first_order
 
-        wedge = self._drive_per_rate * number("speed", speed, "rad/s", "positive")
+        speed = number("speed", speed, "rad/s", "positive")
+        wedge = self._drive_per_rate * speed
         along = grid.along(self.length / self.diameter, self._insert.share, 1.0, grid.Resolution(0, 32, 16))
         radial, tangential, pressure, flow = first_order(self._insert, along, self.feed_pressure / wedge)
         flow *= 2 * math.tau * wedge * self.clearance**3 / (12 * self.viscosity)

@@ -1,10 +1,9 @@
 """The operating point of a film bearing, in SI."""
 
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bearings.inputs import Array
+from bearings.inputs import Array, number
 from bearings.verdict import Verdict
 
 
@@ -53,6 +52,5 @@ def friction_regime(film: float, roughness: float) -> str:
 
     A full film must be thicker than the roughness. Where mixed friction ends, at a tenth of it, is our choice.
     """
-    if not (0 <= film < math.inf and 0 < roughness < math.inf):
-        raise ValueError(f"film must be zero or more and roughness above zero, not {film:g} m and {roughness:g} m")
+    film, roughness = number("film", film, "m"), number("roughness", roughness, "m", "positive")
     return "full film" if film > roughness else "mixed" if film > roughness / 10 else "boundary"

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NoReturn, Self, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic.fields import FieldInfo
 
+from bearings.units import is_quantity
 from mechsim.errors import ModelError, Problem, shown, suggestion
 from mechsim.model.values import Choice, Many, Quantity, Rule, in_si, is_list, problems_of
 
@@ -100,17 +101,34 @@ class OnJoint(Element):
     def __init__(self, /, *positional: object, **keys: Any) -> None:
         super().__init__(*positional, **keys)
         for key in self._joint_keys:
-            values = keys[key] if is_list(keys.get(key)) else [keys.get(key)]
+            values: Any = keys[key] if is_list(keys.get(key)) else [keys.get(key)]
             self._typed[key] = [value for value in values if isinstance(value, str)]
+            quantities = {tuple(value.unit_items()): value for value in values if is_quantity(value)}
+            self._typed[key] += [self._as_text(key, value) for value in quantities.values() if not value.unitless]
+
+    @classmethod
+    def _units_of(cls, key: str) -> tuple[str, str]:
+        """A key's units on a joint that turns, and on one that slides."""
+        rule = rule_of(cls.model_fields[key])
+        rule = rule.item if isinstance(rule, Many) else rule
+        assert isinstance(rule, Quantity) and rule.sliding
+        return rule.unit, rule.sliding
+
+    @classmethod
+    def _as_text(cls, key: str, quantity: Any) -> str:
+        """Text outlives the quantity's registry, as when the model goes to another process."""
+        turning, sliding = cls._units_of(key)
+        try:
+            return f"{in_si(quantity, turning):g} {turning}"
+        except ValueError:
+            return f"{in_si(quantity, sliding):g} {sliding}"
 
     def _wrong_units(self, turning: bool) -> Iterator[Problem]:
         for key, texts in self._typed.items():
-            rule = rule_of(type(self).model_fields[key])
-            rule = rule.item if isinstance(rule, Many) else rule
-            assert isinstance(rule, Quantity) and rule.sliding
+            unit = self._units_of(key)[0 if turning else 1]
             try:
                 for text in texts:
-                    in_si(text, rule.unit if turning else rule.sliding)
+                    in_si(text, unit)
             except ValueError as error:
                 yield Problem(f"the joint {'turns' if turning else 'slides'}, and {error}", key)
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NoReturn
 
 from pydantic_core import core_schema
 
+from bearings.units import is_quantity, magnitudes, to_si
 from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown, suggestion
 from mechsim.model.limits import LARGEST, MAX_NAME_LENGTH, SMALLEST
 
@@ -40,7 +41,7 @@ def checked(key: str, value: object, rule: Rule) -> Any:
     try:
         return rule.check(value)
     except ValueError as error:
-        raise ModelError(Problem(str(error), key)) from None
+        raise ModelError(problem.under(key) for problem in problems_of(error)) from None
 
 
 def is_list(value: object) -> bool:
@@ -49,15 +50,23 @@ def is_list(value: object) -> bool:
     return getattr(value, "ndim", 0) > 0
 
 
+def names_in(key: str, value: object) -> list[str]:
+    """A function's argument that is one name, or any collection of them."""
+    single = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
+    names: list[Any] = list(value) if isinstance(value, Iterable) and not single else [value]
+    for name in names:
+        if not isinstance(name, str):
+            raise ModelError(Problem(f"{shown(name)} is not a name; give one in quotes, or a list of them", key))
+    return names
+
+
 def in_si(value: Any, unit: str) -> float:
-    """A number in `unit`. Bare numbers take a short cut, so that a model without units loads none of their code."""
+    """A number in `unit`. It may be bare, text with a unit, or a Pint quantity."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return math.inf if isinstance(value, int) and abs(value) > LARGEST else float(value)
-    if not isinstance(value, str):
+    if not (isinstance(value, str) or is_quantity(value)):
         example = f', or a string with a unit such as "2 {unit}"' if unit else ""
         raise ValueError(f"{shown(value)} is not a number; give a number{example}")
-    from bearings.units import to_si
-
     return to_si(value, unit)
 
 
@@ -105,6 +114,23 @@ class Quantity(Rule):
     def describe(self) -> str:
         unit = f"{self.unit} or {self.sliding}" if self.sliding else self.unit or "number"
         return f"{unit}, {self.range.removeprefix('of ')}" if self.range else unit
+
+
+@dataclass(frozen=True)
+class Numbers(Rule):
+    """Finite numbers in an SI unit, as an array of any shape."""
+
+    unit: str
+
+    def check(self, value: Any) -> Any:
+        import numpy as np
+
+        array = np.asarray(magnitudes(value, self.unit))
+        if array.dtype.kind == "U":
+            array = np.reshape([to_si(text, self.unit) for text in array.ravel().tolist()], array.shape)
+        if array.dtype.kind not in "iuf" or not array.size or not np.isfinite(array).all():
+            raise ValueError(f"{shown(value)} is not allowed; give one or more finite numbers in {self.unit}")
+        return array.astype(float)
 
 
 @dataclass(frozen=True)
@@ -218,7 +244,9 @@ def vector(unit: str) -> Many:
 
 class Direction(Rule):
     def check(self, value: Any) -> Point:
-        x, y = vector("").check(value)
+        first: Any = value[0] if is_list(value) and len(value) else None
+        # The difference of two points is a direction too.
+        x, y = vector("m" if is_quantity(first) and first.check("[length]") else "").check(value)
         length = math.hypot(x, y)
         if length < SMALLEST:
             raise ValueError(f"{shown(value)} has no direction; give a vector such as [0, 1]")

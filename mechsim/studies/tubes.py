@@ -19,7 +19,7 @@ from mechsim.errors import ModelError, shown
 from mechsim.model import Material
 from mechsim.model.bodies import built_in_materials
 from mechsim.model.element import Element
-from mechsim.model.values import Choice, Length, LengthOrZero, Quantity, Rule, checked
+from mechsim.model.values import Choice, Length, LengthOrZero, Many, Numbers, Quantity, Rule, checked
 from mechsim.studies import common, tube_modes
 from mechsim.studies.common import Array
 from mechsim.studies.spectra import Spectrum
@@ -164,7 +164,7 @@ class Tube(Element):
         0.37 of the length; `to` is `at`. With `opposed`, an equal force acts across the tube, so it does not bend.
         """
         places = [self._place("at", at), self._place("to", at if to is None else to)]
-        wanted = np.asarray(frequencies, float)
+        wanted = checked("frequencies", frequencies, Numbers("Hz"))
         rings = self._rings(4 * float(wanted.max()), 4)
         terms = [(m.frequency, motion**2 * (1 + opposed * (-1) ** m.number)) for m, motion in rings]
         if not opposed:
@@ -217,7 +217,7 @@ class Tube(Element):
         """
         rate, harmonics = common.positive("rate", rate, "Hz"), common.whole("harmonics", harmonics, 1, 1000)
         speed = None if speed is None else common.positive("speed", speed, "rad/s")
-        low, high = (common.positive("span", end, "") for end in span)
+        low, high = checked("span", span, Many(Quantity(positive=True), "(low, high)"))
         if low >= high:
             raise ModelError(f"span: {low:g} to {high:g} is empty; give the lower share first, as in 0.5 1.5")
         modes = self.modes(harmonics * rate * high)
@@ -232,10 +232,15 @@ class Tube(Element):
     def plot(
         self,
         path: str | os.PathLike[str] | None = None,
-        spectra: Sequence[Spectrum] = (),
+        spectra: Spectrum | Sequence[Spectrum] = (),
         speeds: SpeedDiagram | None = None,
     ) -> "Figure":
         """The modes marked on each of the spectra, or else on the receptance, with the speed diagram below."""
         from mechsim.viz.studies.ringing import plot_tube
 
+        spectra = spectra if isinstance(spectra, Sequence) else [spectra]
+        if not all(isinstance(one, Spectrum) for one in spectra):
+            raise ModelError(f"spectra: {shown(spectra)} holds something else; give answers of spectrum or response")
+        if not isinstance(speeds, SpeedDiagram | None):
+            raise ModelError(f"speeds: {shown(speeds)} is not a SpeedDiagram; give the answer of speed_diagram")
         return plot_tube(self, path, spectra, speeds)

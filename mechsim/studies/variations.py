@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bearings.units import to_si
+from bearings.units import is_quantity, to_si
 from mechsim.errors import ModelError, Problem, shown, suggestion
 from mechsim.studies.common import Array, whole
 
@@ -22,6 +22,7 @@ _FORMS = "write FROM:TO:COUNT, a list such as 0.1,0.2,0.5, or a distribution suc
 _UNITS = (
     *("", "m", "s", "kg", "rad", "rad/s", "m/s", "m/s^2", "N", "N*m", "N/m", "N*s/m", "N*m*s", "N*m/rad"),
     *("N*m*s/rad", "kg*m^2", "Pa", "Pa*s", "kg/m^3", "m^2", "K", "W", "N/m^1.5"),
+    *("m^2/s", "Pa*m/s", "J/(kg*K)"),
 )
 _CALL = re.compile(r"([A-Za-z]\w*)\s*\((.*)\)", re.DOTALL)
 _ITEM = re.compile(r"(?:\[[^]]*\]|\{[^}]*\}|[^,])+")
@@ -42,11 +43,11 @@ class Variation:
 
 
 def _quantity(key: str, text: Any) -> tuple[float, str] | None:
-    if isinstance(text, bool) or not isinstance(text, str | Real):
+    if isinstance(text, bool) or not (isinstance(text, str | Real) or is_quantity(text)):
         return None
     for unit in ("Hz", *_UNITS) if key.endswith("frequency") and re.search(r"[^\d\s.eE+-]", str(text)) else _UNITS:
         with contextlib.suppress(ValueError):
-            return to_si(text if isinstance(text, str) else float(text), unit), unit
+            return to_si(text, unit), unit
     return None
 
 
@@ -100,6 +101,8 @@ def _variation(key: str, spec: Any, draws: int, seed: int) -> Variation:
             values[np.abs(values) < 1e-15 * np.abs(values).max()] = 0.0
             return Variation(key, _tidy(values), unit)
         spec = [item.strip() for item in _ITEM.findall(spec) if item.strip()]
+    if getattr(spec, "ndim", None) == 0:  # it has the methods of an array, but cannot be gone through
+        raise ValueError(f"{shown(spec)} is one value; {_FORMS}")
     if not isinstance(spec, Iterable) or not (items := list(itertools.islice(spec, MOST_RUNS + 1))):
         raise ValueError(f"{shown(spec)} holds no values; {_FORMS}")
     items = [item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in items]

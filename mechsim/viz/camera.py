@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.model.values import Quantity, checked
+from mechsim.model.values import Quantity, checked, is_list
 from mechsim.results.result import Result
 from mechsim.viz.flashes import add_contact_sites, flashes_of
 from mechsim.viz.motion import Motion
@@ -197,7 +197,7 @@ def plan(
     if window is None:
         start, end = _stretch(result, motion, lead)
     else:
-        if not isinstance(window, tuple | list) or len(window) != 2:
+        if not is_list(window) or len(window) != 2:
             raise ModelError(f"window: {shown(window)} is not two times; write it like (0, '20 ms')")
         start, end = (checked("window", time, Quantity("s")) for time in window)
         if not motion.start <= start <= end <= motion.end + 1e-9 * abs(motion.end):

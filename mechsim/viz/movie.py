@@ -40,7 +40,7 @@ def animate(
     """
     require_result(result, "animate")
     suffix = check_output("animate", path)
-    fps = checked("fps", fps, Quantity(least=1, most=50 if suffix == ".gif" else 240))
+    fps = checked("fps", fps, Quantity("Hz", least=1, most=50 if suffix == ".gif" else 240))
     width = 2 * round(checked("width", width, Quantity(least=320, most=3840)) / 2)
     shot = plan(result, window, slow, magnify, span)
     if shot.caveat:
