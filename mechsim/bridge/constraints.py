@@ -6,17 +6,19 @@ from typing import Any
 import pymunk
 from pymunk import Vec2d
 
-from mechsim.bridge.spaces import Rail
+from mechsim.bridge.spaces import NamedSpace, Rail
 from mechsim.bridge.tables import Tables
 from mechsim.model.limits import LARGEST
 
 _CLOSE = 1e-6  # of the lengths at hand, or in radians
+_USUAL_ERROR_BIAS = 0.9**60
 _AS_IT_STANDS = "it is not met just now, and is carried over as it stands"
 
 
 class _Reader:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, own_settings: bool) -> None:
         self.tables = tables
+        self.own_settings = own_settings  # whether the user chose them, and not `to_pymunk`
         self.joints: dict[frozenset[str], list[dict[str, Any]]] = {}
 
     def read(self, label: str, constraint: pymunk.Constraint) -> None:
@@ -24,9 +26,10 @@ class _Reader:
         self.a, self.b = constraint.a, constraint.b
         self.bodies = tables.name(self.a), tables.name(self.b)
         method = getattr(self, f"_{label.rstrip('0123456789')}", None)
-        limited = constraint.max_force < math.inf and "spring" not in label
+        limited, spring = constraint.max_force < math.inf, "spring" in label
         # With a bounded force, a motor at rest or a joint that never mends is pymunk's way to write friction.
-        rubs = limited and (constraint.max_bias == 0 or getattr(constraint, "rate", None) == 0)
+        mends = constraint.max_bias > 0 and constraint.error_bias < 1
+        rubs = limited and not spring and (not mends or getattr(constraint, "rate", None) == 0)
         if self.a.body_type != self.a.DYNAMIC and self.b.body_type != self.b.DYNAMIC:
             tables.note(label, "it joins no dynamic body, and is left out")
         elif method is None:
@@ -36,10 +39,24 @@ class _Reader:
         else:
             method(constraint)
             if limited:
-                tables.note(label, "its max_force is left out, so it never gives way")
+                outcome = "its force has no bound" if spring else "it never gives way"
+                tables.note(label, f"its max_force is left out, so {outcome}")
+            if not spring and not isinstance(constraint, pymunk.SimpleMotor):  # those have no error to mend
+                self._note_softness(constraint)
+            for body in (self.a, self.b):
+                if body.space is None and (
+                    body.body_type == body.DYNAMIC or any((*body.velocity, body.angular_velocity))
+                ):
+                    tables.note(label, "one of its bodies is not in the space, and becomes part of the ground")
             functions = ("_pre_solve_func", "_post_solve_func", "_force_func", "_torque_func")
             if any(getattr(constraint, function, None) is not None for function in functions):
                 tables.note(label, "its Python callbacks cannot be translated, and are left out")
+
+    def _note_softness(self, joint: pymunk.Constraint) -> None:
+        if joint.max_bias < math.inf:
+            self.tables.note(self.label, "its max_bias is left out, so it is rigid and never lags")
+        if self.own_settings and not math.isclose(joint.error_bias, _USUAL_ERROR_BIAS, rel_tol=1e-4):
+            self.tables.note(self.label, "its error_bias is left out, so it is rigid and never lags")
 
     def _add_joint(self, kind: str, **keys: Any) -> None:
         name = self.tables.add("joints", self.label, kind=kind, bodies=self.bodies, **keys)
@@ -185,7 +202,7 @@ _KINDS: dict[type[pymunk.Constraint], str] = {
 
 def add_constraints(tables: Tables, space: pymunk.Space) -> None:
     """Each is named after its kind and its place in `space.constraints`, as in `pivot3`."""
-    reader, waiting = _Reader(tables), dict(enumerate(space.constraints))
+    reader, waiting = _Reader(tables, not isinstance(space, NamedSpace)), dict(enumerate(space.constraints))
     for kind, word in _KINDS.items():
         for number in [number for number, constraint in waiting.items() if isinstance(constraint, kind)]:
             reader.read(f"{word}{number}", waiting.pop(number))

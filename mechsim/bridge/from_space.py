@@ -11,6 +11,7 @@ from pymunk import Vec2d
 
 from mechsim.bridge.constraints import add_constraints
 from mechsim.bridge.omissions import grouped
+from mechsim.bridge.spaces import ForcedSpace
 from mechsim.bridge.tables import Tables
 from mechsim.errors import ModelError, shown
 from mechsim.model import Model
@@ -158,10 +159,20 @@ def read_space(space: pymunk.Space) -> tuple[Model, list[str]]:
         raise ModelError("the space has no body that can move; add one with space.add")
     add_constraints(tables, space)
     _add_contacts(tables, space)
+    own_step = type(space).step not in (pymunk.Space.step, ForcedSpace.step)
+    ground = space.static_body
+    belt = any((*ground.velocity, ground.angular_velocity)) and ground not in space.bodies
     for present, what, finding in (
         (space.damping != 1, "space.damping", "it is left out, so nothing slows a free body"),
         (space.sleep_time_threshold < math.inf, "space.sleep_time_threshold", "bodies never sleep"),
         (space._handlers, "space.on_collision", "collision handlers cannot be translated, and are left out"),
+        (
+            space._post_step_callbacks,
+            "space.add_post_step_callback",
+            "callbacks cannot be translated, and are left out",
+        ),
+        (own_step, "space.step", "what a subclass adds to it cannot be translated, and is left out"),
+        (belt, "space.static_body", "a static body becomes part of the ground, so its velocity is left out"),
         (getattr(space, "actions", None), "space.actions", "forces and drives that are set each step are left out"),
     ):
         if present:

@@ -177,3 +177,39 @@ def test_a_round_trip_keeps_the_answer(case, changes):
     before, after = mechsim.simulate(model), mechsim.simulate(back, until=model.run.until, tolerance=1e-10)
     assert after.state.bodies == before.state.bodies
     assert after.state.positions == pytest.approx(before.state.positions, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("make", "attribute", "value"),
+    [
+        (lambda a, b: pymunk.DampedSpring(a, b, (1, 0), (0, 0), 1, 10, 1), "max_force", 3),
+        (lambda a, b: pymunk.DampedRotarySpring(a, b, 0, 10, 1), "max_force", 3),
+        (lambda a, b: pymunk.PivotJoint(a, b, (0, 0)), "max_bias", 2),
+        (lambda a, b: pymunk.GearJoint(a, b, 0, 2), "error_bias", 0.5),
+    ],
+)
+def test_a_constraints_bounds_are_named(make, attribute, value):
+    space, body = pymunk.Space(), pymunk.Body(1, 1)
+    space.add(body, constraint := make(space.static_body, body))
+    with warnings.catch_warnings(action="error"):
+        plain = mechsim.from_pymunk(space)
+    setattr(constraint, attribute, value)
+    with pytest.warns(mechsim.Notice, match=f"0: its {attribute} is left out"):
+        assert mechsim.from_pymunk(space) == plain
+
+
+def test_what_a_space_does_besides_is_named():
+    class Windy(pymunk.Space):
+        def step(self, dt):
+            body.force = 1, 0
+            super().step(dt)
+
+    space, body, hand = Windy(), pymunk.Body(1, 1), pymunk.Body(body_type=pymunk.Body.KINEMATIC)
+    hand.velocity = space.static_body.velocity = 1, 0
+    space.add(body, pymunk.PivotJoint(hand, body, (0, 0)))
+    space.add_post_step_callback(lambda *_: None, "key")
+    with pytest.warns(mechsim.Notice) as caught:
+        mechsim.from_pymunk(space)
+    told = "\n".join(str(warning.message) for warning in caught)
+    for name in ("space.step", "space.static_body", "post_step_callback", "pivot0: one of its bodies"):
+        assert name in told
