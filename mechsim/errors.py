@@ -103,5 +103,9 @@ def suggestion(word: object, choices: Collection[str]) -> str:
     return "choose from " + ", ".join(list(choices)[:20]) + (", ..." if len(choices) > 20 else "")
 
 
+def too_many_rows(count: int, most: int) -> str:
+    return f"{count:,} rows are past the limit of {most:,}; keep one row in {-(-count // most)}, or fewer"
+
+
 def missing_extra(feature: str, extra: str) -> ModelError:
     return ModelError(f"{feature} needs a package that is not installed; run: pip install 'mechsim[{extra}]'")

@@ -12,10 +12,10 @@ from mechsim.model.contacts import Contact
 from mechsim.model.element import Element, Part, Table
 from mechsim.model.forces import AnyForce, Motor
 from mechsim.model.joints import CoordinateJoint, Gear, Joint, Revolute
-from mechsim.model.limits import MAX_BODIES, MAX_ELEMENTS, MAX_NAME_COMPARISONS
+from mechsim.model.limits import MAX_ALL_POINTS, MAX_BODIES, MAX_COPIED_POINTS, MAX_ELEMENTS, MAX_NAME_COMPARISONS
 from mechsim.model.mass import mass_from_shapes
 from mechsim.model.pairing import NameIndex, pairing_problems
-from mechsim.model.shapes import Shape
+from mechsim.model.shapes import Box, Cam, Polygon, Segment, Shape
 from mechsim.model.values import GROUND, Text, is_list, problems_of
 
 TABLES = {
@@ -35,6 +35,31 @@ def _keys(entry: object) -> Mapping[str, Any]:
     return vars(entry) if isinstance(entry, Element) else entry if isinstance(entry, Mapping) else {}
 
 
+def _points_of(shape: Shape) -> int:
+    if isinstance(shape, Polygon | Cam):
+        return len(shape.points if isinstance(shape, Cam) else shape.vertices)
+    return 4 if isinstance(shape, Box) else 2 if isinstance(shape, Segment) else 1
+
+
+def _oversize(shapes: Mapping[str, Shape]) -> Problem | None:
+    """A few lines of copies can ask for gigabytes."""
+    points = {name: _points_of(shape) for name, shape in shapes.items()}
+    added = {name: points[name] * (shape.copies - 1) for name, shape in shapes.items() if shape.copies > 1}
+    if (total := sum(added.values())) > MAX_COPIED_POINTS:
+        worst, fitting = max(added, key=added.__getitem__), 1 + MAX_COPIED_POINTS // sum(map(points.__getitem__, added))
+        which = "it" if len(added) == 1 else f"each of the {len(added):,} shapes that have them"
+        message = (
+            f"copies add {total:,} circles and corners to the model, past the limit of {MAX_COPIED_POINTS:,}; "
+            f"give {which} copies = {fitting} or fewer"
+        )
+        return Problem(message + (", or else fewer points" if points[worst] > 4 else ""), f"shapes.{worst}.copies")
+    if (count := sum(shape.copies for shape in shapes.values())) > MAX_ELEMENTS:
+        return Problem(f"{count:,} shapes, counting copies, are past the limit; use at most {MAX_ELEMENTS:,}", "shapes")
+    if (total := total + sum(points.values())) > MAX_ALL_POINTS:
+        return Problem(f"{total:,} points in all are past the limit; use at most {MAX_ALL_POINTS:,}", "shapes")
+    return None
+
+
 class Assembly:
     """`tables` holds the elements that could be built, and `problems` every mistake."""
 
@@ -47,10 +72,10 @@ class Assembly:
         self._check_references()
         self.problems += self._joint_problems()
         self.problems += pairing_problems(self.tables["contacts"], self.tables["shapes"], self.shape_index)
-        self._find_masses()
-        if (count := sum(shape.copies for shape in self.tables["shapes"].values())) > MAX_ELEMENTS:
-            message = f"{count:,} shapes, counting copies, are past the limit; use at most {MAX_ELEMENTS:,}"
-            self.problems.append(Problem(message, "shapes"))
+        if oversize := _oversize(self.tables["shapes"]):
+            self.problems.append(oversize)
+        else:
+            self._find_masses()
 
     def _entries_of(self, table: str, entries: object) -> dict[str, Any]:
         if not isinstance(entries, Mapping):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mechsim.errors import ModelError, Problem, shown
+from mechsim.model.limits import MAX_POINTS
 from mechsim.model.source import FOLDER
 from mechsim.model.spreadsheet import Column, read_columns
 from mechsim.model.values import Quantity
@@ -42,7 +43,7 @@ def _named(columns: list[Column], names: set[str]) -> Column | None:
 
 
 def cam_keys(path: Path) -> dict[str, Any]:
-    columns = read_columns(path)
+    columns = read_columns(path, MAX_POINTS + 1)  # the last row may close the turn
     length = Quantity("m")
     if (x := _named(columns, {"x"})) and (y := _named(columns, {"y"})):
         return {"points": list(zip(x.in_si(length), y.in_si(length), strict=True))}

@@ -47,6 +47,7 @@ assert read_model("ball.toml").contacts["hit"].restitution == 0.5
 
 Bare numbers are SI and radians. Any quantity may be a string with a unit: `"180 rpm"`, `"100mm"`, `"50 µm"`.
 x is right, y is up and angles are counter-clockwise. `ground` is a body that always exists; its frame is the world.
+In Python it may also be a Pint quantity, in a model and in any function's argument; answers are plain numbers in SI.
 A key with two units takes the first on a revolute joint and the second on a sliding one.
 Files may be UTF-8 or UTF-16, with any line ending and with comments in any code page. Names may be in any script."""
 
@@ -126,10 +127,13 @@ def _limits() -> str:
         "entries in each other table (shapes count their copies)": limits.MAX_ELEMENTS,
         "copies of a shape": limits.MAX_COPIES,
         "points of a polygon or cam": limits.MAX_POINTS,
+        "points that all copies add (a circle is 1, a segment 2, a box 4)": limits.MAX_COPIED_POINTS,
+        "points of all shapes and their copies": limits.MAX_ALL_POINTS,
         "rows of a motion": limits.MAX_ROWS,
         "samples of a run": limits.MAX_SAMPLES,
         "frames of an animation": limits.MAX_FRAMES,
         "characters in a name": limits.MAX_NAME_LENGTH,
+        "parts of a dotted key": limits.MAX_KEY_PARTS,
     }
     return "\n".join(["| what | at most |", "|---|---|", *(f"| {what} | {count:,} |" for what, count in most.items())])
 

@@ -18,7 +18,9 @@ FOLDER: ContextVar[Path] = ContextVar("folder of the model file", default=Path()
 STRING_OR_COMMENT = "|".join(
     [r'"""(?:[^\\]|\\.)*?"{3,5}', r"'''.*?'{3,5}", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'", r"#[^\n]*"]
 )
-_TOKEN = re.compile(STRING_OR_COMMENT + r"|[\w+:-]+|[][{}=,\n]", re.DOTALL)
+# The numbers of a very long list are passed over in one go, and are placed at the list's own line.
+_LONG_RUN = r"""(?P<run>(?<=\[)[^][{}"'#=]{100000,}+)"""
+_TOKEN = re.compile(f"{_LONG_RUN}|{STRING_OR_COMMENT}" + r"|[\w+:-]+|[][{}=,\n]", re.DOTALL)
 
 
 def key_lines(text: str) -> dict[str, int]:
@@ -30,7 +32,10 @@ def key_lines(text: str) -> dict[str, int]:
     nests: list[tuple[list[str], int | None]] = []  # open lists with their current index, and open inline tables
     for match in _TOKEN.finditer(text):
         token = match.group()
-        if token == "\n":
+        if match["run"] and nests:
+            nests[-1] = nests[-1][0], token.count(",")
+            path = [*nests[-1][0], str(nests[-1][1])]
+        elif token == "\n":
             if not nests:
                 path, in_header, in_value = table, False, False
         elif token[0] == "#":

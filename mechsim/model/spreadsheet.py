@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown
+from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown, too_many_rows
 from mechsim.model.limits import MAX_ROWS
 from mechsim.model.text_files import read_text
 from mechsim.model.values import Quantity
@@ -20,6 +20,8 @@ Row = tuple[int, list[str]]  # a line number and its cells
 _SEPARATORS = "\t;|, "
 _CELL = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?) ?([a-zA-Zµμ°]*)", re.ASCII)
 _NUMERIC = re.compile(r"[-+(]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?[a-zA-Zµμ°%]{0,7}")
+_ROW_OF_NUMBERS = re.compile(r"^[^\w#\n]*+\d.*", re.MULTILINE)
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAINLY_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ']|,(?=.*\.)|\.(?=.*,))\d{3})+(?:[.,]\d+)?")
 _FORMULA_ERROR = re.compile(r"#[^\sa-z]+[!?]|#N/?[AVD]|#{3,}")
@@ -67,6 +69,8 @@ class Column:
 
 
 def _clean(cell: str) -> str:
+    if _PLAIN.fullmatch(cell):  # nearly every cell of a long table
+        return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("\u200b", "").replace("\ufeff", "")
     cell = " ".join(cell.split()).removeprefix("'").removeprefix('="').removesuffix('"')
@@ -131,6 +135,8 @@ def _header(above: list[Row]) -> tuple[int, list[tuple[str, str]]]:
 
 def _decimal_problem(rows: list[Row], separator: str) -> tuple[int, str] | None:
     """Where a comma or a point might group thousands instead of marking decimals."""
+    if separator != ";" and not any("," in cell for _, cells in rows for cell in cells):
+        return None
     numbers = [(line, match[1]) for line, cells in rows for cell in cells if (match := _CELL.fullmatch(cell))]
     commas = [(line, number) for line, number in numbers if "," in number]
     point = next((number for _, number in numbers if "." in number), None)
@@ -145,14 +151,17 @@ def _decimal_problem(rows: list[Row], separator: str) -> tuple[int, str] | None:
     return None
 
 
-def read_columns(path: Path) -> list[Column]:
-    """The columns of numbers in a CSV file; there are two or more."""
+def read_columns(path: Path, most: int = MAX_ROWS) -> list[Column]:
+    """The columns of numbers in a CSV file; there are two or more, of at most `most` rows."""
 
     def refusal(message: str, line: int | None = None) -> Problem:
         return Problem(message, file=str(path), line=line)
 
     text = read_text(path)
-    if text.count("\n") > 2 * MAX_ROWS:
+    lines = text.count("\n")
+    if lines >= most and (count := _ROW_OF_NUMBERS.subn("", text)[1]) > most:
+        raise ModelError(refusal(too_many_rows(count, most)))
+    if lines > 2 * MAX_ROWS:
         raise ModelError(refusal(f"the table is past the limit; use at most {MAX_ROWS:,} rows"))
     try:
         separator = _separator(text)
@@ -170,7 +179,8 @@ def read_columns(path: Path) -> list[Column]:
     if width > 100:
         raise ModelError(refusal(f"a row has {width} cells; put each quantity in a column, in at most 100 columns"))
     line, headings = _header(rows[:start])
-    if line and (wide := next((at for at, cells in data if _numbers_in(cells[len(headings) :])), None)):
+    overlong = (at for at, cells in data if len(cells) > len(headings) and _numbers_in(cells[len(headings) :]))
+    if line and (wide := next(overlong, None)):
         message = "there are more numbers than headings; head each column, and with decimal commas use semicolons"
         raise ModelError(refusal(message, wide))
     if ambiguous := _decimal_problem(data, separator):
@@ -179,7 +189,7 @@ def read_columns(path: Path) -> list[Column]:
     columns, problems = [], []
     for index, (name, unit) in enumerate(headings or [("", "")] * width):
         cells = [(at, row[index] if index < len(row) else "") for at, row in data]
-        if not _numbers_in([cell for _, cell in cells]):
+        if not any(_numbers_in([cell]) for _, cell in cells):
             continue  # empty, or notes
         column = Column(path, line or data[0][0], name, unit, [])
         for at, cell in cells:

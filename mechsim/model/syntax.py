@@ -6,7 +6,8 @@ import re
 import tomllib
 from typing import Any
 
-from mechsim.errors import Problem, shown
+from mechsim.errors import Problem, shown, too_many_rows
+from mechsim.model.limits import MAX_KEY_PARTS, MAX_POINTS, MAX_ROWS
 from mechsim.model.source import STRING_OR_COMMENT
 from mechsim.model.text_files import UNDECODED
 
@@ -29,6 +30,9 @@ _REMEDIES = (
     (r"^$", "give a value"),
 )
 _MOST_REPAIRS = 30
+_QUOTED_OR_COMMENT = re.compile(STRING_OR_COMMENT, re.DOTALL)
+_LONG_KEY = re.compile(rf"\.(?:[^.,=\n\][{{}}]++\.){{{MAX_KEY_PARTS - 1}}}")
+_LIST = re.compile(r"=\s*+\[(?:(?P<rows>(?:\s*+\[[^][]*+\]\s*+,?)++)|(?P<items>[^][{]*+))")
 
 
 def _tolerated(match: re.Match[str]) -> str:
@@ -57,6 +61,26 @@ def encoding_problems(text: str) -> list[Problem]:
     ]
 
 
+def size_problem(text: str) -> Problem | None:
+    """What is far too large to be right, found before the parser spends seconds and gigabytes on it."""
+    code = _QUOTED_OR_COMMENT.sub(lambda match: "" if match[0][0] == "#" else "_" + "\n" * match[0].count("\n"), text)
+
+    def at(match: re.Match[str], message: str) -> Problem:
+        return Problem(message, line=code.count("\n", 0, match.start()) + 1)
+
+    if long_key := _LONG_KEY.search(code):
+        remedy = "write one such as bodies.NAME.mass, and put commas between the numbers of a list"
+        return at(long_key, f"a dotted key has over {MAX_KEY_PARTS} parts; {remedy}")
+    for match in _LIST.finditer(code) if len(code) > MAX_ROWS else ():
+        items = (match["items"] or "").rstrip().removesuffix(",")
+        count, most = (match["rows"].count("["), MAX_POINTS) if match["rows"] else (items.count(",") + 1, MAX_ROWS)
+        if count > most:
+            key = code[code.rfind("\n", 0, match.start()) + 1 : match.start()][-100:]
+            key = re.split("[{,]", key)[-1].strip()
+            return at(match, f"{key}: {too_many_rows(count, most)}")
+    return None
+
+
 def _remedy(line: str, reason: str) -> str:
     if "twice" in reason or "overwrite" in reason:
         return "it is given twice, so remove or rename one"
@@ -74,6 +98,8 @@ def parse(text: str) -> tuple[dict[str, Any] | None, str, list[Problem]]:
 
     A bad `key = value` line is set aside so that the rest can be checked too. Any other error leaves no keys.
     """
+    if oversize := size_problem(text):
+        return None, text, [oversize]
     problems: list[Problem] = []
     for _ in range(_MOST_REPAIRS if len(text) < 200_000 else 2):
         try:
