@@ -1,11 +1,19 @@
 """Frames into files. Both formats are written a frame at a time, so a long film takes little memory."""
 
+import contextlib
+import io
+import itertools
+import subprocess
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import GifImagePlugin, Image
+
+from mechsim.errors import ModelError
 
 Frame = NDArray[np.uint8]
 _CLEAR = 255  # the index of a pixel that keeps its colour from the frame before
@@ -59,23 +67,34 @@ def write_gif(path: Path, examples: Iterable[Frame], frames: Iterable[Frame], fp
 
 
 def write_mp4(path: Path, frames: Iterable[Frame], fps: float) -> None:
+    """Raises OSError if ffmpeg fails. It is run from here, as `imageio_ffmpeg.write_frames` ignores how it ends."""
     import imageio_ffmpeg
 
-    writer = None
+    frames = iter(frames)
+    first = next(frames)
     try:
-        for frame in frames:
-            if writer is None:
-                writer = imageio_ffmpeg.write_frames(
-                    str(path),
-                    frame.shape[1::-1],
-                    pix_fmt_in="rgba",
-                    fps=fps,
-                    quality=7,
-                    macro_block_size=2,
-                    output_params=["-preset", "veryfast", "-movflags", "+faststart"],
-                )
-                writer.send(None)
-            writer.send(frame)
-    finally:
-        if writer is not None:
-            writer.close()
+        program = imageio_ffmpeg.get_ffmpeg_exe()
+    except RuntimeError as error:
+        raise ModelError(f"An MP4 animation needs ffmpeg: {error}") from None
+    source = f"-f rawvideo -pix_fmt rgba -s {first.shape[1]}x{first.shape[0]} -r {fps:.9g} -i -"
+    coding = "-vcodec libx264 -pix_fmt yuv420p -crf 15 -preset veryfast"
+    words = [program, *f"-y -v error {source} {coding} -movflags +faststart".split(), f"file:{path}"]
+    # In a session of its own it does not hear Ctrl-C, which is ours to deal with.
+    with (
+        subprocess.Popen(words, bufsize=0, stdin=PIPE, stdout=DEVNULL, stderr=PIPE, start_new_session=True) as ffmpeg,
+        ThreadPoolExecutor(1) as listener,  # a file would not do for its complaints, as the disk may be full
+    ):
+        assert ffmpeg.stdin and ffmpeg.stderr
+        complaints, fed = listener.submit(ffmpeg.stderr.read), False
+        try:
+            with contextlib.suppress(OSError), io.BufferedWriter(ffmpeg.stdin) as pipe:
+                for frame in itertools.chain([first], frames):
+                    pipe.write(frame.tobytes())
+                fed = True
+            status = ffmpeg.wait()
+        finally:
+            ffmpeg.kill()
+    # Some versions complain of a failed write, and yet exit with 0.
+    said = complaints.result().decode(errors="replace").strip().splitlines()
+    if status or said or not fed:
+        raise OSError(f"ffmpeg failed ({said[0].rpartition('] ')[2][:200] if said else f'exit status {status}'})")

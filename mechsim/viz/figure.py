@@ -1,6 +1,5 @@
 """`plot`, a run on one page, and `draw`, a model at its start."""
 
-import io
 import os
 import textwrap
 from collections.abc import Sequence
@@ -18,6 +17,7 @@ from mechsim.viz import charts, style
 from mechsim.viz.camera import bounds_of
 from mechsim.viz.formats import check_output
 from mechsim.viz.motion import require_result, start_poses
+from mechsim.viz.notebook import ShownFigure
 from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
 from mechsim.viz.stage import Stage
@@ -25,13 +25,6 @@ from mechsim.viz.symbols import furnished
 from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
-
-
-class _Sheet(Figure):
-    def _repr_png_(self) -> bytes:
-        """A notebook shows it without pyplot having been imported."""
-        self.savefig(picture := io.BytesIO(), format="png")
-        return picture.getvalue()
 
 
 def _save(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
@@ -57,7 +50,7 @@ def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
     if path is not None:
         check_output("draw", path)
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
-        figure = _Sheet(figsize=(7.2, 6))
+        figure = ShownFigure(figsize=(7.2, 6))
         figure.text(0.03, 0.945, style.legible(model.name, 48), size=13, weight="bold")
         _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), model, start_poses(model))
         return _save(figure, path)
@@ -108,7 +101,7 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
         check_output("plot", path)
     model, panels, impacts = result.model, panels_of(result, signals), sum(result.impact_counts.values())
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
-        figure = _Sheet(figsize=(8.27, 11.69))
+        figure = ShownFigure(figsize=(8.27, 11.69))
         figure.text(0.05, 0.967, style.legible(model.name or "Run", 46), size=15, weight="bold")
         line = facts(result)
         if count := len(result.notices):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mechsim.model.values import names_in
 from mechsim.results.result import Result
 from mechsim.viz.parts import Array
 from mechsim.wording import counted, prefixed
@@ -36,7 +37,7 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
     model, units = result.model, result.signals
     if signals is not None:
         by_unit: dict[str, dict[str, Array]] = {}
-        for name in [signals] if isinstance(signals, str) else signals:
+        for name in names_in("signals", signals):
             values = result[name]
             by_unit.setdefault(units[name], {})[name] = values
         return [panel for unit, curves in by_unit.items() for panel in _panel("", unit, curves, every=True)]

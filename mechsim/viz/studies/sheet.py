@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from mechsim.files import atomic_write
 from mechsim.viz import style
 from mechsim.viz.formats import check_output
+from mechsim.viz.notebook import ShownFigure
 
 Path = str | os.PathLike[str] | None
 RED, BLUE, GREEN = style.SERIES_COLOURS[:3]
@@ -22,7 +23,7 @@ def sheet(path: Path, names: Iterable[str], width: float, height: float) -> Iter
     if path is not None:
         check_output("plot", path)
     with matplotlib.rc_context(style.settings(list(names))):
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = ShownFigure(figsize=(width, height), layout="constrained")
         yield figure
         if path is not None:
             with atomic_write(path) as temporary:

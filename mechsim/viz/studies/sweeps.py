@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError
+from mechsim.model.values import names_in
 from mechsim.studies.sweeps import Sweep
 from mechsim.viz import charts, style
 from mechsim.viz.studies.sheet import BLUE, RED, Path, label, sheet
@@ -96,7 +97,7 @@ def _spread(axes: Axes, sweep: Sweep, measure: str) -> None:
 
 
 def plot_sweep(sweep: Sweep, path: Path, measures: Iterable[str] | None) -> Figure:
-    names = _telling(sweep) if measures is None else [measures] if isinstance(measures, str) else list(measures)
+    names = _telling(sweep) if measures is None else names_in("measures", measures)
     for name in names:
         sweep[name]
     if not names:
