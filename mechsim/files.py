@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any, cast
 
-from mechsim.errors import ModelError, Problem
+from mechsim.errors import ModelError, Problem, shown
 
-__all__ = ["atomic_write", "check_writable"]
+__all__ = ["Destination", "as_path", "atomic_write", "check_writable", "text_output"]
+
+Destination = str | os.PathLike[str] | IO[str] | IO[bytes]
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"{shown(path)} is not the name of a file; give it as text or as a Path")
+    return Path(os.path.expanduser(path))
 
 
 def _refusal(path: str | os.PathLike[str], reason: object) -> ModelError:
@@ -25,7 +36,7 @@ def _is_stream(path: Path) -> bool:
 
 def check_writable(path: str | os.PathLike[str]) -> Path:
     """Raise ModelError unless a file can be written at `path`. Call it before long work; it changes nothing."""
-    target = Path(os.path.expanduser(path))
+    target = as_path(path)
     try:
         folder = Path(os.path.realpath(target)).parent
         if target.is_dir():
@@ -69,3 +80,17 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise _refusal(path, error.strerror or error) from error
+
+
+@contextmanager
+def text_output(destination: Destination, encoding: str = "utf-8") -> Iterator[IO[str]]:
+    """Text for a path, as by `atomic_write`, or for the caller's open file, which is left open."""
+    stream: Any = destination
+    if isinstance(stream, os.PathLike) or not hasattr(stream, "write"):
+        with atomic_write(stream) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
+            yield file
+        return
+    if getattr(stream, "closed", False) or not getattr(stream, "writable", lambda: True)():
+        raise ModelError(f"{shown(stream)} is not open for writing; open it with the mode 'w', or give its name")
+    binary = isinstance(stream, io.RawIOBase | io.BufferedIOBase) or "b" in str(getattr(stream, "mode", ""))
+    yield cast(IO[str], codecs.getwriter(encoding)(stream) if binary else stream)

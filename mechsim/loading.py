@@ -6,6 +6,7 @@ from typing import Any
 
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import Model, read_model
+from mechsim.model.changes import Changes, as_changes
 from mechsim.model.values import is_list
 
 MACHINES = ("swager",)
@@ -25,14 +26,15 @@ def _machine(name: str, changes: Mapping[str, Any]) -> Model:
     return model.updated(keys) if keys else model
 
 
-def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Model:
+def load(source: str | os.PathLike[str], changes: Changes | None = None) -> Model:
     """`changes` overrides keys by their dotted paths, or a built-in machine's parameters, as `--set` does.
 
     A machine's name always means the machine; write "./swager" for a file of that name.
     """
+    changes = as_changes(changes)
     if isinstance(source, str):
         if source in MACHINES:
-            return _machine(source, changes or {})
+            return _machine(source, changes)
         if source.isidentifier() and not os.path.lexists(source):
             remedy = suggestion(source, MACHINES)
             raise ModelError(f"no file or built-in machine is named {shown(source)}; among the machines, {remedy}")

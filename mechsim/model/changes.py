@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from mechsim.errors import Problem, shown, suggestion
+from mechsim.errors import ModelError, Problem, shown, suggestion
 from mechsim.model.checks import REFERENCES, TABLES
 from mechsim.model.element import Element, Table, given
+from mechsim.model.limits import MAX_KEY_PARTS
+from mechsim.model.syntax import size_problem
 from mechsim.model.values import is_list
 
 _TEXT_KEYS = {"name", "file", "record", *REFERENCES}
@@ -24,6 +26,8 @@ def _typed(text: str, is_text: bool) -> Any:
         return text
     if bare.startswith("[") and not set(bare) & set("\"'{"):
         bare = _BARE_ITEM.sub(lambda item: f"'{item.group().strip()}'", bare)
+    if size_problem(f"value = {bare}"):
+        return text
     try:
         parsed = tomllib.loads(f"value = {bare}")
     except (ValueError, RecursionError):
@@ -78,6 +82,25 @@ def _with(holder: Any, path: list[str], value: Any) -> Any:
     return opened
 
 
+Changes = Mapping[str, Any] | Iterable[tuple[str, Any] | str]
+
+
+def as_changes(changes: Changes | None) -> Mapping[str, Any]:
+    """Changes by key, from a dict, from pairs, or from "KEY=VALUE" as typed after `--set`."""
+    if changes is None or isinstance(changes, Mapping):
+        return changes or {}
+    found = {}
+    single = isinstance(changes, str | Element) or not isinstance(changes, Iterable) or getattr(changes, "ndim", 1) == 0
+    items: Iterable[Any] = [changes] if single else changes
+    for item in items:
+        pair = [part.strip() for part in item.split("=", 1)] if isinstance(item, str) else item
+        if not (is_list(pair) and len(pair) == 2 and isinstance(pair[0], str)):
+            example = '{"bodies.NAME.mass": 2, "bodies.NEW": Body(...)}'
+            raise ModelError(f"changes: {shown(item)} is not a key with its value; give a dict such as {example}")
+        found[pair[0]] = pair[1]
+    return found
+
+
 def changed(model: Element, changes: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
     """The model's keys with the changes made, and the paths that lead nowhere."""
     keys, problems = _Opened(model), []
@@ -87,7 +110,7 @@ def changed(model: Element, changes: Mapping[str, Any]) -> tuple[dict[str, Any],
             last = next((part for part in reversed(path) if not part.isdigit()), "")
             value = _typed(value, last in _TEXT_KEYS and not (len(path) <= 2 and path[0] in TABLES))
         try:
-            if len(path) > 50:
+            if len(path) > MAX_KEY_PARTS:
                 raise ValueError("the path is too long; give one such as bodies.NAME.mass")
             _with(keys, path, value)
         except ValueError as error:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PrivateAttr
 
 from mechsim.errors import ModelError, Problem, shown, suggestion
-from mechsim.files import atomic_write
+from mechsim.files import Destination, text_output
 from mechsim.guesses import explain
 from mechsim.model.bodies import Body, Material, built_in_materials
-from mechsim.model.changes import changed
+from mechsim.model.changes import Changes, as_changes, changed
 from mechsim.model.checks import Assembly
 from mechsim.model.contacts import Contact
 from mechsim.model.element import Assembled, Element, Part
@@ -22,7 +21,7 @@ from mechsim.model.pairing import NameIndex
 from mechsim.model.run import Run
 from mechsim.model.shapes import Shape
 from mechsim.model.source import Source
-from mechsim.model.values import Count, Point, Text, vector
+from mechsim.model.values import Count, Point, Text, checked, vector
 from mechsim.model.writer import to_toml
 
 FORMAT = 1
@@ -67,6 +66,7 @@ class Model(Element):
 
     def material(self, name: str) -> Material:
         """The model's own material of that name, or else the built-in one."""
+        name = checked("name", name, Text())
         if found := self.materials.get(name) or built_in_materials().get(name):
             return found
         remedy = suggestion(name, [*self.materials, *built_in_materials()])
@@ -74,21 +74,23 @@ class Model(Element):
 
     def mass_properties(self, name: str) -> tuple[float, float]:
         """A body's mass (kg) and its inertia about the centre of mass (kg·m²), as given or from its shapes."""
-        if name not in self.bodies:
+        if not isinstance(name, str) or name not in self.bodies:
             raise ModelError(f"no moving body is named {shown(name)}; {suggestion(name, self.bodies)}")
         return self._masses[name]
 
     def matching_shapes(self, pattern: str) -> list[str]:
         """The names of the shapes that fit a pattern, in the model's order. `*` stands for any text."""
-        return list(self._shape_index.find(pattern))
+        return list(self._shape_index.find(checked("pattern", pattern, Text())))
 
-    def updated(self, changes: Mapping[str, Any]) -> Model:
+    def updated(self, changes: Changes) -> Model:
         """A checked copy with some keys changed, each named by its dotted path.
 
         model.updated({"contacts.hit.restitution": 0.5, "bodies.ball.position.1": "2 mm"})
 
         A value may be a string as typed after `--set`. None removes a key or an element, and a whole element adds one.
+        Instead of a dict, give a list of (key, value) or of "KEY=VALUE".
         """
+        changes = as_changes(changes)
         keys, problems = changed(self, changes)
         try:
             model = built(keys, self._source.overriding(changes))
@@ -106,11 +108,11 @@ class Model(Element):
         """The text of a model file that loads as exactly this model, in SI."""
         return to_toml(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: Destination) -> None:
         """Write the model file. A file already there survives any failure."""
         text = self.to_toml()
-        with atomic_write(path) as temporary:
-            temporary.write_text(text, encoding="utf-8", newline="\n")
+        with text_output(path) as file:
+            file.write(text)
 
     if not TYPE_CHECKING:  # or a type checker would accept any name
 

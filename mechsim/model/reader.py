@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from pathlib import Path
 
 from mechsim.errors import ModelError, Problem
+from mechsim.files import as_path
 from mechsim.model import syntax
 from mechsim.model.limits import MAX_BODIES
 from mechsim.model.model import Model, built
@@ -16,7 +16,7 @@ from mechsim.model.text_files import read_text
 
 def read_model(path: str | os.PathLike[str]) -> Model:
     """Read and check a model file. A ModelError lists every mistake, each with its line."""
-    file = Path(os.path.expanduser(path))
+    file = as_path(path)
     text = read_text(file)
     if (count := text.count("\n[bodies.")) > MAX_BODIES:  # parsing so many would take a long time
         message = f"{count:,} bodies are past the limit; use at most {MAX_BODIES:,}"

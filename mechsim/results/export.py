@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import missing_extra
-from mechsim.files import atomic_write
+from mechsim.files import Destination, text_output
 from mechsim.results.events import EVENT, event_rows, log_blocks
 
 if TYPE_CHECKING:
@@ -26,10 +25,10 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 
-def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Any]], names: str) -> None:
+def write_csv(path: Destination, header: Sequence[str], rows: Iterable[Sequence[Any]], names: str) -> None:
     # Excel reads UTF-8 only after a byte-order mark, which other readers trip over; so plain ASCII goes without.
     encoding = "utf-8" if names.isascii() else "utf-8-sig"
-    with atomic_write(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
+    with text_output(path, encoding) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_text, header))
         writer.writerows(rows)
@@ -39,7 +38,7 @@ def _headings(result: Result) -> list[str]:
     return ["time (s)", *(f"{name} ({unit.replace('²', '^2')})" for name, unit in result.signals.items())]
 
 
-def write_series(result: Result, path: str | os.PathLike[str]) -> None:
+def write_series(result: Result, path: Destination) -> None:
     header, samples = _headings(result), result._recording.samples
     stride = max(_CELLS_AT_ONCE // len(header), 1)
     blocks = (
@@ -73,7 +72,7 @@ def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
     return (event_rows(log, result._model, result._recording) for log in log_blocks(result._recording))
 
 
-def write_events(result: Result, path: str | os.PathLike[str]) -> None:
+def write_events(result: Result, path: Destination) -> None:
     header = EVENT.names or ()
     rows = (row for block in event_blocks(result) for row in zip(*(_cells(block[key]) for key in header), strict=True))
     write_csv(path, header, rows, "".join(rule[0] for rule in result._recording.rules))

@@ -1,15 +1,18 @@
 """The result of a run."""
 
 import os
+from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
+from mechsim.files import Destination
 from mechsim.guesses import explain
 from mechsim.model import Model
+from mechsim.model.values import names_in
 from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.export import series_frame, write_events, write_series
@@ -54,17 +57,29 @@ class Result:
         return {name: unit for name, (_, unit) in self._recording.sampled.items()}
 
     def __contains__(self, name: object) -> bool:
-        return name in self._columns
+        return isinstance(name, str) and name in self._columns
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
+    def __getitem__(self, name: str | Iterable[str]) -> NDArray[np.float64]:
+        """A signal at `times`; for a list of names, a column for each."""
+        if not isinstance(name, str):
+            if not isinstance(name, Iterable):
+                raise UnknownSignal(f"no signal named {shown(name)} was recorded; {suggestion(name, self._columns)}")
+            columns = [self[one] for one in names_in("signal", name)]
+            return np.column_stack(columns) if columns else np.zeros((len(self.times), 0))
         if name not in self._columns:
             recorded = name in self._recording.signals
             remedy = "add it to run.record" if recorded else suggestion(name, self._columns)
             raise UnknownSignal(f"no signal named {shown(name)} was recorded; {remedy}")
         return self._recording.samples[:, self._columns[name]]
 
-    def final(self, name: str) -> float:
-        """The value of any signal at the end, whether or not it was sampled."""
+    @overload
+    def final(self, name: str) -> float: ...
+    @overload
+    def final(self, name: list[str] | tuple[str, ...]) -> NDArray[np.float64]: ...
+    def final(self, name: str | list[str] | tuple[str, ...]) -> float | NDArray[np.float64]:
+        """The value of any signal at the end, whether or not it was sampled; for a list of names, an array."""
+        if not isinstance(name, str):
+            return np.array([self.final(one) for one in names_in("signal", name)])
         signals = self._recording.signals
         if name not in signals:
             raise UnknownSignal(f"no signal is named {shown(name)}; {suggestion(name, signals)}")
@@ -77,34 +92,47 @@ class Result:
 
     @cached_property
     def impact_points(self) -> NDArray[Any]:
-        """Like the impacts of `events`, but a row for each point. The impulse on the body that (nx, ny) points into
-        is `normal_impulse` along that, plus the signed `friction_impulse` along it turned left."""
+        """Like the impacts of `events`, but a row for each point that is struck: one for each collision of discs.
+
+        The impulse on the body that (nx, ny) points into is `normal_impulse` along that, plus the signed
+        `friction_impulse` along it turned left.
+        """
         return point_table(self._model, self._recording, self._recording.log["kind"] == KINDS.index("impact"))
 
-    def impacts(self, name: str | None = None) -> NDArray[Any]:
-        """The rows of `events` that are impacts: all of them, or one contact's or limit's."""
+    def impacts(self, name: str | Iterable[str] | None = None) -> NDArray[Any]:
+        """The rows of `events` that are impacts: all of them, or those of the contacts and limits named."""
         recording = self._recording
         chosen = recording.log["kind"] == KINDS.index("impact")
         if name is not None:
-            if name not in self.impact_counts:
-                raise ModelError(f"no contact or limit is named {shown(name)}; {suggestion(name, self.impact_counts)}")
-            chosen &= np.array([rule[0] == name for rule in recording.rules])[recording.log["rule"]]
+            names = dict.fromkeys(names_in("name", name))
+            for one in names:
+                if one not in self.impact_counts:
+                    remedy = suggestion(one, self.impact_counts)
+                    raise ModelError(f"no contact or limit is named {shown(one)}; {remedy}")
+            chosen &= np.array([rule[0] in names for rule in recording.rules], bool)[recording.log["rule"]]
         return event_table(self._model, recording, chosen)
 
     @cached_property
     def impact_counts(self) -> dict[str, int]:
-        """How often each contact and limit was struck. It is kept even where events are not."""
+        """In how many events each contact and limit was struck. It is kept even where events are not.
+
+        Points of one contact that strike at one instant, or in one time step, count once. `impact_points` has each.
+        """
         counts: dict[str, int] = {}
         for (name, _, strikable, _), count in zip(self._recording.rules, self._recording.impact_counts, strict=True):
             if strikable:
                 counts[name] = counts.get(name, 0) + int(count)
         return counts
 
-    def impact_rate(self, name: str) -> float:
-        """Impacts a second, from the first to the last; 0 with fewer than two. `run.strike_window` applies."""
-        window = self.model.run.strike_window if name == self.model.run.strikes else 0.0
-        times: list[float] = []
-        for time in self.impacts(name)["time"].tolist():
+    def impact_rate(self, name: str | Iterable[str] | None) -> float:
+        """Impacts a second, from the first to the last; 0 with fewer than two. `run.strike_window` applies.
+
+        It counts events, as `impact_counts` does. Several names are taken together.
+        """
+        names = list(self.impact_counts) if name is None else names_in("name", name)
+        window = self.model.run.strike_window if names == [self.model.run.strikes] else 0.0
+        impacts, times = self.impacts(names), list[float]()
+        for time in impacts["time"][np.diff(impacts["event"], prepend=-1) != 0].tolist():
             if not times or time >= times[-1] + window:
                 times.append(time)
         return float((len(times) - 1) / (times[-1] - times[0])) if len(times) > 1 and times[-1] > times[0] else 0.0
@@ -194,11 +222,11 @@ class Result:
 
         save_result(self, path)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the sampled signals, a row for each time, with units in the header."""
+    def to_csv(self, path: Destination) -> None:
+        """Write the sampled signals to a path or an open file: a row for each time, with units in the header."""
         write_series(self, path)
 
-    def events_to_csv(self, path: str | os.PathLike[str]) -> None:
+    def events_to_csv(self, path: Destination) -> None:
         """Write `events`, as `--events` does."""
         write_events(self, path)
 

@@ -7,6 +7,7 @@ from typing import Any
 from mechsim.errors import ModelError, RunError
 from mechsim.loading import MACHINES
 from mechsim.model import Model
+from mechsim.model.changes import as_changes
 from mechsim.results.result import Result
 from mechsim.running.progress import Progress
 from mechsim.studies import common
@@ -21,7 +22,7 @@ class Family:
     def __init__(self, source: common.Source, changes: Mapping[str, Any] | None, plan: Plan) -> None:
         # A file is read once, here: workers may not see it, and it may be edited meanwhile.
         self.source = source if isinstance(source, str) and source in MACHINES else common.as_model(source)
-        self.changes, self.plan = dict(changes or {}), plan
+        self.changes, self.plan = dict(as_changes(changes)), plan
         for variation in plan.variations:
             if variation.key in self.changes:
                 raise ModelError(f"{variation.key}: it is both set and varied; do one or the other")

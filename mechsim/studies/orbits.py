@@ -214,13 +214,17 @@ def find_orbit(
     model = common.unsampled(common.as_model(model), method="events", tolerance=_TOLERANCE)
     if not 0 < len(model.bodies) <= _MOST_BODIES:
         raise ModelError(f"an orbit is sought among 1 to {_MOST_BODIES} bodies, not {len(model.bodies):,}")
+    if not isinstance(pitches, Mapping | None):
+        raise ModelError(f"pitches: {shown(pitches)} names no bodies; write it like {{'wheel': '30 deg'}}")
+    if not isinstance(start, State | Result | None):
+        raise ModelError(f"start: {shown(start)} is not a Result or a State; give the result of an earlier run")
     for name in pitches or {}:
         if name not in model.bodies:
             raise ModelError(f"pitch: no moving body is named {shown(name)}; {suggestion(name, model.bodies)}")
     angles = {name: common.positive(f"pitch.{name}", pitch, "rad") for name, pitch in (pitches or {}).items()}
     cycles = None if cycles is None else common.whole("cycles", cycles, 1, 64)
     period = None if period is None else common.positive("period", period, "s")
-    settle = common.settling_time(settle or 0.0)
+    settle = common.settling_time(0.0 if settle is None else settle)
     start = start.state if isinstance(start, Result) else start
     switches = [t for force in model.forces.values() for t in getattr(force, "during", None) or ()]
     last_switch = max((t for t in switches if t < (model.run.until or np.inf)), default=0.0)

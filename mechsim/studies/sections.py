@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechsim.errors import ModelError, RunError, shown, suggestion
+from mechsim.files import Destination
 from mechsim.model import Model
-from mechsim.model.values import Quantity, checked
+from mechsim.model.values import Quantity, checked, is_list, names_in
 from mechsim.results.digest import impulse_unit
 from mechsim.results.result import Result
 from mechsim.studies import common
@@ -47,12 +48,14 @@ class Section:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def __getitem__(self, name: str) -> Array:
-        if name not in self.columns:
+    def __getitem__(self, name: str | Sequence[str]) -> Array:
+        if is_list(name) and len(name):
+            return np.column_stack([self[one] for one in name])
+        if not isinstance(name, str) or name not in self.columns:
             raise ModelError(f"the section has no column {shown(name)}; {suggestion(name, self.columns)}")
         return self.columns[name]
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
+    def to_csv(self, path: Destination) -> None:
         common.write_columns(path, self.columns)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
@@ -104,14 +107,14 @@ def _choose(models: list[Model], section: str | float | None, show: Sequence[str
         section = common.hardest_contact(result) or ("drive" if forced else f"{lively[1]}={result[lively[1]].mean()}")
     name, equals, level = str(section).rpartition("=")
     usual: Sequence[str] = lively
-    if section in result.impact_counts:
+    if isinstance(section, str) and section in result.impact_counts:
         kind, name, value, usual = "impact", str(section), 0.0, ("phase" if forced else "interval", "normal_impulse")
     elif equals:
         kind, name = "level", name.strip()
         result.final(name)
         value = checked("section", level, Quantity(result.signals[name]))
         usual = ("interval", lively[name == lively[0]])
-    elif section == "drive" and forced:
+    elif str(section) == "drive" and forced:
         kind, value = "period", 0.0
     elif str(section).lstrip()[:1] in tuple("0123456789.+-"):
         kind, value = "period", common.positive("section", section, "s")
@@ -126,7 +129,7 @@ def _choose(models: list[Model], section: str | float | None, show: Sequence[str
         offered |= {"normal_impulse": unit, "approach_speed": "rad/s"}
     if not forced:
         del offered["phase"]
-    names = [show] if isinstance(show, str) else show or usual
+    names = usual if show is None else names_in("show", show) or usual
     for one in names:
         if one not in offered:
             raise ModelError(f"show: this section has no value named {shown(one)}; {suggestion(one, offered)}")
@@ -230,7 +233,7 @@ def bifurcation(
     family, settle = Family(model, changes, plan), None if settle is None else common.settling_time(settle)
     models = [common.unsampled(example.model) for example in family.examples(settle or 0.0)]
     cut = _choose(models, section, show, common.end_time(models[0]) / 2 if settle is None else settle)
-    if not show:
+    if show is None or not names_in("show", show):
         cut = _Cut(cut.kind, cut.name, cut.value, dict([cut.units.popitem()]))
     with contextlib.closing(
         family.answers(_Slice(family, cut, settle), range(plan.runs), workers, scheduler, progress)

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError
+from mechsim.files import Destination
 from mechsim.model import Model
-from mechsim.model.values import Choice, checked
+from mechsim.model.values import Choice, Text, checked
 from mechsim.results.result import Result
 from mechsim.studies import common
 from mechsim.studies.common import Array
@@ -59,6 +60,7 @@ class Spectrum:
 
     def peaks(self, count: int | None = None) -> NDArray[Any]:
         """The `frequency` and `amplitude` of the lines, or of the `count` highest, in order of frequency."""
+        count = None if count is None else common.whole("count", count, 0, 2**53)
         heights = np.concatenate([[0.0], self.amplitudes[1:]])
         # A window's side lobe always has a higher neighbour within one step of resolution.
         around = np.lib.stride_tricks.sliding_window_view(np.pad(heights, _PADDING + 1), 2 * _PADDING + 3)
@@ -80,7 +82,7 @@ class Spectrum:
             "notices": self.notices,
         }
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
+    def to_csv(self, path: Destination) -> None:
         heading = f"{self.convention} ({self.unit.replace('²', '^2')})"
         columns = {"frequency (Hz)": self.frequencies, heading: self.amplitudes, "phase (rad)": np.angle(self.values)}
         common.write_columns(path, columns)
@@ -165,6 +167,7 @@ def spectrum(
     Impacts without materials have no known duration: they are ideal impulses, or half sines of `pulse_duration`.
     """
     window, settle = checked("window", window, Choice(("hann", "none"))), common.settling_time(settle)
+    signal = None if signal is None else checked("signal", signal, Text())
     top = None if top is None else common.positive("top", top, "Hz")
     assumed = None if pulse_duration is None else common.positive("pulse_duration", pulse_duration, "s")
     if isinstance(source, Result):
