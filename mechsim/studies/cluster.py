@@ -7,14 +7,17 @@ import os
 import pickle
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import mechsim
 from mechsim.errors import ModelError, RunError, missing_extra, shown
+from mechsim.studies.fingerprint import source_fingerprint
 from mechsim.studies.workers import Answers, Failure, Task, attempt
 
 _CONNECT = 10.0  # seconds
 _IN_FLIGHT = 256
+_ROLL_CALL = 1.0  # seconds between counts of the workers
 
 
 @functools.lru_cache(maxsize=2)
@@ -27,13 +30,59 @@ def _carry_out(packed: bytes, number: int) -> Any:
     return attempt(_unpacked(packed), number)
 
 
+def _edition() -> str:
+    return f"mechsim {mechsim.__version__} (source {source_fingerprint()})"
+
+
+def _guarded(edition: str) -> Callable[[bytes, int], tuple[str, Any]]:
+    """A function that gives the worker's edition, and a task's answer if that is ours.
+
+    A local function is sent as code, not by name, so it works whatever the worker has installed.
+    """
+
+    def carry_out(packed: bytes, number: int) -> tuple[str, Any]:
+        import importlib
+
+        try:
+            theirs = importlib.import_module("mechsim")
+        except ImportError:
+            return "no mechsim", None
+        try:
+            cluster = importlib.import_module("mechsim.studies.cluster")
+            found = cluster._edition()
+        except (ImportError, AttributeError):
+            return f"another mechsim, numbered {getattr(theirs, '__version__', 'nothing')}", None
+        return found, cluster._carry_out(packed, number) if found == edition else None
+
+    return carry_out
+
+
+class _RollCall:
+    """Says so whenever the cluster is found without workers. The sweep waits, as they may be on their way."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._due = 0.0
+        self._present: bool | None = None
+
+    def __call__(self) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due, before = time.monotonic() + _ROLL_CALL, self._present
+        self._present = bool(self._client.nthreads())
+        if not self._present and before is not False:
+            news = "the last worker has gone; " if before else ""
+            remedy = f"start one with `dask worker {self._address}`, or stop with Ctrl-C"
+            print(f"mechsim: {news}waiting for a worker; {remedy}", file=sys.stderr, flush=True)
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise missing_extra("A sweep on a cluster", "cluster") from None
-    if not address.strip():
-        raise ModelError("scheduler: the address is empty; give the one that `dask scheduler` prints")
+    if not (isinstance(address, str) and address.strip()):
+        raise ModelError(f"scheduler: {shown(address)} is no address; give the one that `dask scheduler` prints")
     try:
         return Client(address, timeout=_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -58,32 +107,42 @@ def on_cluster(task: Task, numbers: Sequence[int], address: str) -> Answers:
             raise ModelError(
                 f"the sweep cannot be sent to a cluster: {error}; keep that out of its functions"
             ) from None
-        if not client.nthreads():
-            print(f"mechsim: waiting for a worker; start one with `dask worker {address}`", file=sys.stderr)
+        roll_call, edition = _RollCall(client, address), _edition()
+        carry_out = _guarded(edition)
+        roll_call()
         # The task is the result of a task, so that it is sent once and yet outlives any worker.
         shared = client.submit(bytes, packed, key=f"mechsim-sweep-{os.urandom(8).hex()}")
         waiting, running, finished = iter(numbers), dict[Any, int](), as_completed(loop=client.loop)
         while True:
             for number in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(_carry_out, shared, number, key=f"mechsim-run-{os.urandom(8).hex()}")
+                future = client.submit(carry_out, shared, number, key=f"mechsim-run-{os.urandom(8).hex()}")
                 running[future] = number
                 finished.add(future)
             if not running:
                 return
-            while not finished.has_ready() and client.status == "running":
-                time.sleep(0.005)
             try:
+                while not finished.has_ready() and client.status == "running":
+                    roll_call()
+                    time.sleep(0.005)
                 if client.status != "running":
                     raise ConnectionError("the scheduler has gone")
                 future = next(finished)
-                answer = future.result()
+                found, answer = future.result()
             except KilledWorker:
-                answer = Failure("its worker died each time it was tried; it may have run out of memory")
+                found, answer = (
+                    edition,
+                    Failure("its worker died each time it was tried; it may have run out of memory"),
+                )
             except Exception as error:
                 raise RunError(
                     f"The cluster at {address} cannot go on ({type(error).__name__}: {error}). Check that it is up, "
                     "and that its workers have this version of mechsim. The same command resumes the sweep."
                 ) from None
+            if found != edition:
+                raise ModelError(
+                    f"scheduler: a worker at {address} has {found}, and this is {edition}, so their numbers could "
+                    "differ; install the same on every worker and restart it. The same command resumes the sweep."
+                )
             yield running.pop(future), answer
     finally:
         client.close()

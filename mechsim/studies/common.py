@@ -1,23 +1,30 @@
 """What the studies share: reading their arguments, and running a model many times without chatter."""
 
 import os
+import threading
 import warnings
 from collections.abc import Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.errors import ModelError, Notice, shown
+from mechsim.errors import ModelError, Notice, RunError, shown
+from mechsim.files import Destination
+from mechsim.kernel import codes
 from mechsim.loading import load
 from mechsim.model import Model
 from mechsim.model.values import Count, Quantity, checked
 from mechsim.results.export import write_csv
 from mechsim.results.result import Result
-from mechsim.running.simulation import simulate
+from mechsim.running import messages
+from mechsim.running.simulation import Simulation, _deferring_interrupts
 
 Array = NDArray[np.float64]
 Source = Model | str | os.PathLike[str]
+# In a worker thread, which Ctrl-C does not reach: once this is set, its runs stop.
+UNWANTED: ContextVar[threading.Event | None] = ContextVar("unwanted", default=None)
 
 
 def positive(key: str, value: object, unit: str) -> float:
@@ -57,11 +64,29 @@ def unsampled(model: Model, **settings: Any) -> Model:
     return model.updated({f"run.{key}": value for key, value in settings.items()})
 
 
+class Abandoned(BaseException):
+    """Ends a run whose answer nobody waits for any more."""
+
+
+def _heed(share: float = 0.0) -> None:
+    if (unwanted := UNWANTED.get()) is not None and unwanted.is_set():
+        raise Abandoned
+
+
 def run_quietly(model: Model, **settings: Any) -> Result:
-    """Notices stay in the result, for the study to pass on once."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        return simulate(model, progress=False, **settings)
+    """Notices stay in the result, for the study to pass on. Filtering warnings is unsafe in threads."""
+    _heed()
+    start, stop_after = settings.pop("start", None), settings.pop("stop_after", None)
+    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
+    if stop_after is not None:
+        simulation.stop_after(stop_after)
+    with _deferring_interrupts(simulation.laws):
+        outcome = simulation.advance(_heed)
+    if outcome == codes.DONE:
+        return simulation.result()
+    error = RunError(messages.failure(simulation.world, outcome))
+    error.result = simulation.result(str(error))
+    raise error
 
 
 def run_settled(model: Model, settle: float, **settings: Any) -> tuple[Result, list[str]]:
@@ -120,6 +145,6 @@ def liveliest(result: Result) -> tuple[str, str]:
     return max(energies, key=merit)
 
 
-def write_columns(path: str | os.PathLike[str], columns: Mapping[str, Array]) -> None:
+def write_columns(path: Destination, columns: Mapping[str, Array]) -> None:
     rows = np.column_stack(list(columns.values())).tolist()
     write_csv(path, list(columns), ([v if v == v else "" for v in row] for row in rows), "".join(columns))

@@ -1,16 +1,19 @@
 """A sweep's CSV file: each row is added as it is ready, and a later start reads back what is there."""
 
 import codecs
+import contextlib
 import csv
 import io
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NoReturn
 
 from mechsim.errors import ModelError, Problem
 from mechsim.files import atomic_write, check_writable
 from mechsim.results.export import as_text
+
+_LOCKED_BYTE = 2**31 - 2  # Windows lets nobody else read what is locked, so this lies past any sweep's end
 
 
 def _line(cells: Iterable[str]) -> bytes:
@@ -33,27 +36,44 @@ class Journal:
         if not self._header.isascii():
             self._header = codecs.BOM_UTF8 + self._header  # for Excel
         self._was_there = self.path.exists()
-        self._file = self.path.open("a+b", buffering=0)
-        try:
+        with self._naming_failures():
+            self._file = self.path.open("a+b", buffering=0)
+        with contextlib.ExitStack() as undo:
+            undo.callback(self._file.close)
             self._lock()
-            self._read(mark, runs)
-        except BaseException:
-            self._file.close()
-            raise
+            undo.callback(self.close, complete=False)
+            with self._naming_failures():
+                self._read(mark, runs)
+            undo.pop_all()
+
+    @contextlib.contextmanager
+    def _naming_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            remedy = "Its rows so far are kept; once that is mended, the same command resumes the sweep"
+            remedy = remedy if self.rows else "Mend that, or choose another --out"
+            self._refuse(f"cannot be written: {error.strerror or error}. {remedy}")
 
     def _refuse(self, reason: str) -> NoReturn:
         raise ModelError(Problem(reason, file=os.fspath(self.path)))
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+        """Neither kind of lock is handed down to the workers, so each ends when the file is closed."""
+        try:
+            if sys.platform == "win32":
+                import msvcrt
 
-            try:  # this kind of lock is not handed down to the workers, and so ends with this process
+                self._file.seek(_LOCKED_BYTE)
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
                 fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except (BlockingIOError, PermissionError):
-                self._refuse("another sweep is writing it now; wait for that, or choose another --out")
-            except OSError:
-                pass  # a network drive may have no locks
+        except (BlockingIOError, PermissionError):
+            self._refuse("another sweep is writing it now; wait for that, or choose another --out")
+        except OSError:
+            pass  # a network drive may have no locks
 
     def _read(self, mark: str, runs: int) -> None:
         self._file.seek(0)
@@ -75,7 +95,7 @@ class Journal:
             if len(row) != len(header) or not (row[0].isdecimal() and len(row[0]) < 10):
                 self._refuse(f"line {place} is not a row of a sweep; remove that line, and its run is made again")
             if row[-1] != mark or int(row[0]) >= runs:
-                self._refuse(f"it holds another sweep: the model, the values or the settings differ. {remedy}")
+                self._refuse(f"it holds another sweep: the model, the values or the measures differ. {remedy}")
             self.rows[int(row[0])] = row
         if len(whole) < len(data):
             self._file.truncate(len(whole))
@@ -85,12 +105,14 @@ class Journal:
             data = data[self._file.write(data) :]
 
     def add(self, row: list[str]) -> None:
-        self._write(_line(row))
+        with self._naming_failures():
+            self._write(_line(row))
         self.rows[int(row[0])] = row
 
     def close(self, complete: bool) -> None:
         """A complete sweep is put in the order of its runs, so that its file does not depend on who ran what."""
-        self._file.close()
+        with self._naming_failures():  # a network drive may tell of a full disk only now
+            self._file.close()
         if not self.rows and not self._was_there:
             self.path.unlink(missing_ok=True)
         elif complete and list(self.rows) != sorted(self.rows):

@@ -1,28 +1,26 @@
 """`sweep`: many runs of one model with some keys varied, and a row of measures from each."""
 
 import contextlib
-import hashlib
-import inspect
-import json
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bearings.units import is_quantity
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.model import Model
 from mechsim.model.pairing import matches
-from mechsim.model.writer import to_data
+from mechsim.model.values import is_list
 from mechsim.results.export import as_text
 from mechsim.results.result import Result
 from mechsim.studies import common
 from mechsim.studies import measures as catalogue
 from mechsim.studies.family import Family
+from mechsim.studies.fingerprint import fingerprint
 from mechsim.studies.journal import Journal
 from mechsim.studies.variations import Plan, read_variations
 from mechsim.studies.workers import Failure
@@ -49,8 +47,10 @@ class Sweep:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self.rows[0]:
+    def __getitem__(self, name: str | Sequence[str]) -> NDArray[Any]:
+        if is_list(name) and len(name):
+            return np.column_stack([self[one] for one in name])
+        if not isinstance(name, str) or name not in self.rows[0]:
             raise ModelError(f"the sweep has no column {shown(name)}; {suggestion(name, self.rows[0])}")
         values = [row[name] for row in self.rows]
         return np.array(values, object if any(isinstance(value, str) for value in values) else None)
@@ -73,6 +73,9 @@ class Sweep:
 def _cell(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return str(bool(value)).lower()
+    if is_quantity(value) and not value.ndim:
+        value = value.to_root_units()  # in metres, grams and seconds, whatever the registry's system
+        return _cell(float(value.magnitude) / 1000 ** dict(value.unit_items()).get("gram", 0))
     if isinstance(value, Real):
         return str(value) if isinstance(value, Integral) else "" if math.isnan(value) else repr(float(value))
     if callable(value):
@@ -112,7 +115,8 @@ class _Run:
 def _chosen(measures: Measures | None, offered: dict[str, str], keys: list[str]) -> dict[str, Function | None]:
     if measures is None:
         return {name: None for name in offered if any(matches(pattern, name) for pattern in catalogue.DEFAULT)}
-    measures = [measures] if isinstance(measures, str) or callable(measures) else measures
+    if isinstance(measures, str) or not isinstance(measures, Iterable) or getattr(measures, "ndim", 1) == 0:
+        measures = [cast(str, measures)]
     pairs = measures.items() if isinstance(measures, Mapping) else ((getattr(m, "__name__", m), m) for m in measures)
     chosen: dict[str, Function | None] = {}
     for name, measure in pairs:
@@ -125,20 +129,6 @@ def _chosen(measures: Measures | None, offered: dict[str, str], keys: list[str])
         else:
             raise ModelError(f"measures: nothing is named {shown(measure)}; {suggestion(measure, offered)}")
     return chosen
-
-
-def _described(thing: Any) -> Any:
-    """A function counts by its text, so that rows from before an edit are not mixed with those from after."""
-    if isinstance(thing, Model):
-        laws = [v for table in (thing.forces, thing.contacts, thing.joints) for e in table.values() for _, v in e]
-        return [to_data(thing), [law for law in laws if inspect.isfunction(law)]]
-    if inspect.isfunction(thing):
-        cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-        held = [value for value in (*cells, *(thing.__defaults__ or ())) if isinstance(value, str | int | float)]
-        return [thing.__code__, held]
-    if inspect.iscode(thing):
-        return [thing.co_code.hex(), thing.co_names, [c for c in thing.co_consts if not isinstance(c, frozenset)]]
-    return type(thing).__name__ if callable(thing) else repr(thing)
 
 
 def sweep(
@@ -170,8 +160,8 @@ def sweep(
     run = _Run(family, _chosen(measures, offered, keys), settle)
     header = ["run", *keys, *run.measures, *_OWN_COLUMNS[1:]]
     identity = [[example.model for example in examples], [[v.unit, v.values] for v in plan.variations], settle]
-    digest = hashlib.sha256(json.dumps([*identity, header, run.measures], default=_described).encode())
-    mark = f"s{digest.hexdigest()[:10]}"  # the letter keeps a spreadsheet from reading it as a number
+    # The letter keeps a spreadsheet from reading it as a number.
+    mark = "" if out is None else f"s{fingerprint([*identity, header, run.measures])[:10]}"
 
     journal = None if out is None else Journal(out, header, mark, plan.runs)
     lines = dict(journal.rows) if journal else {}

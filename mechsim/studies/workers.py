@@ -8,23 +8,22 @@ Where forking is not safe they are threads, which the kernel lets run side by si
 import contextlib
 import multiprocessing
 import os
+import queue
 import signal
 import sys
 import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from mechsim.errors import Notice
-from mechsim.studies.common import whole
+from mechsim.studies.common import UNWANTED, whole
 
 _AHEAD = 2  # tasks in each worker's hands, so that it never waits for the next
 _TRIES = 2
+_PATIENCE = 2.0  # seconds for threads to stop; a measure of the user's cannot be made to
 
 
 @dataclass(frozen=True)
@@ -112,15 +111,36 @@ def _in_forks(task: Task, numbers: Sequence[int], count: int) -> Answers:
 
 
 def _in_threads(task: Task, numbers: Sequence[int], count: int) -> Answers:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        pool = ThreadPoolExecutor(count)
+    waiting, answers, unwanted = deque(numbers), queue.SimpleQueue[tuple[int, Any] | BaseException](), threading.Event()
+
+    def serve() -> None:
+        UNWANTED.set(unwanted)
         try:
-            futures = {pool.submit(attempt, task, number): number for number in numbers}
-            for future in as_completed(futures):
-                yield futures.pop(future), future.result()
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            with contextlib.suppress(IndexError):  # none is left
+                while not unwanted.is_set():
+                    number = waiting.popleft()
+                    answers.put((number, attempt(task, number)))
+        except BaseException as error:
+            answers.put(error)
+
+    def next_answer() -> tuple[int, Any] | BaseException:
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return answers.get(timeout=0.1)  # on Windows an endless wait is deaf to Ctrl-C
+
+    threads = [threading.Thread(target=serve, name="mechsim-sweep", daemon=True) for _ in range(count)]
+    try:
+        for thread in threads:
+            thread.start()
+        for _ in numbers:
+            if isinstance(answer := next_answer(), BaseException):
+                raise answer
+            yield answer
+    finally:
+        unwanted.set()
+        deadline = time.monotonic() + _PATIENCE
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join(max(deadline - time.monotonic(), 0.0))
 
 
 def worker_count(asked: int | None) -> int:
