@@ -1,5 +1,6 @@
 """Fingerprints: of all that decides a sweep's rows, and of this copy of mechsim."""
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -18,6 +19,7 @@ import bearings
 import mechsim
 from bearings.units import is_quantity
 from mechsim.model import Model
+from mechsim.model.element import Element, given
 from mechsim.model.writer import to_data
 
 _DEEPEST = 60
@@ -50,11 +52,11 @@ def _is_users(module: ModuleType | None) -> bool:
     return file is not None and not any(Path(file).is_relative_to(str(folder)) for folder in _INSTALLED)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _with_inner(constant)
 
 
 def _uncached(owner: object, state: Any) -> Any:
@@ -111,11 +113,14 @@ class _Describer:
                 held.append(None)
         held += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).items()]
         if not _is_users(sys.modules.get(function.__globals__.get("__name__", ""))):
-            return [function.__module__, function.__qualname__, held]
-        names = dict.fromkeys(_names_in(function.__code__))
+            return [function.__code__, held]  # a library's globals hold its caches
+        codes = list(_with_inner(function.__code__))
+        steps = (step for code in codes for step in dis.get_instructions(code))
+        names = dict.fromkeys(step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
         named = [function.__globals__[name] for name in names if name in function.__globals__]
         modules = [one for one in (*held, *named) if isinstance(one, ModuleType) and _is_users(one)]
-        named += [vars(module)[name] for module in modules for name in names if name in vars(module)]
+        attributes = dict.fromkeys(name for code in codes for name in code.co_names)
+        named += [vars(module)[name] for module in modules for name in attributes if name in vars(module)]
         named = [one for one in named if not isinstance(one, ModuleType)]
         return [function.__code__, [*held, self.digest(named)] if named else held]
 
@@ -123,8 +128,12 @@ class _Describer:
         kind = type(thing)
         if isinstance(thing, bytes | bytearray):
             return hashlib.sha256(thing).hexdigest()
+        if isinstance(thing, np.ndarray) and thing.dtype.names:  # the bytes between its fields are arbitrary
+            return {name: thing[name] for name in thing.dtype.names}
         if isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
             return [str(thing.dtype), thing.shape, thing.tobytes()]
+        if isinstance(thing, Element):
+            return [kind, given(thing)]
         if is_quantity(thing):
             return [thing.magnitude, str(thing.units)]
         if isinstance(thing, ModuleType):

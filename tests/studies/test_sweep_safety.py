@@ -74,6 +74,12 @@ def test_a_changed_measure_is_refused_and_an_equal_one_resumes(tmp_path, make):
         run({"m": make(1)})
 
 
+def test_a_global_that_a_measure_does_not_read_may_change(tmp_path):
+    for value, resumed in ((1, 0), (2, 3)):
+        measure = typed(f"end_time = {value}\ndef measure(result): return result.end_time")
+        assert sweep(BOUNCE, VARY, measure, out=tmp_path / "s.csv", workers=1).resumed == resumed
+
+
 def push(time, first, second, size):
     return 0, size
 
