@@ -1,10 +1,8 @@
 """What the studies share: reading their arguments, and running a model many times without chatter."""
 
 import os
-import threading
 import warnings
 from collections.abc import Mapping
-from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -20,11 +18,10 @@ from mechsim.results.export import write_csv
 from mechsim.results.result import Result
 from mechsim.running import messages
 from mechsim.running.simulation import Simulation, _deferring_interrupts
+from mechsim.studies.halting import heeding
 
 Array = NDArray[np.float64]
 Source = Model | str | os.PathLike[str]
-# In a worker thread, which Ctrl-C does not reach: once this is set, its runs stop.
-UNWANTED: ContextVar[threading.Event | None] = ContextVar("unwanted", default=None)
 
 
 def positive(key: str, value: object, unit: str) -> float:
@@ -64,24 +61,14 @@ def unsampled(model: Model, **settings: Any) -> Model:
     return model.updated({f"run.{key}": value for key, value in settings.items()})
 
 
-class Abandoned(BaseException):
-    """Ends a run whose answer nobody waits for any more."""
-
-
-def _heed(share: float = 0.0) -> None:
-    if (unwanted := UNWANTED.get()) is not None and unwanted.is_set():
-        raise Abandoned
-
-
 def run_quietly(model: Model, **settings: Any) -> Result:
     """Notices stay in the result, for the study to pass on. Filtering warnings is unsafe in threads."""
-    _heed()
     start, stop_after = settings.pop("start", None), settings.pop("stop_after", None)
     simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
     if stop_after is not None:
         simulation.stop_after(stop_after)
-    with _deferring_interrupts(simulation.laws):
-        outcome = simulation.advance(_heed)
+    with heeding(simulation) as heed, _deferring_interrupts(simulation.laws):
+        outcome = simulation.advance(heed)
     if outcome == codes.DONE:
         return simulation.result()
     error = RunError(messages.failure(simulation.world, outcome))

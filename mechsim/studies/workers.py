@@ -19,7 +19,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from mechsim.studies.common import UNWANTED, whole
+from mechsim.studies.common import whole
+from mechsim.studies.halting import HALT, Halt
 
 _AHEAD = 2  # tasks in each worker's hands, so that it never waits for the next
 _TRIES = 2
@@ -111,13 +112,13 @@ def _in_forks(task: Task, numbers: Sequence[int], count: int) -> Answers:
 
 
 def _in_threads(task: Task, numbers: Sequence[int], count: int) -> Answers:
-    waiting, answers, unwanted = deque(numbers), queue.SimpleQueue[tuple[int, Any] | BaseException](), threading.Event()
+    waiting, answers, halt = deque(numbers), queue.SimpleQueue[tuple[int, Any] | BaseException](), Halt()
 
     def serve() -> None:
-        UNWANTED.set(unwanted)
+        HALT.set(halt)
         try:
             with contextlib.suppress(IndexError):  # none is left
-                while not unwanted.is_set():
+                while not halt.called:
                     number = waiting.popleft()
                     answers.put((number, attempt(task, number)))
         except BaseException as error:
@@ -137,7 +138,7 @@ def _in_threads(task: Task, numbers: Sequence[int], count: int) -> Answers:
                 raise answer
             yield answer
     finally:
-        unwanted.set()
+        halt.call()
         deadline = time.monotonic() + _PATIENCE
         for thread in filter(threading.Thread.is_alive, threads):
             thread.join(max(deadline - time.monotonic(), 0.0))

@@ -17,7 +17,8 @@ from reference_cases import FOLDER
 
 import mechsim
 from mechsim import ModelError
-from mechsim.studies import common, journal, sweep, workers
+from mechsim.running.simulation import Simulation
+from mechsim.studies import journal, sweep, workers
 
 BOUNCE = mechsim.load(FOLDER / "bounce.toml").updated({"run.until": 0.1})
 VARY = {"gravity.1": [-9, -10, -11]}
@@ -148,22 +149,22 @@ def test_the_file_is_locked_on_windows_where_it_hides_no_row(tmp_path, monkeypat
 
 def test_ctrl_c_stops_the_runs_of_threads(monkeypatch):
     monkeypatch.setattr(workers, "_in_forks", workers._in_threads)
-    heed, interrupted = common._heed, threading.Lock()
+    advance, both = Simulation.advance, threading.Barrier(2, lambda: signal.raise_signal(signal.SIGINT))
 
-    def interrupting(share=0.0):
-        if share and interrupted.acquire(blocking=False):
-            signal.raise_signal(signal.SIGINT)
-        heed(share)
+    def interrupting(simulation, progress):
+        if threading.current_thread() is not threading.main_thread():
+            both.wait(120)
+        return advance(simulation, progress)
 
-    monkeypatch.setattr(common, "_heed", interrupting)
+    monkeypatch.setattr(Simulation, "advance", interrupting)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            sweep("swager", {"rollers": [10, 12, 14]}, changes={"run.until": 1e5}, workers=2)
+            sweep("swager", {"rollers": [10, 12, 14]}, changes={"run.until": 1e4}, workers=2)
     finally:
         signal.signal(signal.SIGINT, before)
     for thread in [thread for thread in threading.enumerate() if thread.name == "mechsim-sweep"]:
-        thread.join(60)  # a whole run would take hours
+        thread.join(60)  # a whole run would take a quarter of an hour
         assert not thread.is_alive()
 
 
