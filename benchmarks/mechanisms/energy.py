@@ -67,5 +67,6 @@ class Accounts:
         # A weight or a load that barely moves still makes rounding matter.
         weight = abs(motion.gravity) * sum(body.mass for body in bodies)
         weight += sum(math.hypot(*force.value) for force in forces.values() if isinstance(force, Force))
+        self.weight = weight
         parts = (self.kinetic, height, self.springs, *self.exact.values())
         self.scale = max(*(float(abs(part).max()) for part in parts), 1e-2 * weight * motion.size)

@@ -10,6 +10,7 @@ from benchmarks.mechanisms.parts import chance, log_uniform
 from benchmarks.mechanisms.sketch import Sketch
 from mechsim import Model
 
+_MOST_STEPS = 100_000
 _EITHER = (
     *(loose.free_bodies, loose.heap, loose.shaker, loose.landing, loose.row, loose.masonry),
     *(linked.linkage, linked.free_linkage),
@@ -25,6 +26,8 @@ FAMILIES: dict[str, Callable[[Random], Sketch]] = {
 def build(family: str, random: Random, method: str = "events", name: str = "") -> Model:
     """One of a family, from a millimetre to tens of metres in size, and from micrograms to thousands of tonnes."""
     sketch = FAMILIES[family](random)
+    if method == "moreau":
+        sketch.shorten(_MOST_STEPS * sketch.step)
     if not sketch.scalable or chance(random, 0.2):
         return sketch.model(name or family, method)
     length = log_uniform(random, 1e-3, 30)

@@ -29,12 +29,27 @@ class Trial:
         self.meetings = geometry.meetings(motion)
         self.stride = motion.step * motion.speed / motion.size
         self.length_allowed = motion.size * (1e-6 + 4 * self.stride)
-        self.energy_allowed = self.accounts.scale * (1e-5 + 30 * self.stride)
+        self.energy_allowed = self.accounts.scale * (1e-5 + 30 * self.stride + motion.step * self._quickest_swing())
+        self.energy_allowed += 10 * self.accounts.weight * motion.speed * motion.step
         self.soft = [name for name, contact in self.model.contacts.items() if contact.compliant]
         # The samples at which a compliant contact may hold energy. A cam's outline is a little too small.
         depths = [meeting.depth for meeting in self.meetings if meeting.contact in self.soft]
         self.pressed = np.max([np.full(len(motion.times), -np.inf), *depths], axis=0) > -1e-3 * motion.size
         self.pressed[0] = False
+
+    def _quickest_swing(self) -> float:
+        """In rad/s: the lightest body on the stiffest compliant contact, with all the energy in play."""
+        quickest, lightest = 0.0, min(body.mass for body in self.motion.bodies.values())
+        for meeting in self.meetings:
+            if self.model.contacts[meeting.contact].compliant:
+                depth = self._depth_for(meeting, np.array(self.accounts.scale))
+                quickest = max(quickest, float(np.sqrt(2 * self.accounts.scale / lightest) / depth))
+        return quickest
+
+    def _depth_for(self, meeting: geometry.Meeting, energy: Reals) -> Reals:
+        contact = self.model.contacts[meeting.contact]
+        power = 2.0 if contact.width else 2.5
+        return (power * energy / geometry.stiffness(contact, self.motion, meeting)) ** (1 / power)
 
     def _worst(self, verdict: str, what: str, amounts: Reals, allowed: float | Reals, unit: str) -> Iterator[Fault]:
         if not (amounts <= allowed).all():
@@ -47,10 +62,9 @@ class Trial:
         accounts = self.accounts
         spare = np.maximum(accounts.held[0] + accounts.supplied - accounts.held, 0) + self.energy_allowed
         for meeting in self.meetings:
-            contact, allowed = self.model.contacts[meeting.contact], np.full(len(spare), self.length_allowed)
-            if contact.compliant:
-                power = 2.0 if contact.width else 2.5
-                allowed += 1.05 * (power * spare / geometry.stiffness(contact, self.motion, meeting)) ** (1 / power)
+            allowed = self.length_allowed + (
+                1.05 * self._depth_for(meeting, spare) if meeting.contact in self.soft else 0
+            )
             what = f"{meeting.first} and {meeting.second} overlap by"
             yield from self._worst("overlap", what, meeting.depth, allowed, "m")
         for name, excess in geometry.joint_excesses(self.motion):

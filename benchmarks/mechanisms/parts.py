@@ -187,12 +187,4 @@ def soften(random: Random, sketch: Sketch, speed: float, lasting: bool = True) -
             sketch.contacts[name]["width"] = 0.1
         sketch.step = min(sketch.step, 0.1 * math.sqrt(lightest / (power * stiffness * depth ** (power - 1))))
     if lasting:
-        _shorten(sketch, 2e5 * sketch.step)
-
-
-def _shorten(sketch: Sketch, until: float) -> None:
-    share = min(until / sketch.until, 1.0)
-    sketch.until *= share
-    for force in sketch.forces.values():
-        if "during" in force:
-            force["during"] = [share * time for time in force["during"]]
+        sketch.shorten(2e5 * sketch.step)

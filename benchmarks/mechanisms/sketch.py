@@ -38,6 +38,13 @@ class Sketch:
     step: float = math.inf  # the longest that its stiff elements allow a fixed step to be
     scalable: bool = True  # a bearing's law holds only at real sizes
 
+    def shorten(self, until: float) -> None:
+        share = min(until / self.until, 1.0)
+        self.until *= share
+        for force in self.forces.values():
+            if "during" in force:
+                force["during"] = [share * time for time in force["during"]]
+
     def model(self, name: str, method: str, mass: float = 1.0, length: float = 1.0, time: float = 1.0) -> Model:
         """The same motion in other units of mass, length and time."""
 

@@ -126,12 +126,17 @@ def test_the_coasting_swager_keeps_its_angular_momentum(method, masses, speeds, 
     mass=st.floats(0.01, 100),
 )
 def test_frame_units_and_order_do_not_matter(family, method, seed, turn, shift, length, mass):
-    """Seeded numbers are generic, and the run is short: a tie, or long chaos, would let rounding decide."""
+    """A tie or chaos would let rounding decide, so the numbers are generic, and a nudge must change little."""
     sketch = FAMILIES[family](Random(seed))
-    sketch.forces.pop("motor", None)  # a Similarity does not scale motors
+    # A Similarity neither scales a motor nor turns a spring's relaxed angle.
+    sketch.forces.pop("motor", None)
+    sketch.forces.get("torsion-spring", {}).pop("angle", None)
     model = sketch.model(family, "events").updated({"run.until": 0.3, "run.tolerance": 1e-11})
     view = Similarity(turn, shift, length, mass, reverse=True)
-    first, second = run(model, method).summary(), view.restored(run(view.model(model), method).summary())
+    result = run(model, method)
+    nudged = run(model.updated({"bodies.b1.velocity.0": model.bodies["b1"].velocity[0] + 1e-10}), method)
+    assume(nudged.state.velocities == approx(result.state.velocities, abs=1e-6))
+    first, second = result.summary(), view.restored(run(view.model(model), method).summary())
     for name, body in first["bodies"].items():
         for key, value in body.items():
             assert second["bodies"][name][key] == approx(value, abs=1e-5)
