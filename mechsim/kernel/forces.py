@@ -5,9 +5,9 @@ import math
 from mechsim.kernel.bodies import norm, turned
 from mechsim.kernel.codes import ARGUMENTS, FORCE, MOTOR, SPRING, TORQUE, TORSION_SPRING
 from mechsim.kernel.jit import call_outside, routine
-from mechsim.kernel.records import Body, Force, World
+from mechsim.kernel.records import Body, Force, Joint, World
 from mechsim.kernel.rows import push
-from mechsim.kernel.splines import span_of
+from mechsim.kernel.splines import span_at, span_of
 
 
 @routine
@@ -29,6 +29,16 @@ def _tell(w: World, at: int, body: Body, arm_x: float, arm_y: float) -> None:
     w.exchange[at + 3] = body.vx - body.spin * arm_y
     w.exchange[at + 4] = body.vy + body.spin * arm_x
     w.exchange[at + 5] = body.spin
+
+
+@routine
+def ask_law(w: World, force: Force, time: float) -> None:
+    """Write an outside law's arguments."""
+    w.exchange[0] = time
+    for k in range(2):
+        body = w.bodies[force.b if k else force.a]
+        arm_x, arm_y = turned(body, force.bx, force.by) if k else turned(body, force.ax, force.ay)
+        _tell(w, 1 + 6 * k, body, arm_x, arm_y)
 
 
 @routine
@@ -61,15 +71,14 @@ def _apply(w: World, force: Force, time: float) -> float:
     if force.kind == SPRING:
         length = norm(dx, dy)
         x, y = (dx / length, dy / length) if length > 0.0 else (0.0, 0.0)
+        force.fx, force.fy = x, y
         rate = x * (b.vx - b.spin * by - a.vx + a.spin * ay) + y * (b.vy + b.spin * bx - a.vy - a.spin * ax)
         force.output = force.stiffness * (length - force.relaxed) + force.damping * rate
         _act(w, a, ax, ay, force.output * x, force.output * y, 0.0)
         _act(w, b, bx, by, -force.output * x, -force.output * y, 0.0)
         w.stored += 0.5 * force.stiffness * (length - force.relaxed) ** 2
         return -force.damping * rate * rate
-    w.exchange[0] = time
-    _tell(w, 1, a, ax, ay)
-    _tell(w, 7, b, bx, by)
+    ask_law(w, force, time)
     call_outside(force.law, w.numbers, force.numbers, w.exchange)
     force.fx = w.exchange[ARGUMENTS]
     force.fy = w.exchange[ARGUMENTS + 1]
@@ -95,9 +104,15 @@ def apply_forces(w: World, time: float) -> None:
 
 
 @routine
+def _table_rate(w: World, joint: Joint) -> float:
+    return span_at(w, joint.knots, joint.spans, joint.span, w.time - joint.cycle)[1]
+
+
+@routine
 def switch_forces(w: World) -> float:
     """Turn timed forces on or off, and return the next time at which a force or a drive changes abruptly."""
     stop = math.inf
+    moved = False
     for i in range(len(w.forces)):
         force = w.forces[i]
         force.on = force.start <= w.time < force.stop
@@ -107,8 +122,15 @@ def switch_forces(w: World) -> float:
         joint = w.joints[i]
         if joint.sharp:
             later = w.time + 1e-12 * max(abs(w.time), w.duration)
-            start = joint.frequency * math.floor(later / joint.frequency) if joint.frequency > 0.0 else 0.0
-            knot = start + w.numbers[joint.knots + span_of(w, joint.knots, joint.spans, later - start) + 1]
+            cycle = joint.frequency * math.floor(later / joint.frequency) if joint.frequency > 0.0 else 0.0
+            span = span_of(w, joint.knots, joint.spans, later - cycle)
+            joint.last_rate = joint.last_rate if w.jolted else _table_rate(w, joint)
+            if w.time < w.until or w.steps == 0:
+                moved |= span != joint.span or cycle != joint.cycle
+                joint.span = span
+                joint.cycle = cycle
+            knot = cycle + w.numbers[joint.knots + span + 1]
             if knot > w.time:
                 stop = min(stop, knot)
+    w.jolted |= moved
     return stop
