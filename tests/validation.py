@@ -45,24 +45,25 @@ python -m benchmarks.mechanisms --family tiles --first 1284 --write tiles.toml
 
 A family and a seed make one model, from a millimetre to tens of metres in size; `--help` lists the families. They hold
 every kind of shape, joint, drive, force, bearing and impact law, but no Python functions. None can jam. In the `soft_`
-families some or all contacts are compliant, and press in by 0.01 to 10 % of the thinnest part at most. The command prints
-each failing seed and a tally, which says how many of those runs gave a warning. It exits with 1 if any fails.
+families some or all contacts are compliant, and press in by 0.01 to 10 % of the thinnest part at most. The command
+prints each failing seed and a tally, which says how many of those runs gave a warning. It exits with 1 if any fails.
 
-The judges compute geometry and energy from 201 sampled states and the model. From the engine's accounts they take only
-the work of drives, and what the ledger is checked for. A fault that comes and goes between two samples can escape them.
+The judges compute geometry and energy from 201 sampled states and the model. Only the work of drives is taken on trust
+from the ledger. An overlap that comes and goes between two samples can escape them.
 
 | verdict | meaning | allowed with `events` |
 |---|---|---|
 | too slow | Not done within `--cpu-limit`. The process is ended, even inside compiled code. | 20 s |
 | false jam, crash | The run raised `RunError`; it raised anything else, or its process died. | |
-| overlap | Shapes lie in one another or their edges cross, or a joint, limit or drive is not kept. A compliant contact may press in as far as the missing energy would take it. | 1e-6 of the size |
-| gain | Kinetic, gravitational and spring energy rose by more than drives, motors, forces and torques supplied. | 1e-5 of the energy in play |
-| source | Friction or a damper gave energy, or a contact, stop or bearing gave more than it had taken. | the same |
+| overlap | Shapes lie in one another, edges cross, or a joint, limit or drive is not kept. | 1e-6 of the size |
+| gain | Energy rose by more than drives, motors, forces and torques supplied. | 1e-5 of the energy in play |
+| source | Friction or a damper gave energy, or a contact, stop or bearing gave more than it took. | the same |
 | ledger | The ledger does not explain the energy, or a force's work is not its closed form. | the same |
 | momentum | A free system's momentum or angular momentum changed. | 1e-10; 1e-6 |
-| law | An impulse pulls or leaves its friction cone, or an impact between two free flights breaks its law's definition. | 1e-7; 1e-3 |
+| law | An impulse pulls or leaves its friction cone; one between free flights breaks its law. | 1e-7; 1e-3 |
 | false impact | Over 50 impacts came at one instant, or a flat floor of tiles struck sideways. | |
 
+A compliant contact may press in as far as the energy that is missing elsewhere would take it.
 With `moreau` the allowances grow in proportion to the step, and the laws' definitions are not checked.
 """
 

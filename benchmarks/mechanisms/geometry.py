@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bearings import JournalBearing, PorousBearing
 from benchmarks.mechanisms.motion import Motion, Points, Reals
 from mechsim.model import Cam, Circle, Contact, Distance, Fixed, Gear, Hole, Plane, Prismatic, Revolute, Segment, Shape
 from mechsim.model.joints import CoordinateJoint, SlidingJoint
@@ -190,8 +191,8 @@ def joint_excesses(motion: Motion) -> Iterator[tuple[str, Reals]]:
                 yield f"the slide {name}", abs(offset.imag) - play
             elif not joint.support:
                 yield f"the pin {name}", abs(offset) - play
-            elif joint.bearing and joint.bearing.kind != "ball":
-                yield f"the film {name}", abs(offset) - joint.bearing.calculator().clearance
+            elif joint.bearing and isinstance(film := joint.bearing.calculator(), JournalBearing | PorousBearing):
+                yield f"the film {name}", abs(offset) - film.clearance
             if isinstance(joint, Prismatic) and not play:
                 yield f"the slide {name}", twist
             if joint.limits:
