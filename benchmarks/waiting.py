@@ -3,7 +3,7 @@
 import importlib.util
 import os
 
-from benchmarks.page import Section, duration, note, table
+from benchmarks.page import ROOT, Section, duration, note, table
 from benchmarks.problems import case_file
 from benchmarks.timing import fresh_mechsim, fresh_python
 
@@ -22,17 +22,23 @@ print(ball.position.y)
 
 
 def measure() -> Section:
-    cache = os.path.abspath("empty-cache")
+    note("  building and installing a wheel")
+    site = os.path.abspath("installed")
+    install = fresh_python("-m", "pip", "install", "--quiet", "--no-deps", "--target", site, str(ROOT)).wall
+    fresh = {"PYTHONPATH": site, "MECHSIM_CACHE_DIR": os.path.abspath("empty-cache")}
 
     def warm(*arguments: str) -> float:
-        return min(fresh_mechsim(*arguments, NUMBA_CACHE_DIR=cache).wall for _ in range(_REPEATS))
+        return min(fresh_mechsim(*arguments, **fresh).wall for _ in range(_REPEATS))
 
-    note("  compiling")
-    first = fresh_mechsim("run", "swager", NUMBA_CACHE_DIR=cache).wall
+    first = fresh_mechsim("run", "swager", **fresh).wall
     bounce = warm("run", str(case_file("bounce")))
+    note("  compiling")
+    checkout = fresh_mechsim("run", "swager", MECHSIM_CACHE_DIR=os.path.abspath("another-cache")).wall
     rows = [
-        ["the first `mechsim run swager`, which compiles the engine and two bearing laws", duration(first)],
+        ["`pip install .`, which builds the wheel", duration(install)],
+        ["the first `mechsim run swager`", duration(first)],
         ["`mechsim run swager` after that", duration(warm("run", "swager"))],
+        ["the first `mechsim run swager` in an editable checkout, which compiles", duration(checkout)],
         ["`mechsim --help`", duration(warm("--help"))],
         ["`mechsim run` on the bounce", duration(bounce)],
     ]

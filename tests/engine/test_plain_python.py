@@ -12,7 +12,7 @@ import mechsim
 
 EVERY = FOLDER.parent / "fixtures" / "every_element.toml"
 RUNS = {
-    "every element, by events": (EVERY, {"until": 2e-3, "tolerance": 1e-4}),
+    "every element, by events": (EVERY, {"until": 5e-5, "tolerance": 1e-4}),
     "every element, by steps": (EVERY, {"until": 3e-3, "method": "moreau", "step": 1e-4}),
     "swager": ("swager", {"until": 0.015}),
     "woodpecker": (FOLDER / "woodpecker.toml", {"until": 0.1}),

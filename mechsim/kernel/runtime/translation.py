@@ -6,6 +6,7 @@ the depth of the calls. Here a routine is translated once, for its annotated typ
 
 import functools
 import inspect
+import operator
 from collections.abc import Callable, Collection
 from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, get_origin, get_type_hints
@@ -139,6 +140,20 @@ def _emit_outside_call(context: Any, builder: Any, _: Any, arguments: Any) -> An
     builder.call(law, [builder.gep(starts[0], [first]), starts[1]])
     return context.get_dummy_value()
 
+
+def _power(base: float, exponent: int) -> float:
+    """By repeated squaring, as Numba's own, which however raises at a zero base."""
+    power, rest = 1.0, abs(exponent)
+    while rest > 0:
+        if rest & 1:
+            power *= base
+        base *= base
+        rest >>= 1
+    return power if exponent >= 0 else 1.0 / power
+
+
+for _operator in (operator.pow, operator.ipow):
+    lower_builtin(_operator, types.float64, types.int64)(functools.partial(_emit_call, _power))
 
 _BUILT_IN: dict[Any, Any] = {
     language.part: _emit_part,
