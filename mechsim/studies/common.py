@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.errors import ModelError, Notice, RunError, shown
+from mechsim.errors import ModelError, Notice, shown
 from mechsim.files import Destination
-from mechsim.kernel import codes
 from mechsim.loading import load
 from mechsim.model import Model
 from mechsim.model.values import Count, Quantity, checked
 from mechsim.results.export import write_csv
 from mechsim.results.result import Result
-from mechsim.running import messages
-from mechsim.running.simulation import Simulation, _deferring_interrupts
+from mechsim.running.simulation import Simulation
 from mechsim.studies.halting import heeding
 
 Array = NDArray[np.float64]
@@ -64,16 +62,13 @@ def unsampled(model: Model, **settings: Any) -> Model:
 def run_quietly(model: Model, **settings: Any) -> Result:
     """Notices stay in the result, for the study to pass on. Filtering warnings is unsafe in threads."""
     start, stop_after = settings.pop("start", None), settings.pop("stop_after", None)
-    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start)
-    if stop_after is not None:
-        simulation.stop_after(stop_after)
-    with heeding(simulation) as heed, _deferring_interrupts(simulation.laws):
-        outcome = simulation.advance(heed)
-    if outcome == codes.DONE:
-        return simulation.result()
-    error = RunError(messages.failure(simulation.world, outcome))
-    error.result = simulation.result(str(error))
-    raise error
+    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start, stop_after)
+    with heeding(simulation) as heed:
+        result, error = simulation.finish(heed)
+    if error is not None:
+        error.result = result
+        raise error
+    return result
 
 
 def run_settled(model: Model, settle: float, **settings: Any) -> tuple[Result, list[str]]:

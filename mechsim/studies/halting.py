@@ -17,7 +17,7 @@ class Halt:
     def call(self) -> None:
         self.called = True
         for simulation in self.running.copy():
-            simulation.world.head["halt"] = True
+            simulation.halt()
 
     def heed(self, share: float = 0.0) -> None:
         if self.called:
