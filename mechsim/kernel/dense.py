@@ -151,6 +151,15 @@ def _linearise(w: World, island: Island, newton: Table[float], n: int) -> None:
 @routine
 def solve_modes(w: World, island: Island, scale: float) -> int:
     """Newton's method from zero force. `scale` is a typical size of the slots' `free`."""
+    for i in range(island.first, island.last):
+        if w.slots[i].mode != GIVEN:
+            w.slots[i].force = 0.0
+    return refine(w, island, scale)
+
+
+@routine
+def refine(w: World, island: Island, scale: float) -> int:
+    """From the present forces. Friction that follows the size of a joint's load can give more than one root."""
     k = island.last - island.first
     newton = part(w.matrix, 3 * k * k, k * (k + 2))
     typical = scale
@@ -161,7 +170,7 @@ def solve_modes(w: World, island: Island, scale: float) -> int:
         slot.unknown = n if (slot.mode == HELD or slot.mode == SLIDING) and not slot.idle else -1
         n += slot.unknown >= 0
         begin_solve(w, slot)
-        if slot.mode != GIVEN:
+        if slot.mode != GIVEN and slot.unknown < 0:
             slot.force = slot.least if slot.mode == OPEN else 0.0
         typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
     toil(w, k * k * (4 + k // 8))

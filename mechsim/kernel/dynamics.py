@@ -11,11 +11,12 @@ from mechsim.kernel.gaps import locate
 from mechsim.kernel.islands import add_response, adopt_modes, clear_responses, prepare_slots, seen_by
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.records import Island, Row, World
+from mechsim.kernel.records import Island, Pair, Row, Slot, World
 from mechsim.kernel.rows import along
 from mechsim.kernel.sparse import factor_joints, obey_all_joints
 
 _LEVERAGE = 100.0
+_LIGHT = 1e-4  # of a typical acceleration
 
 
 @routine
@@ -144,6 +145,18 @@ def violation_of(w: World, row: Row) -> float:
 
 
 @routine
+def note_lightness(w: World, slot: Slot) -> None:
+    if not slot.friction:
+        w.pairs[slot.pair].light = slot.force * slot.weight < _LIGHT * w.acceleration
+
+
+@routine
+def _gap_to_close(w: World, pair: Pair) -> float:
+    """An unloaded contact only needs to touch. Pulled shut, a part in a close fit would be rocked from wall to wall."""
+    return pair.gap - min(max(pair.gap, -w.touch), w.touch) if pair.light else pair.gap
+
+
+@routine
 def is_levered(w: World, island: Island, tolerable: float) -> bool:
     """Whether misses that could be left would take a far greater motion to mend, as in an exact fit."""
     miss = motion = 0.0
@@ -190,9 +203,8 @@ def correct(w: World, velocities: bool) -> None:
         for i in range(w.slot_count):
             slot = w.slots[i]
             pair = w.pairs[slot.pair]
-            slot.free = ((pair.slip if slot.friction else pair.rate) if velocities else pair.gap) + seen_by(
-                w, slot, field
-            )
+            rate = pair.slip if slot.friction else pair.rate
+            slot.free = (rate if velocities else _gap_to_close(w, pair)) + seen_by(w, slot, field)
         for i in range(w.island_count):
             island = w.islands[i]
             couple(w, island)
@@ -224,7 +236,7 @@ def project(w: World) -> int:
                 w.culprit = k
         for i in range(w.slot_count):
             if w.slots[i].mode == HELD and not w.slots[i].friction:
-                contacts = max(contacts, abs(w.pairs[w.slots[i].pair].gap))
+                contacts = max(contacts, abs(_gap_to_close(w, w.pairs[w.slots[i].pair])))
         miss = max(joints, contacts)
         enough = miss <= max(4.0 * w.rounding, 1e-5 * w.touch) or (iteration > 1 and miss > 0.5 * previous)
         factor_joints(w, iteration > 0 or enough)

@@ -23,7 +23,7 @@ from mechsim.kernel.codes import (
     TRIAL,
 )
 from mechsim.kernel.dop853 import attempt, bound_motion, dropped_violation, feel_stiffness, finish, interpolate
-from mechsim.kernel.dynamics import evaluate, gauge_acceleration, project, write_slope
+from mechsim.kernel.dynamics import evaluate, gauge_acceleration, note_lightness, project, write_slope
 from mechsim.kernel.forces import switch_forces
 from mechsim.kernel.islands import adopt_modes, gather_closed
 from mechsim.kernel.jit import routine
@@ -88,6 +88,7 @@ def _begin(w: World) -> int:
         widen_margins(w)
         for i in range(w.slot_count):
             w.slots[i].at_start = w.slots[i].margin
+            note_lightness(w, w.slots[i])
             w.slots[i].pushed = w.slots[i].pushes
     note_duty(w)
     audit_energy(w)

@@ -21,7 +21,7 @@ def widen_margins(w: World) -> None:
         elif slot.mode == GIVEN:
             w.kinked |= slot.pushes != (slot.force > 0.0)
             slot.pushes = slot.force > 0.0
-            margin = (max(4.0 * w.rounding, pair.leaves_at, -pair.offset) - pair.gap) / w.extent
+            margin = (max(4.0 * w.rounding + 1e-12 * w.extent, pair.leaves_at, -pair.offset) - pair.gap) / w.extent
         else:
             margin = (slot.direction * pair.slip + pair.backlog + 0.25 * w.creep) / w.speed
             if slot.side != 0.0:

@@ -270,6 +270,7 @@ class Pair:
     excused: bool  # it only grazes, where nothing could stop it
     released: bool  # its rebound cannot be dropped in this event
     holds: bool  # the search would close it
+    light: bool  # closed, but all but unloaded
     behind: bool
     use: bool  # touching; during a scan, able to close
     in_play: bool

@@ -6,7 +6,7 @@ modes, and last, a small island tries every combination. Large islands of a time
 
 from mechsim.kernel.bodies import toil
 from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, RUB, SLIDING
-from mechsim.kernel.dense import SOLVED, solve_modes
+from mechsim.kernel.dense import SOLVED, refine, solve_modes
 from mechsim.kernel.friction import begin_solve, bound_joint_friction, load_places
 from mechsim.kernel.islands import add_response, clear_responses, seen_by
 from mechsim.kernel.jit import routine
@@ -115,6 +115,14 @@ def make_do(w: World, island: Island, scale: float) -> bool:
     """The last resort of a problem without rebound, which has a solution unless a drive jams it. False for a jam."""
     if _iterate_afresh(w, island, scale, 100 * _SWEEPS):
         return True
+    for _ in range(_PIVOTS if island.dense else 0):
+        outcome = refine(w, island, scale)
+        if _mend(w, island, scale, 1) == 0:
+            if outcome == SOLVED:
+                return True
+            break
+    if not w.driven:
+        _iterate_afresh(w, island, scale, 100 * _SWEEPS)
     w.unconverged += not w.driven
     return not w.driven
 

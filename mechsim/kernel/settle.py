@@ -11,6 +11,7 @@ from mechsim.kernel.dynamics import (
     gauge_acceleration,
     is_levered,
     locate_used,
+    note_lightness,
     pose_force_problem,
     project,
 )
@@ -159,6 +160,7 @@ def _bring_to_rest(w: World, island: Island) -> int:
         pair = w.pairs[slot.pair]
         if not slot.friction:
             pair.holds = slot.mode == HELD or slot.mode == GIVEN
+            note_lightness(w, slot)
             load += abs(slot.force)
             slot.force = 0.0
             if slot.mode == HELD and slot.before > max(pair.slow, fastest):
@@ -206,7 +208,7 @@ def choose_modes(w: World) -> int:
                 begin_pulse(w, pair)
                 slot = w.slots[pair.slot]
                 closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
-                pair.struck = pair.speed > pair.slow and pair.speed**2 > 2.0 * closing * w.touch
+                pair.struck = pair.speed > pair.slow + pair.graze and pair.speed**2 > 2.0 * closing * w.touch
                 pair.speed *= pair.struck
         for i in range(w.island_count):
             _propose(w, w.islands[i])
