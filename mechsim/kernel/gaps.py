@@ -18,6 +18,7 @@ from mechsim.kernel.records import Body, Pair, Piece, World
 from mechsim.kernel.rows import copy_row, point_row, relative_velocity
 
 _LEAN = 0.05  # a corner whose own edge dips further than this past a face is beside that face, not on it
+_PRESSED_LEAN, _TOPPLED = 0.15, 0.7  # the same for a compliant corner, which sinks: as it lands, and while it presses
 _AHEAD = 0.7  # a corner's edge that points more nearly than this past an end does not trail behind the corner
 _SHARPEST = 12.0  # tangent of half a turn of 170 degrees
 _FACING = -0.3  # a corner whose inside lies further than this behind it points away from a face
@@ -52,6 +53,8 @@ def _press_edge(pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height
     """Where a compliant tip belongs on an edge. Past a hollow end its height is its distance from that end."""
     nx, ny = pair.nx, pair.ny
     rounded = pair.radius + face.radius > 0.0
+    if tip.corner:
+        pair.inside = face.length * (_lean(tip, b, nx, ny) + _TOPPLED)
     for k in range(2):
         outward = 2.0 * k - 1.0
         turn = face.turn_end if k else face.turn_start
@@ -111,7 +114,7 @@ def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
         height = out_x * (dx - x) + out_y * (dy - y)
         pair.bend = curvature / (1.0 + curvature * height)
         nx, ny = turned(a, out_x, out_y)
-        if pair.compliant and tip.corner:
+        if tip.corner:
             pair.inside = face.bound * _lean(tip, b, nx, ny)
     else:
         height = nx * dx + ny * dy - face.radius
@@ -184,8 +187,33 @@ def faces(w: World, pair: Pair) -> bool:
     tip = w.pieces[pair.second]
     if pair.behind or not tip.corner:
         return not pair.behind
-    x, y = turned(w.bodies[pair.b], tip.ux + tip.vx, tip.uy + tip.vy)
-    return x * pair.nx + y * pair.ny > _FACING * norm(x, y)
+    b = w.bodies[pair.b]
+    x, y = turned(b, tip.ux + tip.vx, tip.uy + tip.vy)
+    return x * pair.nx + y * pair.ny > _FACING * norm(x, y) and _lean(tip, b, pair.nx, pair.ny) > -_PRESSED_LEAN
+
+
+@routine
+def crossing_depth(w: World, pair: Pair) -> float:
+    """Of a tip behind an edge: how far a round one has cut into it, or a corner's own edges reach across it."""
+    face = w.pieces[pair.first]
+    tip = w.pieces[pair.second]
+    if tip.kind == CAM or pair.bend != 0.0:
+        return 0.0
+    a = w.bodies[pair.a]
+    b = w.bodies[pair.b]
+    x, y = turned(a, face.x, face.y)
+    run = pair.nx * (b.y - a.y + pair.arm_y - y) - pair.ny * (b.x - a.x + pair.arm_x - x)
+    radius = pair.radius + face.radius
+    height = pair.gap + radius
+    depth = radius - abs(height) if 0.0 < run < face.length else 0.0
+    for k in range(2 if tip.corner and height < 0.0 else 0):
+        length = tip.v_length if k else tip.u_length
+        x, y = turned(b, tip.vx, tip.vy) if k else turned(b, tip.ux, tip.uy)
+        rise = x * pair.nx + y * pair.ny
+        if height + length * rise > 0.0:
+            at = run - height * (pair.nx * y - pair.ny * x) / rise
+            depth = max(depth, min(-height, height + length * rise, rise * at, rise * (face.length - at)))
+    return depth
 
 
 @routine
@@ -200,7 +228,7 @@ def in_play(w: World, pair: Pair) -> bool:
     if face.kind != EDGE or pair.closed:
         return True
     if pair.compliant:
-        return faces(w, pair) and -pair.gap <= shallow(w, pair)
+        return faces(w, pair) and (-pair.gap <= shallow(w, pair) or crossing_depth(w, pair) > 0.0)
     if pair.behind or -pair.gap > shallow(w, pair):
         return False
     return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip))

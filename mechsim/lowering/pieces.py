@@ -15,7 +15,7 @@ from mechsim.model.values import Point
 
 Fields = dict[str, Any]
 _STRAIGHT = 1e-12  # sine of the turn at a vertex that is no corner
-_OPEN_ENDS = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
+_OPEN_ENDS: Fields = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
 
 
 def turns_of(shape: Shape) -> list[float]:
@@ -96,6 +96,11 @@ def _segment(ends: tuple[Point, Point], radius: float) -> Iterator[Fields]:
 
 
 def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
+    from mechsim.model.table_faults import cam_fault
+
+    if not turn and (fault := cam_fault(shape)):
+        notices = (f"shapes.{name}: {fault}" for name, other in draft.model.shapes.items() if other is shape)
+        draft.notices += [notice for notice in notices if notice not in draft.notices]
     spline = shape.spline()
     x, y = rotated((spline.c[..., 0], spline.c[..., 1]), turn)  # type: ignore[arg-type]
     fields = add_spline(draft, spline.x, np.asarray(x))

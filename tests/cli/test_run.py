@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from parts import body, pin, slide
 from PIL import Image
 from reference_cases import FOLDER
 
@@ -185,3 +186,33 @@ def test_a_scenario_is_not_taken_for_a_model(command):
 def test_a_table_is_not_written_under_a_spreadsheets_name(command):
     done = command("sweep", BOUNCE, "--vary", "contacts.hit.restitution=0:1:2", "--out", "rows.xlsx")
     assert (done.status, "end the name with .csv" in done.err) == (2, True)
+
+
+def test_verify_new_saved_and_continued_runs(command):
+    def verified(*arguments):
+        return json.loads(command("run", *arguments, "--verify", "--json").out)["verified"]
+
+    assert verified(BOUNCE, "--until", 2, "--save", "half")["until"] == verified("half")["until"] == 2
+    assert verified("half", "--until", 5, "--save", "rest")["until"] == 5
+    assert "the command that continues" in command("run", "rest", "--verify").err
+    coarse = BOUNCE, "--set", "run.method=moreau", "--set", "run.step=0.01"
+    assert set(verified(*coarse)["moved"]["bodies.ball.position.1"]) == {"value", "finer"}
+    assert "agrees until 0.45" in command("run", *coarse, "--verify").out
+
+
+def test_a_drives_own_load_is_reported(command):
+    """A 2 kg slide, shaken by 10 mm at 5 Hz, needs m a ω² sin(ω t)."""
+    shake = {"amplitude": 0.01, "frequency": 5}
+    joints = {"shaker": slide("ground", "table", oscillate=shake), "free": pin("ground", "wheel")}
+    model = mechsim.Model(bodies={"table": body(mass=2), "wheel": body()}, joints=joints)
+    Path("m.toml").write_text(model.to_toml())
+    peak = 2 * 0.01 * (10 * math.pi) ** 2
+    found = json.loads(command("run", "m.toml", "--until", 0.05, "--json").out)["joints"]
+    assert found["shaker"]["drive"] == pytest.approx(-peak)
+    assert "drive" not in found["free"]
+    command("report", "m.toml", "--until", 1, "--out", "r.html")
+    for text in (command("run", "m.toml", "--until", 1).out, Path("r.html").read_text(encoding="utf-8")):
+        loads = re.search(r"shaker.*?([\d.]+) N.*?([\d.]+) N", text).groups()
+        assert list(map(float, loads)) == pytest.approx([peak, peak / 2**0.5], rel=4e-3)
+        assert "from the samples" in text
+    assert "RMS" not in command("run", "m.toml", "--until", 1, "--set", "run.samples=0").out
