@@ -1,8 +1,7 @@
 """The run's check on itself: energy that a passive element gave, jumps of the ledger, and shapes inside each other."""
 
-from mechsim.kernel.bodies import height_energy, kinetic_energy
-from mechsim.kernel.codes import EDGE, NOW, OVERLAP, SHAPES, SPRING
-from mechsim.kernel.gaps import crossing_depth
+from mechsim.kernel.bodies import height_energy, kinetic_energy, turned
+from mechsim.kernel.codes import CAM, EDGE, NOW, OVERLAP, SHAPES, SPRING
 from mechsim.kernel.handover import pressed_depth
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Pair, World
@@ -54,6 +53,30 @@ def _note(w: World, pair: Pair, depth: float) -> None:
 
 
 @routine
+def _crossing_depth(w: World, pair: Pair) -> float:
+    """Of a tip behind an edge: how far a round one has cut into it, or a corner's own edges reach across it."""
+    face = w.pieces[pair.first]
+    tip = w.pieces[pair.second]
+    if tip.kind == CAM or pair.bend != 0.0:
+        return 0.0
+    a = w.bodies[pair.a]
+    b = w.bodies[pair.b]
+    x, y = turned(a, face.x, face.y)
+    run = pair.nx * (b.y - a.y + pair.arm_y - y) - pair.ny * (b.x - a.x + pair.arm_x - x)
+    radius = pair.radius + face.radius
+    height = pair.gap + radius
+    depth = radius - abs(height) if 0.0 < run < face.length else 0.0
+    for k in range(2 if tip.corner and height < 0.0 else 0):
+        length = tip.v_length if k else tip.u_length
+        x, y = turned(b, tip.vx, tip.vy) if k else turned(b, tip.ux, tip.uy)
+        rise = x * pair.nx + y * pair.ny
+        if height + length * rise > 0.0:
+            at = run - height * (pair.nx * y - pair.ny * x) / rise
+            depth = max(depth, min(-height, height + length * rise, rise * at, rise * (face.length - at)))
+    return depth
+
+
+@routine
 def audit_gap(w: World, pair: Pair) -> None:
     """For a located pair that carries no force. It asks only the geometry, not which pieces are in play."""
     allowed = _GROSS * OVERLAP * w.touch + 2.0 * w.sink
@@ -61,6 +84,6 @@ def audit_gap(w: World, pair: Pair) -> None:
         return
     depth = -pair.gap
     if w.pieces[pair.first].kind == EDGE:
-        depth = crossing_depth(w, pair)
+        depth = _crossing_depth(w, pair)
     if depth > allowed and (not w.soft or depth > allowed + 3.0 * pressed_depth(w, pair)):
         _note(w, pair, depth)

@@ -27,6 +27,7 @@ NOW, TRIAL, AHEAD, LAST, SLOPES = range(5)
 DENSE = SLOPES + STAGES
 VECTORS = DENSE + DEGREE
 ARGUMENTS = 13  # numbers in `World.exchange` ahead of an outside law's answers
+MOST_PAIRS = 2_000_000  # listed at once, beyond 8 for each piece; each takes about 400 bytes
 LABOUR = 20_000_000  # of labour, after which the kernel returns to Python
 OVERLAP = 4.0  # touching distances: shapes that are further inside each other overlap
 EXACT, NEARLY = 1e-12, 4e-6  # squared sines between rows: under the first is rounding, under the second a misprint

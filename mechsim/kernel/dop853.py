@@ -111,7 +111,7 @@ def attempt(w: World, step: float) -> float:
     if not fifth + third < math.inf:
         return math.inf
     if w.kinked:  # the two estimates extrapolate to order 8 only where the forces are smooth
-        return math.sqrt(fifth)
+        return 3.0 * math.sqrt(fifth)
     return fifth / math.sqrt(fifth + 0.01 * third) if fifth > 0.0 else 0.0
 
 

@@ -89,7 +89,7 @@ def _begin(w: World) -> int:
         for i in range(w.slot_count):
             w.slots[i].at_start = w.slots[i].margin
             note_lightness(w, w.slots[i])
-            w.slots[i].pushed = w.slots[i].pushes
+            w.slots[i].first_force = w.slots[i].force
     note_duty(w)
     audit_energy(w)
     pace_slots(w)
@@ -140,7 +140,7 @@ def _try_step(w: World, step: float) -> bool:
     """Attempt a step, and choose the size of the next attempt. True if it stands."""
     for i in range(w.slot_count):
         w.slots[i].low = w.slots[i].high = w.slots[i].at_start
-        w.slots[i].pushes = w.slots[i].pushed
+        w.slots[i].weakest = w.slots[i].strongest = w.slots[i].first_force
     w.kinked = False
     error = attempt(w, step)
     if error <= 1.0 and w.redundant > 0:
@@ -202,7 +202,7 @@ def _take_step(w: World) -> int:
             return _relist(w, 3.0 * travel)
         fraction = scan(w, step)
         w.odometer += travel
-        if w.slot_count > 0:
+        if w.slot_count > 0 and fraction > 0.0:
             fraction = watch(w, step, fraction)
             _follow_pulses(w, step, fraction)
     reached = end if fraction == 1.0 and step == end - w.time else w.time + fraction * step

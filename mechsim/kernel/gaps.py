@@ -193,30 +193,6 @@ def faces(w: World, pair: Pair) -> bool:
 
 
 @routine
-def crossing_depth(w: World, pair: Pair) -> float:
-    """Of a tip behind an edge: how far a round one has cut into it, or a corner's own edges reach across it."""
-    face = w.pieces[pair.first]
-    tip = w.pieces[pair.second]
-    if tip.kind == CAM or pair.bend != 0.0:
-        return 0.0
-    a = w.bodies[pair.a]
-    b = w.bodies[pair.b]
-    x, y = turned(a, face.x, face.y)
-    run = pair.nx * (b.y - a.y + pair.arm_y - y) - pair.ny * (b.x - a.x + pair.arm_x - x)
-    radius = pair.radius + face.radius
-    height = pair.gap + radius
-    depth = radius - abs(height) if 0.0 < run < face.length else 0.0
-    for k in range(2 if tip.corner and height < 0.0 else 0):
-        length = tip.v_length if k else tip.u_length
-        x, y = turned(b, tip.vx, tip.vy) if k else turned(b, tip.ux, tip.uy)
-        rise = x * pair.nx + y * pair.ny
-        if height + length * rise > 0.0:
-            at = run - height * (pair.nx * y - pair.ny * x) / rise
-            depth = max(depth, min(-height, height + length * rise, rise * at, rise * (face.length - at)))
-    return depth
-
-
-@routine
 def in_play(w: World, pair: Pair) -> bool:
     """Whether these are the pieces that meet here. Far behind an edge is the other side of a shape."""
     if pair.kind != SHAPES:
@@ -228,7 +204,7 @@ def in_play(w: World, pair: Pair) -> bool:
     if face.kind != EDGE or pair.closed:
         return True
     if pair.compliant:
-        return faces(w, pair) and (-pair.gap <= shallow(w, pair) or crossing_depth(w, pair) > 0.0)
+        return faces(w, pair) and -pair.gap <= shallow(w, pair)
     if pair.behind or -pair.gap > shallow(w, pair):
         return False
     return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(w, pair, face, tip))

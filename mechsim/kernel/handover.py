@@ -7,7 +7,7 @@ pieces can give or lose any. Pieces that come into play already pressed in start
 import math
 
 from mechsim.kernel.bodies import add_to_ledger, norm
-from mechsim.kernel.codes import OVERLAP, SHAPES
+from mechsim.kernel.codes import EDGE, OVERLAP, SHAPES
 from mechsim.kernel.compliance import set_spring_energy, spring_energy
 from mechsim.kernel.gaps import contact_point, faces, in_play, locate, shallow
 from mechsim.kernel.jit import routine
@@ -93,7 +93,7 @@ def is_shadowed(w: World, pair: Pair, twins: bool) -> bool:
 
 
 @routine
-def _belongs(w: World, pair: Pair) -> bool:
+def belongs(w: World, pair: Pair) -> bool:
     """A pair may come into play as deep as its neighbours press."""
     if in_play(w, pair):
         return True
@@ -101,9 +101,10 @@ def _belongs(w: World, pair: Pair) -> bool:
 
 
 @routine
-def has_slipped_in(w: World, pair: Pair) -> bool:
-    """Whether an open compliant pair, located, has come into play from the side."""
-    return pair.gap < -0.5 * w.touch and pair.inside > (OVERLAP + 1.0) * w.touch and _belongs(w, pair)
+def lies_under(w: World, pair: Pair) -> bool:
+    """Whether a located tip is well within its face's region, and behind it at any depth."""
+    within = pair.gap < -0.5 * w.touch and pair.inside > (OVERLAP + 1.0) * w.touch
+    return within and (w.pieces[pair.first].kind != EDGE or faces(w, pair))
 
 
 @routine
@@ -112,7 +113,7 @@ def joins(w: World, index: int) -> bool:
     pair = w.pairs[index]
     pair.offset = 0.0
     presses = w.stepping or pair.rate < -w.creep or pair.gap < (0.0 if index == w.trigger else -0.2 * w.touch)
-    if not (pair.gap <= w.touch and presses and _belongs(w, pair)) or is_shadowed(w, pair, True):
+    if not (pair.gap <= w.touch and presses and belongs(w, pair)) or is_shadowed(w, pair, True):
         return False
     pair.sideways = -pair.gap > OVERLAP * w.touch + 2.0 * w.lag * max(-pair.rate, 0.0)
     pair.offset = -pair.gap if pair.sideways else 0.0

@@ -19,8 +19,9 @@ def widen_margins(w: World) -> None:
             spare = slot.bound - abs(slot.force) if slot.friction else slot.force
             margin = spare * slot.weight / w.acceleration + 10.0 * SLACK
         elif slot.mode == GIVEN:
-            w.kinked |= slot.pushes != (slot.force > 0.0)
-            slot.pushes = slot.force > 0.0
+            slot.weakest = min(slot.weakest, slot.force)
+            slot.strongest = max(slot.strongest, slot.force)
+            w.kinked |= slot.weakest < 0.25 * slot.strongest
             margin = (max(4.0 * w.rounding + 1e-12 * w.extent, pair.leaves_at, -pair.offset) - pair.gap) / w.extent
         else:
             margin = (slot.direction * pair.slip + pair.backlog + 0.25 * w.creep) / w.speed

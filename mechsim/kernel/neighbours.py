@@ -3,7 +3,7 @@
 import math
 
 from mechsim.kernel.bodies import norm, turned
-from mechsim.kernel.codes import CAM, CIRCLE, EDGE, PLANE, SHAPES
+from mechsim.kernel.codes import CAM, CIRCLE, EDGE, MOST_PAIRS, PLANE, SHAPES
 from mechsim.kernel.gaps import has_two_sides, locate
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Piece, World
@@ -41,6 +41,7 @@ def _can_meet(face: Piece, tip: Piece) -> bool:
 
 @routine
 def _consider(w: World, i: int, j: int, margin: float) -> None:
+    w.labour += 10
     one = w.pieces[i]
     other = w.pieces[j]
     within = one.bound + other.bound + margin
@@ -126,12 +127,27 @@ def list_pairs(w: World, travel: float) -> bool:
 
     for i in range(len(w.buckets)):
         w.buckets[i] = -1
+    w.labour += 100 * len(pieces)
+    run_end = len(pieces)
+    for back in range(len(pieces)):
+        i = len(pieces) - 1 - back
+        if back > 0 and pieces[i + 1].body != pieces[i].body:
+            run_end = i + 1
+        pieces[i].run_end = run_end
+    # A body's own pieces are passed over in one go, as thousands of copies may lie on each other.
     for i in range(len(pieces)):
         piece = pieces[i]
+        if w.pair_count > MOST_PAIRS + 8 * len(pieces):
+            break
         if piece.bound > large:
-            for j in range(len(pieces)):
+            j = 0
+            while j < len(pieces):
+                if pieces[j].body == piece.body:
+                    j = pieces[j].run_end
+                    continue
                 if j < i or pieces[j].bound <= large:
                     _consider(w, i, j, margin + 2.0 * w.touch)
+                j += 1
             continue
         piece.column = math.floor(piece.world_x / cell)
         piece.row = math.floor(piece.world_y / cell)
@@ -139,10 +155,16 @@ def list_pairs(w: World, travel: float) -> bool:
             for row in range(piece.row - 1, piece.row + 2):
                 j = w.buckets[_bucket(w, column, row)]
                 while j >= 0:
+                    if pieces[j].body == piece.body:
+                        j = pieces[j].past
+                        continue
                     if pieces[j].column == column and pieces[j].row == row:
                         _consider(w, i, j, margin + 2.0 * w.touch)
                     j = pieces[j].next
         piece.next = w.buckets[_bucket(w, piece.column, piece.row)]
+        piece.past = piece.next
+        if piece.next >= 0 and pieces[piece.next].body == piece.body:
+            piece.past = pieces[piece.next].past
         w.buckets[_bucket(w, piece.column, piece.row)] = i
     if w.pair_count > len(w.pairs) - 2:
         w.need_pairs = w.pair_count + 2

@@ -219,6 +219,8 @@ class Piece:
     row: int
     next: int
     kept: int
+    past: int  # the next piece in its bucket that is on another body
+    run_end: int  # the next piece in the table that is on another body
 
 
 class Rule:
@@ -346,8 +348,9 @@ class Slot:
     rate: float
     total: float
     work: float
-    pushes: bool  # a compliant contact, at the last evaluation
-    pushed: bool  # and at the start of the step
+    first_force: float  # of a compliant contact: at the start of the step, and its range over the attempt
+    weakest: float
+    strongest: float
     margin: float  # how far it is from changing its mode
     at_start: float
     low: float  # range of the margin over a step
@@ -465,7 +468,7 @@ class World:
     stepping: bool
     driven: bool
     jolted: bool  # a table has moved on to its next row, where its rate may jump
-    kinked: bool  # a compliant contact's force began or ended within the attempt
+    kinked: bool  # a compliant contact's force came near zero, where it is not smooth
     cautious: bool  # the last attempt failed
     dropped: int  # rows, at the start of the step
     violation: float  # of dropped rows, at the start of the step

@@ -12,7 +12,7 @@ from mechsim.kernel.bodies import load_bodies, norm
 from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, SHAPES
 from mechsim.kernel.dop853 import interpolate_body
 from mechsim.kernel.gaps import in_play, locate, note_side
-from mechsim.kernel.handover import has_slipped_in, is_shadowed, list_pressed
+from mechsim.kernel.handover import belongs, is_shadowed, lies_under, list_pressed
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joint, place_joints
 from mechsim.kernel.records import Pair, World
@@ -146,17 +146,19 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
 def _follow_sideways(w: World, pair: Pair, step: float, horizon: float) -> float:
     """Where a compliant pair comes into play with its gap already shut, or infinity."""
     _gap_at(w, pair, step, horizon)
-    if not has_slipped_in(w, pair):
+    if not lies_under(w, pair):
         return math.inf
+    _gap_at(w, pair, step, 0.0)
     low = 0.0
-    high = horizon
-    for _ in range(30):
+    high = 0.0 if lies_under(w, pair) else horizon
+    while high - low > 1e-9 * horizon:
         _gap_at(w, pair, step, 0.5 * (low + high))
-        if has_slipped_in(w, pair):
+        if lies_under(w, pair):
             high = 0.5 * (low + high)
         else:
             low = 0.5 * (low + high)
-    return high
+    _gap_at(w, pair, step, high)
+    return high if belongs(w, pair) else math.inf
 
 
 @routine

@@ -195,7 +195,7 @@ def swager(**parameters: Any) -> Model:
             friction=given.friction if given.slot_friction is None else given.slot_friction,
             clearance=given.slot_clearance or None,
             clearance_restitution=given.slot_restitution,
-            length=_SLIDER_LENGTH,
+            length=_SLIDER_LENGTH if given.slot_clearance else None,  # the paper leaves binding out
             width=_SLIDER_WIDTH,
         )
         contacts[f"strike_{side}"] = Contact(

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 import mechsim
 from mechsim.errors import ModelError, Problem
-from mechsim.files import atomic_write
+from mechsim.files import as_path, atomic_write
 from mechsim.kernel.memory import TABLES
 from mechsim.lowering.draft import RuleName
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
@@ -195,7 +195,7 @@ def is_saved_result(path: str | os.PathLike[str]) -> bool:
 
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Open a file written by `Result.save` or `--save`. It holds the model too, and no code is run to read it."""
-    file = Path(os.path.expanduser(path))
+    file = as_path(path)
     try:
         with zipfile.ZipFile(file) as archive:
             return _read(archive, file)

@@ -41,9 +41,8 @@ def audit(world: World, run: Run, crossed: bool) -> list[str]:
     kinetic, height, stored, *works = world.memory["signals"][-3 - len(lowered.ledger) :].tolist()
     in_play = head["energy"] + stored + max(map(abs, works))
     # A place is known only to the touching distance, which matters for a heavy machine that barely moves.
-    placing = (
-        _PLACING * head["touch"] * (math.hypot(head["gravity_x"], head["gravity_y"]) * lowered.mass + head["load"])
-    )
+    weight = math.hypot(head["gravity_x"], head["gravity_y"]) * lowered.mass
+    placing = _PLACING * head["touch"] * weight + min(_PLACING * head["touch"] * head["load"], _CROSSED * in_play)
     if run.method == "moreau":
         remedy, share, gain_share = "shorten the step", _MOST, _STEPPED_GAIN
     else:

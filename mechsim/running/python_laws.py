@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from bearings.units import magnitudes
 from mechsim.errors import shown
 from mechsim.hooks import Frame, Impact, Impulse
 from mechsim.kernel.codes import ARGUMENTS
@@ -66,9 +67,12 @@ class PythonLaws:
             time, ax, ay, a, avx, avy, aw, bx, by, b, bvx, bvy, bw = exchange[:ARGUMENTS]
             answer = force.law(time, Frame((ax, ay), a, (avx, avy), aw), Frame((bx, by), b, (bvx, bvy), bw))
             try:
-                x, y, torque = map(float, answer) if len(answer) == 3 else (*map(float, answer), 0.0)
+                x, y, torque = answer if len(answer) == 3 else (*answer, 0.0)
+                if not (isinstance(x, float | int) and isinstance(y, float | int) and isinstance(torque, float | int)):
+                    x, y, torque = map(float, map(magnitudes, (x, y, torque), ("N", "N", "N*m")))
             except (TypeError, ValueError):
-                message = f"the function gave {shown(answer)} at t = {time:g} s; return (x, y) or (x, y, torque)"
+                remedy = "return (x, y) or (x, y, torque), in N and N m"
+                message = f"the function gave {shown(answer)} at t = {time:g} s; {remedy}"
                 raise self._model.error(f"forces.{name}.law", message) from None
             exchange[ARGUMENTS], exchange[ARGUMENTS + 1], exchange[ARGUMENTS + 2] = x, y, torque
             exchange[ARGUMENTS + 3] = 0.0
@@ -121,6 +125,9 @@ class PythonLaws:
     def _checked(self, name: str, answer: Any) -> list[Impulse]:
         impulses = [answer] if isinstance(answer, Impulse) else answer
         try:
+            impulses = [
+                one._replace(at=magnitudes(one.at, "m"), value=magnitudes(one.value, "N*s")) for one in impulses[:]
+            ]
             good = all(
                 isinstance(one, Impulse)
                 and len(one.bodies) == len(one.at) == len(one.value) == 2
@@ -128,7 +135,7 @@ class PythonLaws:
                 and all(map(math.isfinite, (*one.at, *one.value)))
                 for one in impulses[:]
             )
-        except TypeError:
+        except (AttributeError, TypeError, ValueError):
             good = False
         if not good:
             message = (

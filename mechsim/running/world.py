@@ -79,7 +79,8 @@ class World:
     @property
     def motion(self) -> NDArray[np.float64]:
         """The present state, as a view: a row for each body, with its pose and then its velocity."""
-        return self.memory["states"][: 6 * len(self.lowered.bodies)].reshape(-1, 6)
+        states: NDArray[np.float64] = self.memory["states"]
+        return states[: 6 * len(self.lowered.bodies)].reshape(-1, 6)
 
     def _call(self, task: int) -> int:
         listens = threading.current_thread() is threading.main_thread()
@@ -96,8 +97,12 @@ class World:
         return outcome
 
     def perform(self, task: int) -> int:
+        labour = 0
         while (outcome := self._call(task)) == codes.NEED_SPACE:
             self._grow()
+            labour += self.head["labour"]
+            if labour > codes.LABOUR and task in (codes.EVENTS, codes.STEPPING):
+                return codes.GOING
         return outcome
 
     def make_room(self, pairs: int) -> None:
@@ -105,11 +110,21 @@ class World:
             self.head["need_pairs"] = pairs
             self._grow()
 
+    def _crowded(self) -> ModelError:
+        rules = self.memory["pairs"]["rule"][self.head["joint_pairs"] : -1]
+        return ModelError(
+            f"{self.lowered.rules[np.bincount(rules).argmax()].key}: at t = {self.head['time']:.9g} s over "
+            f"{codes.MOST_PAIRS:,} pairs of edges and circles lie within reach of each other; "
+            "use fewer shapes or copies, or join those that lie on each other into one polygon"
+        )
+
     def _grow(self) -> None:
         memory, head = self.memory, self.head
         needs = {name: int(head["need_" + name]) for name in ("pairs", "slots", "pool", "matrix", "log")}
         for name in needs:
             head["need_" + name] = 0
+        if needs["pairs"] > codes.MOST_PAIRS + 8 * len(memory["pieces"]):
+            raise self._crowded()
         if needs["log"]:
             for name, need in (("log", needs["log"]), ("joint_log", len(memory["joints"]))):
                 log, wanted = memory[name], int(head[name + "_count"]) + need
