@@ -175,15 +175,22 @@ def refine(w: World, island: Island, scale: float) -> int:
         typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
     toil(w, k * k * (4 + k // 8))
     previous = held = sliding = math.inf
+    settled = False
     for iteration in range(20):
+        last_held = held
         held, sliding, turned = _residuals(w, island, newton, n)
-        miss = max(held, sliding)
-        stalled = iteration > 1 and not turned and miss > 0.5 * previous and (iteration > 4 or sliding < 1e-9 * typical)
+        # What is left of held rows that repeat one another would, through the shift, shake the loads of the joints.
+        settled |= iteration > 2 and not turned and 0.5 * last_held < held < 1e-6 * typical and sliding > held
+        miss = sliding if settled else max(held, sliding)
+        stalled = iteration > 1 and not turned and miss > 0.5 * previous and sliding < max(1e-9 * typical, 1e-2 * held)
         if miss <= 1e-15 * typical or miss == math.inf or stalled or iteration == 19:
             break
-        previous = miss
-        if iteration % 4 == 0 or turned:
+        if iteration % 4 == 0 or turned or sliding > max(0.1 * previous, 1e-9 * typical):
             _linearise(w, island, newton, n)
+        previous = miss
+        for i in range(island.first, island.last if settled else island.first):
+            if w.slots[i].mode == HELD and w.slots[i].unknown >= 0:
+                newton[n * n + n + w.slots[i].unknown] = 0.0
         _solve(newton, n)
         for i in range(k):
             slot = w.slots[island.first + i]

@@ -32,6 +32,7 @@ from mechsim.kernel.logbook import has_finished
 from mechsim.kernel.margins import most_broken, widen_margins
 from mechsim.kernel.neighbours import fastest_piece, list_pairs
 from mechsim.kernel.pace import pace_slots
+from mechsim.kernel.pinches import find_pinch
 from mechsim.kernel.progress import check_progress
 from mechsim.kernel.records import World
 from mechsim.kernel.scan import scan
@@ -154,6 +155,7 @@ def _try_step(w: World, step: float) -> bool:
     if not error <= 1.0:
         w.step = step * max(factor, 0.2) if error < math.inf else 0.2 * step
         w.rejected += 1
+        w.piled_failures += not error < math.inf
         w.cautious = True
         return False
     # A step that was cut short says nothing against a longer one.
@@ -188,6 +190,11 @@ def _take_step(w: World) -> int:
             w.trigger_friction = w.slots[broken].friction
             w.unsettled = True
             w.repeats += 1
+            note_loads(w)
+            return GOING
+        if w.slot_count > 1 and find_pinch(w) >= 0:
+            w.trigger = -1
+            w.unsettled = True
             note_loads(w)
             return GOING
     end = min(stop, w.until)

@@ -49,7 +49,7 @@ def _ridge(pair: Pair, tip: Piece, b: Body, turn: float, outward: float, depth: 
 
 
 @routine
-def _press_edge(pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height: float) -> float:
+def _press_edge(w: World, pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height: float) -> float:
     """Where a compliant tip belongs on an edge. Past a hollow end its height is its distance from that end."""
     nx, ny = pair.nx, pair.ny
     rounded = pair.radius + face.radius > 0.0
@@ -63,11 +63,12 @@ def _press_edge(pair: Pair, face: Piece, tip: Piece, b: Body, run: float, height
             pair.inside = min(pair.inside, within - _ridge(pair, tip, b, turn, outward, -height))
         elif tip.kind == CAM or not (pair.closed or (rounded and height > 0.0)):
             pair.inside = min(pair.inside, within)
-        elif within < 0.0:
+        elif within < -w.touch:  # a corner that lands in the very hollow still has the edge's normal
             side = 1.0 if rounded and height > 0.0 else -1.0
             if side < 0.0:  # the next edge takes over where the tip comes under it
                 short = (within * (1.0 - turn * turn) + 2.0 * turn * height) / (1.0 + turn * turn)
                 pair.inside = min(pair.inside, short)
+            within += w.touch
             pair.bend = side / norm(within, height)
             pair.nx = pair.bend * (height * nx + outward * within * ny)
             pair.ny = pair.bend * (height * ny - outward * within * nx)
@@ -121,7 +122,7 @@ def _meet(w: World, pair: Pair, a: Body, b: Body) -> None:
         pair.bend = 0.0
         if face.kind == EDGE and pair.compliant:
             pair.nx, pair.ny, pair.radius = nx, ny, radius
-            height = _press_edge(pair, face, tip, b, nx * dy - ny * dx, height + face.radius) - face.radius
+            height = _press_edge(w, pair, face, tip, b, nx * dy - ny * dx, height + face.radius) - face.radius
             nx, ny = pair.nx, pair.ny
         elif face.kind == EDGE:
             run = nx * dy - ny * dx

@@ -9,7 +9,7 @@ import math
 from mechsim.kernel.bodies import add_to_ledger, norm
 from mechsim.kernel.codes import EDGE, OVERLAP, SHAPES
 from mechsim.kernel.compliance import set_spring_energy, spring_energy
-from mechsim.kernel.gaps import contact_point, faces, in_play, locate, shallow
+from mechsim.kernel.gaps import contact_point, faces, has_two_sides, in_play, locate, shallow
 from mechsim.kernel.jit import routine
 from mechsim.kernel.records import Pair, World
 
@@ -81,7 +81,7 @@ def is_shadowed(w: World, pair: Pair, twins: bool) -> bool:
         if not _share_bodies(pair, other):
             continue
         alignment = _alignment(pair, other)
-        if pair.second == other.second and w.pieces[pair.first].flat and alignment < 1e-12 - 1.0:
+        if pair.second == other.second and alignment < 1e-12 - 1.0 and has_two_sides(w, pair):
             pair.behind = True
             return True
         if other.use and pair.second == other.second and alignment > 1.0 - 1e-12:

@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.codes import GOING, NOW, OUTSIDE_LAW, PILE_UP, STIFF, SWITCHING, TINY_STEP
+from mechsim.kernel.codes import GOING, NO_FORCE, NOW, OUTSIDE_LAW, PILE_UP, STIFF, SWITCHING, TINY_STEP
 from mechsim.kernel.dynamics import evaluate
 from mechsim.kernel.jit import routine
 from mechsim.kernel.pace import law_rates, pace_forces
@@ -53,9 +53,12 @@ def check_progress(w: World) -> int:
     w.mean_step = step = (w.time - w.pile_time) / w.piled
     travel = step * w.speed / w.extent
     pulsing = w.piled_pulses > _PULSES * w.piled
-    w.piled = w.piled_events = 0
+    failing = 3 * w.piled_failures > w.piled and w.slot_count > 0
+    w.piled = w.piled_events = w.piled_failures = 0
     w.piled_pulses = 0.0
     w.pile_time = w.time
+    if failing:
+        return NO_FORCE
     if pulsing:
         return STIFF if _STEPS * step < 1e-5 * w.duration and w.pulse_step < math.inf and not crowded else GOING
     if crowded:

@@ -273,6 +273,9 @@ class Pair:
     released: bool  # its rebound cannot be dropped in this event
     holds: bool  # the search would close it
     light: bool  # closed, but all but unloaded
+    free_until: float  # it is pinched, and left open until then
+    last_force: float  # at the start of the step before, and when that was
+    last_time: float
     behind: bool
     use: bool  # touching; during a scan, able to close
     in_play: bool
@@ -313,6 +316,8 @@ class Slot:
     friction: bool
     mode: int
     direction: int
+    kept_mode: int  # while another solution is tried
+    kept_direction: int
     fixed: bool  # the search may not change its mode
     group_a: int  # the groups it moves (they may be the same), and their stretches of a field
     group_b: int
@@ -513,6 +518,7 @@ class World:
     halt: bool  # set from outside
     piled: int  # steps, and events, since the run was last seen to get somewhere
     piled_events: int
+    piled_failures: int  # attempts in which the forces had no solution
     piled_pulses: float  # steps through compliant pulses, each as a share of the longest allowed
     pile_time: float
     mean_step: float

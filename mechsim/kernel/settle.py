@@ -29,6 +29,7 @@ from mechsim.kernel.records import Island, World
 from mechsim.kernel.search import search
 from mechsim.kernel.sparse import factor_joints
 
+_STRESSED, _LENIENT = 100.0, 1e4  # times the typical acceleration
 _STILL, _REBOUND, _RELEASED = range(3)  # what bringing an island to rest found
 
 
@@ -53,12 +54,14 @@ def survey(w: World) -> bool:
         pair = w.pairs[i]
         locate(w, pair)
         pair.behind &= i != w.trigger
-        pair.excused = pair.released = False
+        pair.excused = pair.released = pair.free_until > 0.0 and w.time < pair.free_until and pair.gap > -w.touch
+        pair.last_force = 0.0
         pair.use = _touches(w, i)
         open_entry(pair)
         involved += pair.use or pair.closed
         if pair.use:
             pair.slow = slowest_impact(w, pair)
+            pair.slow = math.inf if pair.excused else pair.slow
             pair.graze = deepest_graze(w, pair)
             w.used[w.used_count] = i
             w.used_count += 1
@@ -112,11 +115,41 @@ def _propose(w: World, island: Island) -> None:
 
 
 @routine
+def _greatest_force(w: World, island: Island) -> float:
+    """As the acceleration that it alone would give."""
+    greatest = 0.0
+    for i in range(island.first, island.last):
+        if w.slots[i].mode == HELD and not w.slots[i].friction:
+            greatest = max(greatest, w.slots[i].force * w.slots[i].mobility)
+    return greatest
+
+
+@routine
+def _search_unstressed(w: World, island: Island) -> bool:
+    """Opposed contacts, as in an exact fit, could press on each other with any force. They do so only if they must."""
+    if not search(w, island, w.acceleration):
+        return False
+    stress = _greatest_force(w, island)
+    if stress < _STRESSED * w.acceleration:
+        return True
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        slot.kept_mode, slot.kept_direction = slot.mode, slot.direction
+        slot.mode = OPEN if slot.mode == HELD and not slot.friction else slot.mode
+    if search(w, island, _LENIENT * w.acceleration) and _greatest_force(w, island) < 0.1 * stress:
+        return True
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        slot.mode, slot.direction = slot.kept_mode, slot.kept_direction
+    return search(w, island, w.acceleration)
+
+
+@routine
 def _choose(w: World, island: Island) -> bool:
     """Solve for the forces, keeping a separating contact only if they would shut it while it still touches."""
     couple(w, island)
     for _ in range(island.last - island.first + 1):
-        solved = search(w, island, w.acceleration)
+        solved = _search_unstressed(w, island)
         released = False
         for i in range(island.first, island.last):
             slot = w.slots[i]
