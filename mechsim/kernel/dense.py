@@ -172,7 +172,7 @@ def refine(w: World, island: Island, scale: float) -> int:
         begin_solve(w, slot)
         if slot.mode != GIVEN and slot.unknown < 0:
             slot.force = slot.least if slot.mode == OPEN else 0.0
-        typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight)
+        typical = max(typical, abs(slot.free), abs(slot.force) * slot.weight if slot.unknown < 0 else 0.0)
     toil(w, k * k * (4 + k // 8))
     previous = held = sliding = math.inf
     settled = False
@@ -180,7 +180,7 @@ def refine(w: World, island: Island, scale: float) -> int:
         last_held = held
         held, sliding, turned = _residuals(w, island, newton, n)
         # What is left of held rows that repeat one another would, through the shift, shake the loads of the joints.
-        settled |= iteration > 2 and not turned and 0.5 * last_held < held < 1e-6 * typical and sliding > held
+        settled |= iteration > 1 and 0.5 * last_held < held < 1e-6 * typical and sliding > held
         miss = sliding if settled else max(held, sliding)
         stalled = iteration > 1 and not turned and miss > 0.5 * previous and sliding < max(1e-9 * typical, 1e-2 * held)
         if miss <= 1e-15 * typical or miss == math.inf or stalled or iteration == 19:

@@ -9,7 +9,7 @@ import math
 
 from mechsim.kernel.audit import audit_gap
 from mechsim.kernel.bodies import load_bodies, norm
-from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, SHAPES
+from mechsim.kernel.codes import CIRCLE, EDGE, HOLE, NOW, OVERLAP, SHAPES
 from mechsim.kernel.dop853 import interpolate_body
 from mechsim.kernel.gaps import in_play, locate, note_side
 from mechsim.kernel.handover import belongs, is_shadowed, lies_under, list_pressed
@@ -87,6 +87,8 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     # Just after an event the gap is zero give or take rounding, and an idle one drifts with the step's error.
     if gap <= w.rounding and (pair.gap > -4.0 * w.touch or pair.in_play):
         level = min(gap, 0.0) - (w.rounding if abs(pair.rate) > w.creep else 0.25 * w.touch)
+    elif gap < 0.0:  # it comes from behind its face, and in an exact fit may only just reach it
+        level = -3.0 * w.touch
     if pair.excused and gap <= 0.25 * w.touch:
         level = min(gap, 0.0) - 2.0 * w.touch
     else:
@@ -130,7 +132,8 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
                 pair.behind = behind
                 return root
             pair.behind = behind
-            if level > -2.0 * w.touch:  # it may yet slide onto the edge while it still touches the edge's line
+            # It may yet slide onto the edge while it still touches the edge's line, unless the gap only jumped.
+            if level > -2.0 * w.touch and abs(pair.gap) <= OVERLAP * w.touch:
                 gap, slope = _smoothed(w, pair, step)
                 level = -3.0 * w.touch
                 start = root

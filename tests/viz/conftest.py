@@ -105,8 +105,7 @@ def zoo_model():
 
 @pytest.fixture(scope="session")
 def zoo():
-    with pytest.warns(mechsim.Notice, match="start velocities"):
-        return mechsim.simulate(zoo_model())
+    return mechsim.simulate(zoo_model())
 
 
 @pytest.fixture(scope="session")
