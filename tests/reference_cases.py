@@ -5,10 +5,27 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent / "cases"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+AUDIT = ("ledger is open", "can only take energy", "passed into each other")
+
+
+def alarms(result):
+    """The notices in which a run doubts its own answer."""
+    return [notice for notice in result.notices if any(words in notice for words in AUDIT)]
 
 
 def look_up(result, summary, quantity):
-    """A dotted path into the summary, or `impacts.NAME.count` or `impacts.NAME.INDEX.COLUMN`."""
+    """A dotted path into the summary, or `impacts.NAME.count` or `impacts.NAME.INDEX.COLUMN`.
+
+    `last:SIGNAL` is its final value, and `min:` and `max:` its extremes over the second half of the run.
+    `says:TEXT` is 1 if a notice holds the text, else 0.
+    """
+    kind, _, name = quantity.partition(":")
+    if kind == "says":
+        return int(any(name in notice for notice in result.notices))
+    if kind == "last":
+        return result.final(name)
+    if kind in ("min", "max"):
+        return float(getattr(result[name][len(result.times) // 2 :], kind)())
     steps = quantity.split(".")
     if steps[0] == "impacts":
         impacts = result.impacts(steps[1])

@@ -12,15 +12,17 @@ PAGE = """# Validation
 
 <!-- Made by `python tests/validation.py`. Edit that script or the cases, not this page. -->
 
-Each case is a model in `tests/cases/` with answers that do not come from this engine. The table gives, for the
-event-driven method at the case's own tolerance, the answer that comes nearest to its allowed error. Units are SI.
+Each case is a model in `tests/cases/` with answers that do not come from this engine, unless its row says so.
+The table gives, for the event-driven method at the case's own tolerance, the answer that comes nearest to its allowed
+error. Units are SI. `says:TEXT` asks whether a notice holds that text.
 An allowed error as wide as that of `painleve` or `kane_guarded` states a bound, not a value.
 
 | case | what it is, and where the answer comes from | answers | nearest to its limit | error | allowed |
 |---|---|---|---|---|---|
 {rows}
 
-The tests also run every case moved, rotated, reordered, and rescaled a thousandfold each way. `galperin` is turned
+The tests also run every case but `timing_chart` moved, rotated and reordered, and most of them rescaled a thousandfold
+each way. No run may warn of an open ledger, a loss that gave energy, or shapes in one another. `galperin` is turned
 only by quarter turns: round discs multiply any sideways offset at each hit, so rounding alone scatters them.
 
 ## Other checks
@@ -28,6 +30,7 @@ only by quarter turns: round discs multiply any sideways offset at each hit, so 
 The tests in `tests/engine/` also check:
 
 - every shape, joint, drive and law, and Hertz forces, against closed forms;
+- compliant contacts, corners, seams, singular starts and continued runs, against closed forms and SciPy;
 - that time-stepping converges at first order on the swager and the woodpecker, and ends where events do;
 - the [random mechanisms](#random-mechanisms) below, by both methods, and independence of frame, units and order;
 - that a copy of the solver with one wrong sign fails those properties.

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from reference_cases import EXPECTED, FOLDER, look_up
+from reference_cases import EXPECTED, FOLDER, alarms, look_up
 from similar import Similarity
 
 import mechsim
@@ -14,10 +14,17 @@ VIEWS = {
     "tiny": Similarity(turn=-2.1, shift=0.002j, length=1e-3, mass=1e-6),
     "huge": Similarity(turn=4.0, shift=-700 + 90j, length=1e3, mass=1e5, reverse=True),
 }
+# `Similarity` rescales neither materials, contact stiffnesses nor tables, and does not restore signals.
+UNSCALED = {"two_balls", "hertz_row", "soft_discs", "soft_graze", "soft_star", "geneva_exact_fit", "faceted_gears"}
+UNSCALED |= {"two_rams", "corner", "drive_torque", "cam_table", "cam_table_notice", "timing_chart_notice"}
+UNMOVED = {"timing_chart"}
 
 
-@pytest.mark.parametrize("view", VIEWS)
-@pytest.mark.parametrize("name", EXPECTED)
+def views_of(name):
+    return list(VIEWS)[: 1 if name in UNMOVED else 2 if name in UNSCALED else None]
+
+
+@pytest.mark.parametrize(("name", "view"), [(name, view) for name in EXPECTED for view in views_of(name)])
 def test_case_holds(name, view):
     similarity = VIEWS[view]
     if name == "galperin":  # see the next test
@@ -27,6 +34,7 @@ def test_case_holds(name, view):
     for quantity, value, tolerance in EXPECTED[name]:
         unit = similarity.mass * similarity.length if quantity.endswith("_impulse") else 1.0
         assert look_up(result, summary, quantity) / unit == pytest.approx(value, rel=0, abs=tolerance), quantity
+    assert not alarms(result)
 
 
 def test_galperin_discs_stay_in_line_only_without_rounding():
