@@ -104,7 +104,9 @@ def test_a_pressed_tip_follows_crests_and_hollows(tip, rise, method):
     result = simulate(model, until=1.4, **method)
     path = np.interp(0.1 * result.times, *np.transpose(top))
     assert result["bodies.knife.y"] - height == approx(path, abs=3e-4 + 0.13 * height)
-    assert result.final("bodies.knife.y") == approx(height + rise - 40 / 4e5, abs=0.1 * method.get("step", 1e-6))  # feed × step
+    assert result.final("bodies.knife.y") == approx(
+        height + rise - 40 / 4e5, abs=0.1 * method.get("step", 1e-6)
+    )  # feed × step
     assert not alarms(result)
 
 

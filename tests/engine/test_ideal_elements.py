@@ -90,7 +90,9 @@ def test_a_slide_binds_beyond_length_over_twice_the_friction(length, friction, s
         forces={"push": {"kind": "force", "body": "slider", "value": [7, 0], "at": [0, share * length / friction / 2]}},
     )
     result = simulate(model, until=0.2, **method)
-    assert result.final("bodies.slider.vx") == approx(0.2 * 7 / 2 * max(1 - abs(share), 0), abs=1e-4 if method else 1e-8)
+    assert result.final("bodies.slider.vx") == approx(
+        0.2 * 7 / 2 * max(1 - abs(share), 0), abs=1e-4 if method else 1e-8
+    )
 
 
 @METHODS
@@ -129,7 +131,9 @@ def test_a_jolt_of_a_linear_motion_strikes_a_resting_ball(restitution, method):
     )
     result = simulate(model, until=0.3, **method)
     error = 1e-3 if method else 1e-7
-    assert result.final("bodies.ball.vy") == approx(2 * (1 + restitution) - G * (0.2 if restitution else 0.15), abs=error)
+    assert result.final("bodies.ball.vy") == approx(
+        2 * (1 + restitution) - G * (0.2 if restitution else 0.15), abs=error
+    )
     assert result.impacts("hit")["normal_impulse"] == approx([1 + restitution], abs=error)
     assert result.summary()["energy"]["residual"] == approx(0, abs=10 * error)
     assert not result.notices
@@ -158,7 +162,9 @@ def test_a_damped_spring_of_no_length_gets_a_notice(length, damping, warned):
 @pytest.mark.parametrize(("stiffness", "damping"), [(1e10, 1e6), (1e8, 1e3)])
 def test_a_stiff_damped_pendulum_raises_no_alarm(stiffness, damping, tolerance):
     rod = {"kind": "spring", "bodies": ["ground", "bob"], "points": [[0, 0], [1, 0]]}
-    model = Model(gravity=DOWN, bodies={"bob": body(1)}, forces={"rod": rod | {"stiffness": stiffness, "damping": damping}})
+    model = Model(
+        gravity=DOWN, bodies={"bob": body(1)}, forces={"rod": rod | {"stiffness": stiffness, "damping": damping}}
+    )
     result = simulate(model, until=1, tolerance=tolerance, samples=0)
     angle = solve_ivp(lambda _, y: [y[1], -G * math.cos(y[0])], (0, 1), [0, 0], rtol=1e-11, atol=1e-12).y[0, -1]
     assert result.final("bodies.bob.y") == approx(math.sin(angle), abs=max(1e-5, tolerance))

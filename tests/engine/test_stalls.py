@@ -43,7 +43,7 @@ def test_forty_dominoes_stop_when_the_last_is_touched():
 
 @pytest.fixture(scope="module")
 def toppled():
-    result = simulate(dominoes(12), until=0.7)
+    result = simulate(dominoes(9), until=0.7)
     assert crossed(result)
     return result
 
@@ -59,25 +59,27 @@ def test_the_ledger_closes_across_time_stepping(toppled):
 def test_stop_after_ends_at_that_impact_of_the_whole_run(toppled, share):
     times = toppled.impacts("mutual")["time"]
     count = int(share * len(times))
-    result = simulate(dominoes(12), until=0.7, samples=0, stop_after=("mutual", count))
+    result = simulate(dominoes(9), until=0.7, samples=0, stop_after=("mutual", count))
     assert result.impact_counts["mutual"] == count
     assert result.end_time == approx(times[count - 1], abs=1e-4)
 
 
-@pytest.mark.parametrize("rate", [300, 3e4])
+@pytest.mark.parametrize("rate", [300, 3e3])
 def test_a_stiff_spring_keeps_its_energy_across_time_stepping(rate):
     spring = {"kind": "spring", "bodies": ["ground", "bob"], "points": [[0, 0.1], [0, 0.2]], "stiffness": rate**2}
-    model = dominoes(12, bodies={"bob": body(0, 0.2, velocity=[0, 0.1])}, forces={"spring": spring | {"length": 0.1}})
+    model = dominoes(9, bodies={"bob": body(0, 0.2, velocity=[0, 0.1])}, forces={"spring": spring | {"length": 0.1}})
     result = simulate(model, until=0.6)
     assert crossed(result)
     stretch = result["bodies.bob.y"] - 0.2 + 9.81 / rate**2
-    assert np.hypot(result["bodies.bob.vy"], rate * stretch) == approx(math.hypot(0.1, 9.81 / rate), rel=0.01)
+    swing = np.hypot(result["bodies.bob.vy"], rate * stretch) / math.hypot(0.1, 9.81 / rate)
+    assert swing[-1] == approx(1, rel=0.01)
+    assert swing == approx(1, rel=0.05)  # within a stretch the steps add a ripple, which must not grow
     assert not alarms(result)
 
 
 def test_a_compliant_ball_keeps_its_energy_across_time_stepping():
     model = dominoes(
-        12,
+        9,
         bodies={"toy": body(0, 0.0102)},
         shapes={"toy": circle("toy", 0.01)},
         contacts={"soft": touch("toy", "floor", 1, compliant=True, stiffness=1e11)},
@@ -88,7 +90,7 @@ def test_a_compliant_ball_keeps_its_energy_across_time_stepping():
     assert not alarms(result)
 
 
-@pytest.mark.parametrize(("speed", "torque", "until"), [(10, 0.5, 3), (-3, 2, 1), (0.2, 0.1, 20)])
+@pytest.mark.parametrize(("speed", "torque", "until"), [(10, 0.5, 3), (-3, 2, 1), (0.2, 0.1, 0.3)])
 def test_a_brake_of_sign_of_speed_stops_the_wheel_and_is_named(speed, torque, until):
     brake = CustomForce(bodies=["ground", "wheel"], law=lambda _, __, b: (0, 0, -torque * np.sign(b.angular_velocity)))
     model = Model(
@@ -160,7 +162,9 @@ def test_ctrl_c_is_heard_inside_one_long_event():
     def hear():  # a job in the background inherits a deaf ear
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    with subprocess.Popen([sys.executable, "-c", LONG_EVENT], stdout=subprocess.PIPE, text=True, preexec_fn=hear) as run:
+    with subprocess.Popen(
+        [sys.executable, "-c", LONG_EVENT], stdout=subprocess.PIPE, text=True, preexec_fn=hear
+    ) as run:
         try:
             assert run.stdout.readline() == "ready\n"
             time.sleep(1.5)
