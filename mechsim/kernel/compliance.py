@@ -78,6 +78,12 @@ def pulse_rates(w: World, pair: Pair, mobility: float, closing: float) -> tuple[
 
 
 @routine
+def in_first_swing(w: World, pair: Pair) -> bool:
+    """As against having come to rest."""
+    return (w.time - pair.since) * pulse_rates(w, pair, 1.0 / pair.mass, 0.0)[0] < 2.0 * math.pi
+
+
+@routine
 def begin_pulse(w: World, pair: Pair) -> None:
     pair.stiffness = _stiffness(w, pair)
     pair.mass = _moved_mass(w, pair)

@@ -248,7 +248,7 @@ def deepest_graze(w: World, pair: Pair) -> float:
     if pair.kind != SHAPES or pair.bend <= 0.0:
         return 0.0
     corner = w.pieces[pair.first].corner or w.pieces[pair.second].corner
-    room = pair.gap + 1.5 * (w.touch if corner else min(w.touch, 1e-8 * w.extent))
+    room = pair.gap + 1.5 * (w.touch + w.lag * abs(pair.glide) if corner else min(w.touch, 1e-8 * w.extent))
     return abs(pair.glide) * min(math.sqrt(2.0 * pair.bend * max(room, 0.0)), 0.01)
 
 

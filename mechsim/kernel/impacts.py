@@ -182,15 +182,23 @@ def share_losses(w: World, island: Island) -> None:
     gains = losses = 0.0
     for i in range(island.first, island.last):
         slot = w.slots[i]
-        if slot.friction and w.pairs[slot.pair].kind != RUB:
-            w.slots[i - 1].work += slot.work
-            slot.work = 0.0
-    for i in range(island.first, island.last):
-        gains += max(w.slots[i].work, 0.0)
-        losses -= min(w.slots[i].work, 0.0)
+        if not w.pairs[slot.pair].compliant or slot.friction:
+            gains += max(slot.work, 0.0)
+            losses -= min(slot.work, 0.0)
     for i in range(island.first, island.last if gains > 0.0 else island.first):
         slot = w.slots[i]
-        slot.work *= max(1.0 - losses / gains, 0.0) if slot.work > 0.0 else max(1.0 - gains / max(losses, gains), 0.0)
+        if not w.pairs[slot.pair].compliant or slot.friction:
+            slot.work *= max(1.0 - (losses / gains if slot.work > 0.0 else gains / max(losses, gains)), 0.0)
+
+
+@routine
+def join_friction(w: World, island: Island) -> None:
+    """In an impact, a contact's friction is part of that impact's loss."""
+    for i in range(island.first, island.last):
+        slot = w.slots[i]
+        if slot.friction and w.pairs[slot.pair].kind != RUB and not w.pairs[slot.pair].compliant:
+            w.slots[i - 1].work += slot.work
+            slot.work = 0.0
 
 
 @routine
@@ -248,6 +256,7 @@ def absorb(w: World, group: Group) -> None:
 @routine
 def book_round(w: World, island: Island, holding: bool) -> None:
     """Make a round's impulses real. `holding` marks those that only bring a contact to rest."""
+    join_friction(w, island)
     share_losses(w, island)
     for i in range(island.first, island.last):
         slot = w.slots[i]

@@ -84,6 +84,13 @@ def complete_pulse(w: World, pair: Pair) -> None:
 
 
 @routine
+def log_rest_of_pulse(w: World, pair: Pair) -> None:
+    """A run that starts within an impact logs what is left of it. The run before has counted it."""
+    _write(w, pair, IMPACT, 0.0, 0.0)
+    pair.entry = w.log_count
+
+
+@routine
 def log_pair(w: World, pair: Pair) -> None:
     rule = w.rules[pair.rule]
     normal = pair.holding_impulse

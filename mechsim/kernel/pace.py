@@ -150,6 +150,8 @@ def pace_slots(w: World) -> None:
         if slot.mode == GIVEN:
             pair = w.pairs[slot.pair]
             longest = _PULSE_STEP / pulse_rates(w, pair, max(slot.mobility, 1e-6 * slot.weight), -slot.free)[0]
+            thickness = min(w.pieces[pair.first].thickness, w.pieces[pair.second].thickness)
+            longest = min(longest, 0.5 * thickness / abs(pair.rate))  # or a soft one is passed between two stages
             if longest < w.pulse_step:
                 w.pulse_step = longest
                 w.stiffest_rule = pair.rule

@@ -35,8 +35,8 @@ def _diagnose(w: World, step: float, travel: float) -> int:
     if _STEPS * step > 1e-4 * w.duration:
         return GOING
     w.fine = False
-    pace_forces(w, w.time, 100.0 * step)
-    if w.pace < 100.0 * step:
+    pace_forces(w, w.time, max(100.0 * step, 1e-7 * w.duration))
+    if w.pace < math.inf:
         w.stiffest_rule = -1
         return STIFF
     return TINY_STEP if travel < 1e-7 and _STEPS * step < 1e-5 * w.duration else GOING

@@ -19,13 +19,13 @@ from mechsim.kernel.forces import switch_forces
 from mechsim.kernel.gaps import deepest_graze, in_play, locate, slowest_impact
 from mechsim.kernel.handover import hand_over, joins, list_pressed
 from mechsim.kernel.impacts import begin_round, book_round, read_rates, strike, take_stage
-from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, seen_by, turns_back
+from mechsim.kernel.islands import adopt_modes, gather, gather_closed, is_stiff, prepare_slots, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
 from mechsim.kernel.jolts import jolt
 from mechsim.kernel.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.own_laws import apply_own_laws
-from mechsim.kernel.records import Island, World
+from mechsim.kernel.records import Island, Pair, World
 from mechsim.kernel.search import search
 from mechsim.kernel.sparse import factor_joints
 
@@ -226,6 +226,15 @@ def _bring_to_rest(w: World, island: Island) -> int:
 
 
 @routine
+def _only_settles(w: World, pair: Pair) -> bool:
+    """Whether the loads on either body would give it its speed of approach within the touching distance."""
+    row = w.rows[w.slots[pair.slot].row]
+    first = abs(row.ax * w.field[row.a] + row.ay * w.field[row.a + 1] + row.aw * w.field[row.a + 2])
+    second = abs(row.bx * w.field[row.b] + row.by * w.field[row.b + 1] + row.bw * w.field[row.b + 2])
+    return pair.speed**2 <= 2.0 * (first + second + max(-row.bias, 0.0)) * w.touch
+
+
+@routine
 def choose_modes(w: World) -> int:
     passes = 0
     while passes < 3:
@@ -239,9 +248,7 @@ def choose_modes(w: World) -> int:
             pair = w.pairs[w.used[i]]
             if begins_pulse(w, pair):
                 begin_pulse(w, pair)
-                slot = w.slots[pair.slot]
-                closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
-                pair.struck = pair.speed > pair.slow + pair.graze and pair.speed**2 > 2.0 * closing * w.touch
+                pair.struck = pair.speed > pair.slow + pair.graze and not _only_settles(w, pair)
                 pair.speed *= pair.struck
         for i in range(w.island_count):
             _propose(w, w.islands[i])

@@ -8,9 +8,9 @@ from mechsim.kernel.codes import GIVEN, HELD, OFF, OPEN, ROUTH_POISSON, ROUTH_ST
 from mechsim.kernel.compliance import begin_pulse, begins_pulse, hertz_force
 from mechsim.kernel.dense import couple
 from mechsim.kernel.dynamics import locate_used
-from mechsim.kernel.gaps import in_play, locate, note_side
+from mechsim.kernel.gaps import deepest_graze, in_play, locate, note_side
 from mechsim.kernel.handover import joins, list_pressed
-from mechsim.kernel.impacts import energy_created, note_gain, share_losses, strike
+from mechsim.kernel.impacts import energy_created, join_friction, note_gain, share_losses, strike
 from mechsim.kernel.islands import add_response, is_stiff, seen_by, slots_of, turns_back
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
@@ -80,7 +80,8 @@ def strike_arrivals(w: World, step: float) -> int:
         closing = -(w.rows[slot.row].bias + seen_by(w, slot, w.field))
         pair.slow = w.creep + step * (2.0 * max(closing, 0.0) + max(-w.rows[slot.row].bias, 0.0))
         pair.graze = 0.0
-        pair.excused = _is_excused(w, slot, step)
+        grazes = pair.bend > 0.0 and not pair.closed and 0.0 < -pair.rate <= deepest_graze(w, pair)
+        pair.excused = grazes or _is_excused(w, slot, step)
         if pair.closed or pair.excused:
             pair.slow = math.inf
         if begins_pulse(w, pair):
@@ -147,6 +148,7 @@ def _rebound_together(w: World, island: Island, step: float) -> None:
     elif gain > 0.0:
         note_gain(w, w.pairs[w.slots[island.first].pair].rule, gain)
     if arrived:
+        join_friction(w, island)
         share_losses(w, island)
     for i in range(island.first, island.last if arrived else island.first):
         slot = w.slots[i]
@@ -183,7 +185,10 @@ def hold(w: World, island: Island, step: float) -> bool:
     if island.merged:
         _rebound_together(w, island, step)
         return True
-    return _solve(w, island, step, False)
+    solved = _solve(w, island, step, False)
+    if island.dense:
+        share_losses(w, island)
+    return solved
 
 
 @routine

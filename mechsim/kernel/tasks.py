@@ -1,5 +1,6 @@
 """What Python can ask of the kernel."""
 
+from mechsim.kernel.audit import audit_gap
 from mechsim.kernel.bodies import height_energy, kinetic_energy, load_bodies, update_scales
 from mechsim.kernel.codes import (
     AGREE,
@@ -17,7 +18,7 @@ from mechsim.kernel.codes import (
     START,
     STEPPING,
 )
-from mechsim.kernel.compliance import spring_energy
+from mechsim.kernel.compliance import in_first_swing, spring_energy
 from mechsim.kernel.dynamics import evaluate, project, rate_error, row_size, spread_velocities, violation_of
 from mechsim.kernel.events import advance_by_events, note_loads
 from mechsim.kernel.forces import apply_forces, switch_forces
@@ -25,7 +26,7 @@ from mechsim.kernel.gaps import in_play, locate
 from mechsim.kernel.islands import adopt_modes, gather_closed
 from mechsim.kernel.jit import routine
 from mechsim.kernel.joints import place_joints
-from mechsim.kernel.logbook import book_drives, close_event, complete_pulse
+from mechsim.kernel.logbook import book_drives, close_event, complete_pulse, log_rest_of_pulse
 from mechsim.kernel.neighbours import list_pairs
 from mechsim.kernel.records import World
 from mechsim.kernel.rows import along
@@ -93,6 +94,9 @@ def _start(w: World) -> int:
             pair.closed |= not pair.compliant or not w.carried
     if not survey(w):
         return NEED_SPACE
+    for i in range(w.joint_pairs, w.pair_count):
+        if not w.pairs[i].use:
+            audit_gap(w, w.pairs[i])
     apply_forces(w, w.time)
     w.start_energy = kinetic_energy(w) + height_energy(w) + w.stored
     for i in range(w.used_count):
@@ -111,6 +115,11 @@ def _start(w: World) -> int:
             pair = w.pairs[i]
             if pair.compliant and not pair.was_closed and not pair.sideways:
                 pair.closed = False  # so that the first event logs its impact
+    for i in range(w.joint_pairs, w.pair_count if w.carried else 0):
+        pair = w.pairs[i]
+        if pair.compliant and pair.was_closed and pair.speed > 0.0 and in_first_swing(w, pair):
+            log_rest_of_pulse(w, pair)
+    close_event(w, False)
     w.unsettled = True
     w.pile_time = w.time
     return DONE
@@ -132,7 +141,7 @@ def _measure_end(w: World) -> int:
         complete_pulse(w, pair)
         if pair.closed and pair.kind != RUB:
             w.depth = max(w.depth, -pair.gap)
-    w.depth += w.sink * (w.lag > 0.0)
+    w.depth = max(w.depth, w.trespass) + w.sink * (w.lag > 0.0)
     while sample_is_due(w, w.time + 1e-6 * w.sample_interval):
         record_sample(w)
     return DONE

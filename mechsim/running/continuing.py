@@ -161,14 +161,15 @@ def check_overlaps(world: World, start: State) -> None:
     pairs = world.memory["pairs"][: head["pair_count"]]
     allowed = _DRIFT * head["touch"] + (2 * carried.depth if carried else _ROUGH * head["extent"])
     past = pairs[pairs["use"] & ~pairs["compliant"] & (pairs["gap"] < -allowed)]
-    if isinstance(start, TrialState) or not len(past):
+    if isinstance(start, TrialState) or not (len(past) or head["trespass"] > allowed):
         return
-    worst = past[past["gap"].argmin()]
+    worst = past[past["gap"].argmin()] if len(past) else {"rule": head["trespass_rule"], "gap": -head["trespass"]}
     rule = world.lowered.rules[worst["rule"]]
     fault = f"the start state is {-worst['gap']:.3g} m past {rule.event!r}"
     if carried:
         raise ModelError(f"{rule.key}: {fault}; make this change at an instant when the parts are clear of it")
-    world.notices.append(f"{rule.key}: {fault}, so the parts were moved back to it.")
+    if len(past):  # the audit tells of an overlap that is too deep to mend
+        world.notices.append(f"{rule.key}: {fault}, so the parts were moved back to it.")
 
 
 def carried_on(world: World) -> Carried:
