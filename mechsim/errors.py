@@ -6,10 +6,8 @@ import difflib
 import reprlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from mechsim.results.result import Result
+from mechsim import above
 
 __all__ = ["Interrupted", "ModelError", "Notice", "Problem", "RunError"]
 
@@ -69,13 +67,13 @@ class ModelError(ValueError):
 class RunError(RuntimeError):
     """A run could not go on, as in a jam. `result` holds the part that was computed."""
 
-    result: Result
+    result: above.Result
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. `result` holds the part that was computed."""
 
-    result: Result
+    result: above.Result
 
 
 class Notice(UserWarning):

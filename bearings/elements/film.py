@@ -66,9 +66,7 @@ class FilmBearing(Checked, ABC):
             load = number("load", load, "N")
         if eccentricity is not None and (eccentricity := number("eccentricity", eccentricity, "")) > 1 - 1e-6:
             raise ValueError(f"eccentricity must be below 1, where the shaft meets the bush, not {eccentricity:g}")
-        from bearings.film.measure import operating_point
-
-        point = operating_point(self, speed, load, eccentricity, cavitation == "reynolds")
+        point = self._operating_point(speed, load, eccentricity, cavitation == "reynolds")
         announced(point.verdict)
         return point
 
@@ -76,13 +74,11 @@ class FilmBearing(Checked, ABC):
         """The speed (rad/s) above which a rigid rotor whirls, with `rotor_mass` and a steady `load` on this bearing."""
         from scipy.optimize import brentq
 
-        from bearings.film.measure import operating_point
-
         load, rotor_mass = number("load", load, "N", "positive"), number("rotor_mass", rotor_mass, "kg", "positive")
 
         @lru_cache
         def excess(log_speed: float) -> float:
-            critical = operating_point(self, math.exp(log_speed), load, None, True).critical_mass
+            critical = self._operating_point(math.exp(log_speed), load, None, True).critical_mass
             return 2 * rotor_mass / (rotor_mass + critical) - 1
 
         # Round bores whirl from about 2.5 times this speed.
@@ -98,6 +94,27 @@ class FilmBearing(Checked, ABC):
     def heat_capacity(self) -> float:
         """Of the oil, by volume."""
         return self.density * self.specific_heat
+
+    def _operating_point(
+        self, speed: float, load: float | None, eccentricity: float | None, cavitates: bool
+    ) -> OperatingPoint:
+        from bearings.film.measure import Design, operating_point
+
+        design = Design(
+            diameter=self.diameter,
+            length=self.length,
+            clearance=self.clearance,
+            roughness=self.roughness,
+            viscosity=self.viscosity,
+            heat_capacity=self.heat_capacity,
+            round=self._round,
+            feed=self._feed,
+            drive_per_rate=self._drive_per_rate,
+            petroff=self._petroff,
+            films=self._films,
+            range_warning=self._range_warning,
+        )
+        return operating_point(design, speed, load, eccentricity, cavitates)
 
     @abstractmethod
     def _films(self, offset: Array) -> list["Film"]:

@@ -122,9 +122,7 @@ class WoodBearing(Checked, Element):
         return JournalBearing(diameter=self.diameter, length=self.length, clearance=clearance, viscosity=self.viscosity)
 
     def _leakage(self, load: float, speed: float) -> float:
-        from bearings.film.measure import operating_point
-
-        return operating_point(self._water_film(), speed, load, None, True).side_flow if load and speed else 0.0
+        return self._water_film()._operating_point(speed, load, None, True).side_flow if load and speed else 0.0
 
     def _advice(self, short_of_water: bool) -> tuple[str, ...]:
         slenderness, clearance = self.length / self.diameter, self._relative_clearance

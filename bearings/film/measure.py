@@ -1,7 +1,8 @@
 """Solve a film bearing for a duty, and read its operating point off the pressures."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +13,33 @@ from bearings.film.reynolds import Film, Ring
 from bearings.inputs import Array, ratio
 from bearings.verdict import Verdict, at_least, joined
 
-if TYPE_CHECKING:
-    from bearings.elements.film import FilmBearing
+
+class Design(NamedTuple):
+    """What the solution needs to know of a bearing."""
+
+    diameter: float
+    length: float
+    clearance: float
+    roughness: float
+    viscosity: float
+    heat_capacity: float
+    round: bool  # a bore, not pads
+    feed: float
+    drive_per_rate: float
+    petroff: float  # torque per speed on a centred shaft
+    films: Callable[[Array], list[Film]]  # at an offset
+    range_warning: Callable[[float, float], str | None]  # for a least film and a speed
 
 
 def operating_point(
-    bearing: "FilmBearing", speed: float, load: float | None, eccentricity: float | None, cavitates: bool
+    bearing: Design, speed: float, load: float | None, eccentricity: float | None, cavitates: bool
 ) -> OperatingPoint:
     radius, clearance = bearing.diameter / 2, bearing.clearance
-    solver = Solver(bearing._films, bearing._drive_per_rate * speed, bearing._feed, cavitates)
+    solver = Solver(bearing.films, bearing.drive_per_rate * speed, bearing.feed, cavitates)
     if not load:
         eccentricity = eccentricity or 0.0
     start = 0.5 if eccentricity is None else max(eccentricity, CENTRED)
-    if not bearing._round:
+    if not bearing.round:
         state = equilibrium.settle_on_pads(solver, load / radius**2 if load else None, start)
     else:
         state = equilibrium.settle_in_bore(solver, load / radius**2) if load else solver.at(start)
@@ -39,21 +54,21 @@ def operating_point(
 
     solved = list(zip(state.films, state.pressures, strict=True))
     moment = float(state.offset[0] * state.force[1] - state.offset[1] * state.force[0])
-    torque = bearing._petroff * speed * sum(film.shear() for film in state.films) / math.tau
+    torque = bearing.petroff * speed * sum(film.shear() for film in state.films) / math.tau
     torque += clearance * radius**2 * moment / 2
     flow_unit = clearance**3 / (12 * bearing.viscosity)
     flow = flow_unit * sum(film.inflow(pressure, state.wedge) for film, pressure in solved)
     side_flow = flow_unit * sum(film.leakage(pressure) for film, pressure in solved)
     first = state.films[0]
-    feed_flow = flow_unit * first.feed_flow(state.pressures[0], bearing._feed) if isinstance(first, Ring) else None
+    feed_flow = flow_unit * first.feed_flow(state.pressures[0], bearing.feed) if isinstance(first, Ring) else None
     stiffness, damping = equilibrium.coefficients(state)
-    stiffness, damping = stiffness * radius**2 / clearance, damping * radius**2 * bearing._drive_per_rate / clearance
+    stiffness, damping = stiffness * radius**2 / clearance, damping * radius**2 * bearing.drive_per_rate / clearance
     critical_mass, whirl_rate = equilibrium.whirl(stiffness, damping)
     min_film = clearance * (1 - eccentricity)
     warning = joined(
         f"the film can carry only {film_load:.4g} N of {load:.4g} N, so the shaft rubs" if overloaded else None,
-        bearing._range_warning(min_film, speed),
-        _suction(state, side_flow, flow_unit, bearing._feed, cavitates),
+        bearing.range_warning(min_film, speed),
+        _suction(state, side_flow, flow_unit, bearing.feed, cavitates),
     )
     return OperatingPoint(
         load=load,

@@ -33,7 +33,7 @@ def most_struck(result: Result, most: int) -> tuple[list[Struck], int]:
     names = sorted(counts, key=lambda name: -counts[name])[:most] if len(counts) > most else list(counts)
     sums, peaks = dict.fromkeys(names, (0.0, 0)), dict.fromkeys(names, math.nan)
     pulses = dict.fromkeys(names, (math.nan, math.nan, math.nan))
-    for block in event_blocks(result):
+    for block in event_blocks(result._model, result._recording):
         impacts = block[block["kind"] == "impact"]
         for name, (total, number) in sums.items():
             if len(hits := impacts[impacts["name"] == name]):

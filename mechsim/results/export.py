@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import missing_extra
 from mechsim.files import Destination, text_output
+from mechsim.model import Model
 from mechsim.results.events import EVENT, event_rows, log_blocks
-
-if TYPE_CHECKING:
-    from mechsim.results.result import Result
+from mechsim.results.recording import Recording
 
 _CELLS_AT_ONCE = 100_000  # bounds the memory that an export takes, however long the run
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -34,26 +33,24 @@ def write_csv(path: Destination, header: Sequence[str], rows: Iterable[Sequence[
         writer.writerows(rows)
 
 
-def _headings(result: Result) -> list[str]:
-    return ["time (s)", *(f"{name} ({unit.replace('²', '^2')})" for name, unit in result.signals.items())]
+def _headings(recording: Recording) -> list[str]:
+    return ["time (s)", *(f"{name} ({unit.replace('²', '^2')})" for name, unit in recording.units().items())]
 
 
-def write_series(result: Result, path: Destination) -> None:
-    header, samples = _headings(result), result._recording.samples
+def write_series(recording: Recording, path: Destination) -> None:
+    header, times, samples = _headings(recording), recording.times(), recording.samples
     stride = max(_CELLS_AT_ONCE // len(header), 1)
-    blocks = (
-        np.column_stack([result.times[i : i + stride], samples[i : i + stride]]) for i in range(0, len(samples), stride)
-    )
+    blocks = (np.column_stack([times[i : i + stride], samples[i : i + stride]]) for i in range(0, len(samples), stride))
     write_csv(path, header, (row for block in blocks for row in block.tolist()), "".join(header))
 
 
-def series_frame(result: Result) -> Any:
+def series_frame(recording: Recording) -> Any:
     try:
         import pandas
     except ImportError:
         raise missing_extra("to_pandas", "pandas") from None
-    time, *columns = _headings(result)
-    return pandas.DataFrame(result._recording.samples, pandas.Index(result.times, name=time), columns, copy=True)
+    time, *columns = _headings(recording)
+    return pandas.DataFrame(recording.samples, pandas.Index(recording.times(), name=time), columns, copy=True)
 
 
 def _cells(column: NDArray[Any]) -> list[Any]:
@@ -67,12 +64,16 @@ def _cells(column: NDArray[Any]) -> list[Any]:
     return list(column.tolist())
 
 
-def event_blocks(result: Result) -> Iterator[NDArray[Any]]:
-    """`result.events`, a few thousand whole events at a time."""
-    return (event_rows(log, result._model, result._recording) for log in log_blocks(result._recording))
+def event_blocks(model: Model, recording: Recording) -> Iterator[NDArray[Any]]:
+    """`Result.events`, a few thousand whole events at a time."""
+    return (event_rows(log, model, recording) for log in log_blocks(recording))
 
 
-def write_events(result: Result, path: Destination) -> None:
+def write_events(model: Model, recording: Recording, path: Destination) -> None:
     header = EVENT.names or ()
-    rows = (row for block in event_blocks(result) for row in zip(*(_cells(block[key]) for key in header), strict=True))
-    write_csv(path, header, rows, "".join(rule[0] for rule in result._recording.rules))
+    rows = (
+        row
+        for block in event_blocks(model, recording)
+        for row in zip(*(_cells(block[key]) for key in header), strict=True)
+    )
+    write_csv(path, header, rows, "".join(rule[0] for rule in recording.rules))

@@ -28,3 +28,10 @@ class Recording(NamedTuple):
     counts: dict[str, int]
     duties: dict[str, dict[str, float]]  # by joint with a bearing: the finite fields of a `bearings.Duty`
     carried: Carried | None
+
+    def times(self) -> NDArray[np.float64]:
+        return self.start_time + self.sample_interval * np.arange(len(self.samples), dtype=float)
+
+    def units(self) -> dict[str, str]:
+        """Of the sampled signals."""
+        return {name: unit for name, (_, unit) in self.sampled.items()}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim import above
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.files import Destination
 from mechsim.guesses import explain
@@ -17,6 +18,7 @@ from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
+from mechsim.results.saving import save_result
 from mechsim.results.state import POSE, VELOCITY, EndState, State
 
 if TYPE_CHECKING:
@@ -44,8 +46,7 @@ class Result:
     @cached_property
     def times(self) -> NDArray[np.float64]:
         """The evenly spaced times of the samples."""
-        recording = self._recording
-        return recording.start_time + recording.sample_interval * np.arange(len(recording.samples), dtype=float)
+        return self._recording.times()
 
     @cached_property
     def _columns(self) -> dict[str, int]:
@@ -54,7 +55,7 @@ class Result:
     @property
     def signals(self) -> dict[str, str]:
         """The unit of each sampled signal, by name."""
-        return {name: unit for name, (_, unit) in self._recording.sampled.items()}
+        return self._recording.units()
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in self._columns
@@ -222,21 +223,19 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result, with its model, to one file that `mechsim.load_result` opens."""
-        from mechsim.results.storage import save_result
-
-        save_result(self, path)
+        save_result(self.model, self._recording, path)
 
     def to_csv(self, path: Destination) -> None:
         """Write the sampled signals to a path or an open file: a row for each time, with units in the header."""
-        write_series(self, path)
+        write_series(self._recording, path)
 
     def events_to_csv(self, path: Destination) -> None:
         """Write `events`, as `--events` does."""
-        write_events(self, path)
+        write_events(self._model, self._recording, path)
 
     def to_pandas(self) -> Any:
         """The columns of `to_csv` as a DataFrame, indexed by time."""
-        return series_frame(self)
+        return series_frame(self._recording)
 
     if not TYPE_CHECKING:  # or a type checker would accept any name
 
@@ -247,9 +246,7 @@ class Result:
                 raise explain(error, "Result", name) from None
 
     def _repr_html_(self) -> str:
-        from mechsim.viz.page import notebook_player
-
-        return notebook_player(self)
+        return above.notebook_player(self)
 
     def __repr__(self) -> str:
         impacts = sum(self.impact_counts.values())

@@ -1,7 +1,4 @@
-"""A saved result: a zip archive of `result.json` and NumPy arrays, with every column and signal stored by name.
-
-Nothing in it is compressed, so a file can never ask for much more memory than its own size.
-"""
+"""Opens a saved result, trusting nothing in it. `saving` describes the file."""
 
 from __future__ import annotations
 
@@ -9,73 +6,26 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-import mechsim
 from mechsim.errors import ModelError, Problem
-from mechsim.files import as_path, atomic_write
+from mechsim.files import as_path
 from mechsim.kernel.memory import TABLES
 from mechsim.lowering.draft import RuleName
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
 from mechsim.model.model import built
 from mechsim.model.source import Source
-from mechsim.model.writer import to_data
 from mechsim.results.events import KINDS
 from mechsim.results.recording import Recording
 from mechsim.results.result import Result
+from mechsim.results.saving import FORMAT, INDEX, LABEL, LOGS, NUMBERS
 from mechsim.results.state import PULSE_FIELDS, Carried
 
-FORMAT = 1
-_LABEL = "mechsim result"
-_INDEX = "result.json"
 _MAX_INDEX_BYTES = 2**29
-_NUMBERS = ("start_time", "end_time", "sample_interval", "start_energy")
-_LOGS = {"events": "log", "joint_impulses": "joint_log"}  # the folder in the archive, and the recording's field
-
-
-def _index(result: Result) -> dict[str, Any]:
-    recording = result._recording
-    return {
-        "kind": _LABEL,
-        "format": FORMAT,
-        "written_by": f"mechsim {mechsim.__version__}",
-        "model": to_data(result.model),
-        **{key: getattr(recording, key) for key in _NUMBERS},
-        "units": {name: unit for name, (_, unit) in recording.signals.items()},
-        "sampled": list(recording.sampled),
-        "event_kinds": KINDS,
-        "rules": [dict(zip(RuleName._fields, rule, strict=True)) for rule in recording.rules],
-        "shapes": list(recording.shapes),
-        "notices": recording.notices,
-        "failure": recording.failure,
-        "effort": recording.counts,
-        "duties": recording.duties,
-        "carried": recording.carried and recording.carried._asdict(),
-    }
-
-
-def _arrays(result: Result) -> Iterator[tuple[str, NDArray[Any]]]:
-    recording = result._recording
-    yield "samples", result._recording.samples
-    yield "final", recording.final[[place for place, _ in recording.signals.values()]]
-    yield "impact_counts", recording.impact_counts
-    for folder, field in _LOGS.items():
-        log = getattr(recording, field)
-        yield from ((f"{folder}/{column}", log[column]) for column in log.dtype.names)
-
-
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    index = json.dumps(_index(result))
-    with atomic_write(path) as temporary, temporary.open("wb") as file, zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(_INDEX), index)
-        for name, array in _arrays(result):
-            with archive.open(f"{name}.npy", "w", force_zip64=array.nbytes > 2**30) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
 
 
 class _Refused(Exception):
@@ -107,7 +57,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int | None, ..
 
 def _read_log(archive: zipfile.ZipFile, folder: str, ranges: dict[str, tuple[int, int]]) -> NDArray[Any]:
     """In today's layout, whatever the writer's was. A column added after format 1 needs its default here."""
-    dtype = TABLES[_LOGS[folder]]
+    dtype = TABLES[LOGS[folder]]
     log = np.zeros(len(_read_array(archive, f"{folder}/event", (None,))), dtype)
     for column in dtype.names or ():
         log[column] = _read_array(archive, f"{folder}/{column}", log.shape)
@@ -118,14 +68,14 @@ def _read_log(archive: zipfile.ZipFile, folder: str, ranges: dict[str, tuple[int
 
 def _read_index(archive: zipfile.ZipFile, size: int) -> dict[str, Any]:
     foreign = _Refused("it is not a saved mechsim result; give a file written by --save or Result.save")
-    if _INDEX not in archive.namelist():
+    if INDEX not in archive.namelist():
         raise foreign
     if sum(entry.file_size for entry in archive.infolist()) > size:
         raise _Refused("its parts claim more bytes than the file has; use the file as it was saved, not packed again")
-    if archive.getinfo(_INDEX).file_size > _MAX_INDEX_BYTES:
+    if archive.getinfo(INDEX).file_size > _MAX_INDEX_BYTES:
         raise _Refused(f"its model and names are past the limit of {_MAX_INDEX_BYTES // 2**20} MB; use a smaller model")
-    index = json.loads(archive.read(_INDEX))
-    if not isinstance(index, dict) or index.get("kind") != _LABEL:
+    index = json.loads(archive.read(INDEX))
+    if not isinstance(index, dict) or index.get("kind") != LABEL:
         raise foreign
     if index["format"] > FORMAT:
         raise _Refused(f"its format, {index['format']}, is newer than this version reads ({FORMAT}); upgrade mechsim")
@@ -155,7 +105,7 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Result:
         archive, "events", {"rule": (0, len(rules)), "kind": (0, len(kinds)), "first": owners, "second": owners}
     )
     log["kind"] = np.array(kinds)[log["kind"]]
-    start_time, end_time, sample_interval, start_energy = (float(index[key]) for key in _NUMBERS)
+    start_time, end_time, sample_interval, start_energy = (float(index[key]) for key in NUMBERS)
     recording = Recording(
         start_time=start_time,
         end_time=end_time,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim import above
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model import CustomForce, Model, Revolute
 from mechsim.model.values import GROUND
@@ -89,9 +90,7 @@ class Orbit:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """One period of the liveliest coordinate, and the multipliers against the unit circle."""
-        from mechsim.viz.studies.orbits import plot_orbit
-
-        return plot_orbit(self, path)
+        return above.plot_orbit(self, path)
 
     def __repr__(self) -> str:
         return f"<Orbit of period {self.period:.9g} s, {self.verdict}>"

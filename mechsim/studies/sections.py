@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mechsim import above
 from mechsim.errors import ModelError, RunError, shown, suggestion
 from mechsim.files import Destination
 from mechsim.model import Model
@@ -59,9 +60,7 @@ class Section:
         common.write_columns(path, self.columns)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        from mechsim.viz.studies.orbits import plot_section
-
-        return plot_section(self, path)
+        return above.plot_section(self, path)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim import above
 from mechsim.errors import ModelError
 from mechsim.files import Destination
 from mechsim.model import Model
@@ -88,9 +89,7 @@ class Spectrum:
         common.write_columns(path, columns)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        from mechsim.viz.studies.ringing import plot_spectrum
-
-        return plot_spectrum(self, path)
+        return above.plot_spectrum(self, path)
 
     def __repr__(self) -> str:
         return f"<Spectrum of {self.signal} to {self.frequencies[-1]:.6g} Hz: {self.convention}, {self.unit}>"

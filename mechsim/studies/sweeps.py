@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bearings.units import is_quantity
+from mechsim import above
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model.pairing import matches
 from mechsim.model.values import is_list
@@ -62,9 +63,7 @@ class Sweep:
 
     def plot(self, path: str | os.PathLike[str] | None = None, measures: Iterable[str] | None = None) -> "Figure":
         """Curves against one key, maps over two, or the scatter of a tolerance study."""
-        from mechsim.viz.studies.sweeps import plot_sweep
-
-        return plot_sweep(self, path, measures)
+        return above.plot_sweep(self, path, measures)
 
     def __repr__(self) -> str:
         return f"<Sweep of {', '.join(self.keys)}: {len(self):,} runs, {len(self.failures):,} failed>"

@@ -15,6 +15,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationInfo, field_validator
 
+from mechsim import above
 from mechsim.errors import ModelError, shown
 from mechsim.model import Material
 from mechsim.model.bodies import built_in_materials
@@ -75,9 +76,7 @@ class SpeedDiagram:
     crossings: list[Crossing]
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        from mechsim.viz.studies.ringing import plot_speeds
-
-        return plot_speeds(self, path)
+        return above.plot_speeds(self, path)
 
 
 class Tube(Element):
@@ -236,11 +235,4 @@ class Tube(Element):
         speeds: SpeedDiagram | None = None,
     ) -> "Figure":
         """The modes marked on each of the spectra, or else on the receptance, with the speed diagram below."""
-        from mechsim.viz.studies.ringing import plot_tube
-
-        spectra = spectra if isinstance(spectra, Sequence) else [spectra]
-        if not all(isinstance(one, Spectrum) for one in spectra):
-            raise ModelError(f"spectra: {shown(spectra)} holds something else; give answers of spectrum or response")
-        if not isinstance(speeds, SpeedDiagram | None):
-            raise ModelError(f"speeds: {shown(speeds)} is not a SpeedDiagram; give the answer of speed_diagram")
-        return plot_tube(self, path, spectra, speeds)
+        return above.plot_tube(self, path, spectra, speeds)

@@ -1,21 +1,18 @@
 """A periodic orbit with its multipliers, a Poincaré section, and a bifurcation diagram."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from mechsim.studies.common import liveliest
+from mechsim.studies.orbits import Orbit
+from mechsim.studies.sections import Section
 from mechsim.viz import charts, style
 from mechsim.viz.studies.sheet import BLUE, RED, Path, label, sheet, title
 
-if TYPE_CHECKING:
-    from mechsim.studies.orbits import Orbit
-    from mechsim.studies.sections import Section
 
-
-def plot_orbit(orbit: "Orbit", path: Path) -> Figure:
+def plot_orbit(orbit: Orbit, path: Path) -> Figure:
     result = orbit.result
     place, rate = liveliest(result)
     with sheet(path, charts.names_in(result.model), 11, 3.9) as figure:
@@ -45,7 +42,7 @@ def plot_orbit(orbit: "Orbit", path: Path) -> Figure:
     return figure
 
 
-def plot_section(section: "Section", path: Path) -> Figure:
+def plot_section(section: Section, path: Path) -> Figure:
     across, *names = section.columns
     with sheet(path, [*section.columns, section.where], 7.5, 1.8 + 2.8 * max(len(names), 1)) as figure:
         panels = figure.subplots(max(len(names), 1), sharex=True, squeeze=False)[:, 0]

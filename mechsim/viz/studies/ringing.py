@@ -2,25 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mechsim.errors import ModelError, shown
+from mechsim.studies.spectra import Spectrum
+from mechsim.studies.tubes import Mode, SpeedDiagram, Tube
 from mechsim.viz import charts, style
 from mechsim.viz.studies.sheet import BLUE, GREEN, RED, Path, label, sheet, title
-
-if TYPE_CHECKING:
-    from mechsim.studies.spectra import Spectrum
-    from mechsim.studies.tubes import Mode, SpeedDiagram, Tube
 
 _COLOURS = {"bending": GREEN, "ring": style.SERIES_COLOURS[4]}
 _MOST_NAMED = 14
 _BACKING = {"fc": style.PAPER, "lw": 0, "pad": 0.5, "alpha": 0.85}
 
 
-def _spectrum(axes: Axes, spectrum: "Spectrum", decades: int = 4, trim: bool = False) -> None:
+def _spectrum(axes: Axes, spectrum: Spectrum, decades: int = 4, trim: bool = False) -> None:
     frequencies, amplitudes = spectrum.frequencies[1:], spectrum.amplitudes[1:]
     kept = charts.peaks(amplitudes, 40_000)
     axes.plot(frequencies[kept], amplitudes[kept], c=BLUE, lw=0.7)
@@ -36,7 +34,7 @@ def _spectrum(axes: Axes, spectrum: "Spectrum", decades: int = 4, trim: bool = F
     title(axes, f"{label(spectrum.signal)}: {mean}resolution {spectrum.resolution:.3g} Hz")
 
 
-def _mark(axes: Axes, modes: Sequence["Mode"]) -> None:
+def _mark(axes: Axes, modes: Sequence[Mode]) -> None:
     for number, mode in enumerate(modes):
         colour = _COLOURS[mode.kind]
         axes.axvline(mode.frequency, c=colour, lw=0.8, ls="--", zorder=0)
@@ -57,7 +55,7 @@ def _mark(axes: Axes, modes: Sequence["Mode"]) -> None:
             )
 
 
-def _speeds(axes: Axes, diagram: "SpeedDiagram") -> None:
+def _speeds(axes: Axes, diagram: SpeedDiagram) -> None:
     now = diagram.speed * 60 / math.tau if diagram.speed else 1.0
     shares, ceiling = np.array(diagram.span), diagram.harmonics * diagram.rate * diagram.span[1]
     for harmonic in range(1, diagram.harmonics + 1):
@@ -79,20 +77,25 @@ def _speeds(axes: Axes, diagram: "SpeedDiagram") -> None:
     title(axes, f"Speeds that put a harmonic on a mode; strikes now come at {diagram.rate:.4g} Hz (dotted)")
 
 
-def plot_spectrum(spectrum: "Spectrum", path: Path) -> Figure:
+def plot_spectrum(spectrum: Spectrum, path: Path) -> Figure:
     with sheet(path, [spectrum.signal], 9, 4.4) as figure:
         _spectrum(figure.subplots(), spectrum, trim=True)
     return figure
 
 
-def plot_speeds(diagram: "SpeedDiagram", path: Path) -> Figure:
+def plot_speeds(diagram: SpeedDiagram, path: Path) -> Figure:
     with sheet(path, [], 8, 5) as figure:
         _speeds(figure.subplots(), diagram)
     return figure
 
 
-def plot_tube(tube: "Tube", path: Path, spectra: Sequence["Spectrum"], diagram: "SpeedDiagram | None") -> Figure:
-    rows = max(len(spectra), 1) + (diagram is not None)
+def plot_tube(tube: Tube, path: Path, spectra: Spectrum | Sequence[Spectrum], speeds: SpeedDiagram | None) -> Figure:
+    spectra = spectra if isinstance(spectra, Sequence) else [spectra]
+    if not all(isinstance(one, Spectrum) for one in spectra):
+        raise ModelError(f"spectra: {shown(spectra)} holds something else; give answers of spectrum or response")
+    if not isinstance(speeds, SpeedDiagram | None):
+        raise ModelError(f"speeds: {shown(speeds)} is not a SpeedDiagram; give the answer of speed_diagram")
+    rows = max(len(spectra), 1) + (speeds is not None)
     with sheet(path, [spectrum.signal for spectrum in spectra], 9, 0.8 + 3.4 * rows) as figure:
         size = f"{tube.outer_diameter * 1e3:.4g} / {tube.inner_diameter * 1e3:.4g} mm × {tube.length:.4g} m"
         words = f"Tube {size}, {tube.supports}, damping {tube.damping:g}. It does not act back on the mechanism."
@@ -109,6 +112,6 @@ def plot_tube(tube: "Tube", path: Path, spectra: Sequence["Spectrum"], diagram: 
             panels[0].set(xlim=(0, top), xlabel="frequency, Hz", ylabel="displacement for a sine force, m/N")
             title(panels[0], "Modes")
             _mark(panels[0], tube.modes(top))
-        if diagram is not None:
-            _speeds(panels[-1], diagram)
+        if speeds is not None:
+            _speeds(panels[-1], speeds)
     return figure
