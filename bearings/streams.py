@@ -1,7 +1,8 @@
-"""Standard output and error that survive a closed pipe and any terminal's encoding."""
+"""Standard output and error that survive a closed pipe and any terminal's encoding, and JSON that any reader takes."""
 
 import codecs
 import io
+import math
 import sys
 import unicodedata
 from typing import Any
@@ -42,3 +43,12 @@ def make_forgiving() -> None:
         else:
             pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
             setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "nearest-ascii", line_buffering=True))
+
+
+def for_json(value: Any) -> Any:
+    """Strict JSON has no infinity and no NaN, so they become null."""
+    if isinstance(value, dict):
+        return {key: for_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [for_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

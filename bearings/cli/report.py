@@ -1,7 +1,6 @@
 """Print a calculator's result for a person, or as JSON."""
 
 import json
-import math
 import sys
 from dataclasses import fields
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bearings.display import readable
+from bearings.streams import for_json
 from bearings.verdict import Verdict
 
 _LISTED_APART = {"verdict", "pressure_fields", "ok", "advice"}
@@ -53,8 +53,4 @@ class Report:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no infinity, so a quantity without a bound becomes null."""
-    value = np.asarray(value).tolist()
-    if isinstance(value, list):
-        return [_plain(part) for part in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return for_json(np.asarray(value).tolist())

@@ -12,8 +12,8 @@ from mechsim.bridge.to_space import build, size_of
 from mechsim.errors import shown
 from mechsim.lowering import lower
 from mechsim.model import Model
+from mechsim.model.bodies import POSE, VELOCITY
 from mechsim.results.result import Result
-from mechsim.results.state import POSE, VELOCITY
 from mechsim.running.simulation import simulate
 from mechsim.wording import quantity
 
@@ -37,7 +37,7 @@ class Trial(NamedTuple):
 
 
 def reference(model: Model) -> Result:
-    record = [f"bodies.*.{name}" for name in POSE + VELOCITY]
+    record = [f"bodies.*.{name}" for name in POSE | VELOCITY]
     plain = model.updated({"run.sample_interval": None})
     return simulate(plain, samples=INSTANTS + 1, record=record, record_events=False)
 
@@ -50,9 +50,7 @@ def poses(result: Result) -> NDArray[np.float64]:
 
 def greatest_gap(model: Model, ours: NDArray[np.float64], theirs: NDArray[np.float64]) -> float:
     """Between two sets of poses or velocities. A turn counts by the body's radius of gyration."""
-    weights = np.array(
-        [(1.0, 1.0, math.sqrt(inertia / mass)) for mass, inertia in map(model.mass_properties, model.bodies)]
-    )
+    weights = np.array([(1.0, 1.0, model._gyration(body)) for body in model.bodies])
     with np.errstate(all="ignore"):
         gap = float(np.linalg.norm((ours - theirs) * weights, axis=-1).max())
     return math.inf if math.isnan(gap) else gap

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import pymunk
 from pymunk import Vec2d
 
-from mechsim.model import Force, Motion, Motor, Revolute, Torque
+from mechsim.model import Joint, Motion
 from mechsim.model.joints import CoordinateJoint, SlidingJoint
+from mechsim.model.values import Point
 
 Action = Callable[[float, float], None]
 
@@ -41,29 +42,29 @@ def drive(joint: CoordinateJoint, target: pymunk.SimpleMotor | pymunk.Body) -> A
     return act
 
 
-def load(force: Force | Torque, body: pymunk.Body) -> Action:
-    begin, end = force.during or (-math.inf, math.inf)
-    at = body.world_to_local(force.at) if isinstance(force, Force) and force.at else Vec2d.zero()
+def load(numbers: dict[str, float], during: tuple[float, float] | None, body: pymunk.Body, point: Point) -> Action:
+    begin, end = during or (-math.inf, math.inf)
+    at = Vec2d.zero() if body.position == point else body.world_to_local(point)
 
     def act(time: float, step: float) -> None:
         share = (min(end, time + step) - max(begin, time)) / step  # so that a short pulse keeps its impulse
-        if share > 0 and isinstance(force, Torque):
-            body.torque += share * force.value
-        elif share > 0 and isinstance(force, Force):
-            body.apply_force_at_world_point(share * Vec2d(*force.value), body.local_to_world(at))
+        if share > 0 and "torque" in numbers:
+            body.torque += share * numbers["torque"]
+        elif share > 0:
+            body.apply_force_at_world_point(share * Vec2d(numbers["fx"], numbers["fy"]), body.local_to_world(at))
 
     return act
 
 
-def motor(force: Motor, joint: CoordinateJoint, first: pymunk.Body, second: pymunk.Body) -> Action:
-    stall, slope = math.copysign(force.stall_torque, force.no_load_speed), force.stall_torque / abs(force.no_load_speed)
+def motor(numbers: dict[str, float], joint: Joint, first: pymunk.Body, second: pymunk.Body) -> Action:
+    stall, slope = numbers["torque"], numbers["damping"]
 
     def turn(*_: float) -> None:
         torque = stall - slope * (second.angular_velocity - first.angular_velocity)
         first.torque -= torque
         second.torque += torque
 
-    if isinstance(joint, Revolute):
+    if joint._turning:
         return turn
     assert isinstance(joint, SlidingJoint)
     anchor, own_axis = second.world_to_local(joint.at), Vec2d(*joint.axis).rotated(-first.angle)

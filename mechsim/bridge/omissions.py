@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mechsim.lowering.joints import anchor_points, holds_coordinate
-from mechsim.model import Cam, CustomForce, Gear, Hole, Model, Prismatic, Revolute, Slot
-from mechsim.model.joints import CoordinateJoint
+from mechsim.model import Cam, Gear, Hole, Model, Prismatic, Revolute
+from mechsim.model.anchors import anchor_points
+from mechsim.model.joints import DRIVES, CoordinateJoint
 from mechsim.model.values import GROUND
 
 SIDES = 360  # of the polygon that stands for a hole or a cam
 WIDEST_SWING = math.tau - 0.5  # between limits that rebound; the discs that stand for them need the rest of the turn
+_CARRIED_LAWS = ("spring", "torsion_spring", "torque", "force", "motor")  # those that `to_space` builds
 
 Omission = tuple[str, str, dict[str, Any]]  # the element's key, what becomes of it, and the keys that change
 
@@ -35,15 +36,11 @@ def _coordinate_joint(key: str, joint: CoordinateJoint) -> Iterator[Omission]:
     if joint.limits and joint.law != "newton":
         yield key, "pymunk has only Newton's impact law, which is used instead", {"law": None}
     if isinstance(joint, Revolute) and joint.limits and joint.limits[1] - joint.limits[0] > WIDEST_SWING:
-        if any(restitutions(joint)):
+        if any(joint._restitutions()):
             yield key, "in pymunk, limits nearly a turn apart or more do not rebound", {"restitution": None}
-    elif isinstance(joint, Prismatic | Slot) and holds_coordinate(joint) and joint.bodies[0] != GROUND:
-        drives = dict.fromkeys(("speed", "oscillate", "motion"))
+    elif joint._sliding and joint._holds_coordinate() and joint.bodies[0] != GROUND:
+        drives = dict.fromkeys(DRIVES)
         yield key, "pymunk can drive a sliding joint only if its first body is the ground, so it is free", drives
-
-
-def restitutions(joint: CoordinateJoint) -> tuple[float, float]:
-    return joint.restitution if isinstance(joint.restitution, tuple) else (joint.restitution, joint.restitution)
 
 
 def _joints(model: Model) -> Iterator[Omission]:
@@ -70,19 +67,16 @@ def _joints(model: Model) -> Iterator[Omission]:
 def _omissions(model: Model) -> Iterator[Omission]:
     yield from _joints(model)
     for name, force in model.forces.items():
-        if isinstance(force, CustomForce):
+        if force._in_python:
             yield f"forces.{name}", "a force law of your own is left out", {"": None}
+        elif force._kernel_law not in _CARRIED_LAWS:
+            yield f"forces.{name}", f"pymunk has no force of kind {force.kind!r}, so it is left out", {"": None}
     for name, contact in model.contacts.items():
         if contact.law != "newton":
             yield f"contacts.{name}", "pymunk has only Newton's impact law, which is used instead", {"law": None}
         if contact.compliant:
             yield f"contacts.{name}", "pymunk has no Hertz contact, so the contact is rigid", {"compliant": None}
-    touching = {
-        shape
-        for contact in model.contacts.values()
-        for side in contact.between
-        for shape in model.matching_shapes(side)
-    }
+    touching = model._touching()
     for name, shape in model.shapes.items():
         if name in touching and isinstance(shape, Hole | Cam):
             yield f"shapes.{name}", f"in pymunk the smooth profile is a polygon of {SIDES} sides", {}

@@ -9,26 +9,20 @@ from pymunk import Vec2d
 
 from mechsim.bridge import drives
 from mechsim.bridge.geometry import pieces
-from mechsim.bridge.omissions import restitutions
 from mechsim.bridge.pairs import Pairs, Rule
 from mechsim.bridge.spaces import ForcedSpace, NamedSpace, Rail
 from mechsim.lowering import lower
-from mechsim.lowering.joints import anchor_points, holds_coordinate
 from mechsim.model import (
     Distance,
     Fixed,
-    Force,
     Gear,
     Model,
-    Motor,
     Plane,
     Prismatic,
     Revolute,
     Slot,
-    Spring,
-    Torque,
-    TorsionSpring,
 )
+from mechsim.model.anchors import anchor_points, force_bodies, force_poses
 from mechsim.model.joints import CoordinateJoint
 from mechsim.model.values import GROUND, Quantity, checked
 
@@ -50,7 +44,7 @@ class _Builder:
         self.model, self.size, self.pairs = model, size_of(model), Pairs()
         self.parts: list[pymunk.Body | pymunk.Shape | pymunk.Constraint] = []
         self.actions: list[drives.Action] = []
-        timed = any(isinstance(force, Force | Torque | Motor) for force in model.forces.values()) or any(
+        timed = any(force._kernel_law in ("force", "torque", "motor") for force in model.forces.values()) or any(
             isinstance(joint, CoordinateJoint) and (joint.oscillate or joint.motion) for joint in model.joints.values()
         )
         self.space = ForcedSpace() if timed else NamedSpace()
@@ -64,8 +58,7 @@ class _Builder:
 
     def add_shapes(self) -> None:
         model = self.model
-        # The earliest rule holds, so a contact that names both shapes goes before a wildcard.
-        contacts = sorted(model.contacts.values(), key=lambda contact: sum("*" in side for side in contact.between))
+        contacts = [contact for _, contact in model._contacts_by_rank()]  # in pymunk too the earliest rule holds
         sides = [[model.matching_shapes(side) for side in contact.between] for contact in contacts]
         partners: dict[str, set[str]] = defaultdict(set)
         for contact, members in zip(contacts, sides, strict=True):
@@ -95,26 +88,26 @@ class _Builder:
         striker = pymunk.Circle(second, radius, second.world_to_local(at))
         discs = [pymunk.Circle(first, radius, first.world_to_local(stop)) for stop in stops]
         self.parts += [striker, *discs]
-        for disc, restitution in zip(discs, restitutions(joint), strict=True):
+        for disc, restitution in zip(discs, joint._restitutions(), strict=True):
             self.pairs.add([striker], [disc], Rule(restitution, 0.0))
 
     def _add_revolute(self, joint: Revolute, first: pymunk.Body, second: pymunk.Body) -> None:
         self.parts.append(pymunk.PivotJoint(first, second, joint.at))
-        if joint.limits and any(restitutions(joint)):
+        if joint.limits and any(joint._restitutions()):
             angles = 0.0, joint.limits[0] - _STOP_ANGLE, joint.limits[1] + _STOP_ANGLE
             at, *stops = (joint.at + Vec2d.from_polar(self.size, angle) for angle in angles)
             self._add_stops(joint, at, stops, self.size * math.sin(_STOP_ANGLE / 2))
         elif joint.limits:
             lower_end, upper_end = (limit + second.angle - first.angle for limit in joint.limits)
             self.parts.append(pymunk.RotaryLimitJoint(first, second, lower_end, upper_end))
-        if holds_coordinate(joint):
+        if joint._holds_coordinate():
             self.parts.append(motor := pymunk.SimpleMotor(first, second, -(joint.speed or 0.0)))
             if joint.speed is None:
                 self.actions.append(drives.drive(joint, motor))
 
     def _add_sliding(self, joint: Prismatic | Slot, first: pymunk.Body, second: pymunk.Body) -> None:
         at, axis = Vec2d(*joint.at), Vec2d(*joint.axis)
-        if holds_coordinate(joint):
+        if joint._holds_coordinate():
             carrier = pymunk.Body(body_type=pymunk.Body.KINEMATIC)
             carrier.position, carrier.velocity = at, axis * (joint.speed or 0.0)
             self.parts += [carrier, pymunk.PivotJoint(carrier, second, at)]
@@ -128,7 +121,7 @@ class _Builder:
             name == GROUND or abs(off) <= 1e-12 * self.size for name, off in zip(joint.bodies, offsets, strict=True)
         )
         ends = joint.limits
-        if ends and (any(restitutions(joint)) or not centred):
+        if ends and (any(joint._restitutions()) or not centred):
             radius = self.size / 4
             self._add_stops(joint, at, [at + axis * (ends[0] - 2 * radius), at + axis * (ends[1] + 2 * radius)], radius)
             ends = ends[0] - radius, ends[1] + radius
@@ -159,20 +152,20 @@ class _Builder:
 
     def add_forces(self) -> None:
         for force in self.model.forces.values():
-            if isinstance(force, Force | Torque):
-                self.actions.append(drives.load(force, self.bodies[force.body]))
-                continue
-            joint = self.model.joints[force.joint] if isinstance(force, Motor) else force
-            first, second = (self.bodies[name] for name in joint.bodies)
-            if isinstance(force, Motor) and isinstance(joint, CoordinateJoint):
-                self.actions.append(drives.motor(force, joint, first, second))
-            elif isinstance(force, Spring):
-                anchors = first.world_to_local(force.points[0]), second.world_to_local(force.points[1])
-                length = math.dist(*force.points) if force.length is None else force.length
-                self.parts.append(pymunk.DampedSpring(first, second, *anchors, length, force.stiffness, force.damping))
-            elif isinstance(force, TorsionSpring):
-                angle = second.angle - first.angle if force.angle is None else force.angle
-                self.parts.append(pymunk.DampedRotarySpring(first, second, -angle, force.stiffness, force.damping))
+            first, second = (self.bodies[name] for name in force_bodies(self.model, force))
+            poses = force_poses(self.model, force)
+            law, numbers, points = force._kernel_law, force._parameters(*poses), force._points(*poses)
+            if law in ("force", "torque"):
+                self.actions.append(drives.load(numbers, force._during(), second, points[1]))
+            elif law == "motor":
+                self.actions.append(drives.motor(numbers, self.model.joints[force._joint() or ""], first, second))
+            elif law == "spring":
+                anchors = first.world_to_local(points[0]), second.world_to_local(points[1])
+                spring = numbers["relaxed"], numbers["stiffness"], numbers["damping"]
+                self.parts.append(pymunk.DampedSpring(first, second, *anchors, *spring))
+            elif law == "torsion_spring":
+                spring = -numbers["relaxed"], numbers["stiffness"], numbers["damping"]
+                self.parts.append(pymunk.DampedRotarySpring(first, second, *spring))
 
     def finished(self, step: float | None) -> NamedSpace:
         space = self.space

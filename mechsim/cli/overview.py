@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechsim.cli.text import MOST_ROWS, table
-from mechsim.model import Motor, Revolute
-from mechsim.model.joints import SlidingJoint
 from mechsim.results.digest import bearing_rows, drive_loads, most_struck
 from mechsim.results.result import Result
 from mechsim.wording import counted, quantity
@@ -49,7 +47,7 @@ def _extremes(result: Result, signal: str) -> tuple[float, float]:
 def _sliding(result: Result) -> str:
     rows = []
     for name, joint in result.model.joints.items():
-        if isinstance(joint, SlidingJoint):
+        if joint._sliding:
             low, high = _extremes(result, f"joints.{name}.coordinate")
             speeds = np.array([*_extremes(result, f"joints.{name}.speed"), result.final(f"joints.{name}.speed")])
             speeds[abs(speeds) < _NEGLIGIBLE * np.fmax.reduce(abs(speeds))] = 0.0
@@ -60,14 +58,14 @@ def _sliding(result: Result) -> str:
 def _drives(result: Result) -> str:
     model, ledger, duration = result.model, result.ledger, result.end_time - result.start_time
     drives = [(name, name, f"joints.{name}.drive") for name in model.joints if f"joints.{name}.drive" in ledger]
-    drives += [
-        (name, force.joint, f"forces.{name}.work") for name, force in model.forces.items() if isinstance(force, Motor)
-    ]
+    for name, force in model.forces.items():
+        if (along := force._joint()) and (line := force._entry()) and line.source:
+            drives.append((name, along, f"forces.{name}.{line.name}"))
     loads = {name: (quantity(peak, unit), quantity(rms, unit)) for name, unit, peak, rms in drive_loads(result)}
     rows, largest = [], max(map(abs, ledger.values()), default=0.0)
     for name, joint, entry in sorted(drives, key=lambda drive: -abs(ledger[drive[2]])):
         speed = result.final(f"joints.{joint}.speed")
-        unit = "rad/s" if isinstance(model.joints[joint], Revolute) else "m/s"
+        unit = model.joints[joint]._signals()["speed"]
         turns = f"{speed * 60 / math.tau:.5g} rpm" if unit == "rad/s" else ""
         work = ledger[entry] if abs(ledger[entry]) > _NEGLIGIBLE * largest else 0.0
         load = loads.get(name, ("", "")) if entry.startswith("joints.") else ("", "")

@@ -8,8 +8,9 @@ import mechsim
 from mechsim.cli.streams import notices_told, tell
 from mechsim.errors import RunError
 from mechsim.model import Run
+from mechsim.model.bodies import POSE, VELOCITY
 from mechsim.results.result import Result
-from mechsim.results.state import POSE, VELOCITY, State
+from mechsim.results.state import State
 from mechsim.viz.camera import plan
 
 

@@ -1,13 +1,13 @@
 """What the commands write to standard output and error."""
 
 import json
-import math
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from bearings.streams import for_json
 from mechsim.errors import Notice
 
 
@@ -24,14 +24,6 @@ def notices_told() -> Iterator[None]:
         yield
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def print_json(document: Any) -> None:
     """Strict JSON: what is not finite becomes null."""
-    print(json.dumps(_finite(document), allow_nan=False))
+    print(json.dumps(for_json(document), allow_nan=False))

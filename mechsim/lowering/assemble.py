@@ -14,12 +14,14 @@ from mechsim.lowering.bearing_laws import add_bearings
 from mechsim.lowering.contacts import add_contacts
 from mechsim.lowering.draft import Draft, RuleName
 from mechsim.lowering.forces import add_forces
-from mechsim.lowering.joints import add_joints, anchor_points, holds_coordinate, locked_rows
+from mechsim.lowering.joints import add_joints
 from mechsim.lowering.overlaps import outline_overlaps
 from mechsim.lowering.pieces import radius_about_origin
-from mechsim.lowering.signals import ENERGIES, name_signals
+from mechsim.lowering.signals import name_signals
 from mechsim.lowering.topology import Link, Topology, arrange
-from mechsim.model import CustomForce, Model, Spring
+from mechsim.model import Model
+from mechsim.model.anchors import anchor_points
+from mechsim.model.model import ENERGIES
 from mechsim.model.values import GROUND, Point
 from mechsim.model.writer import require_functions
 
@@ -56,14 +58,14 @@ def _extent(model: Model, anchors: dict[str, tuple[Point, Point]], arms: dict[st
     points = [body.position for body in model.bodies.values()]
     middle = np.mean(points, axis=0)
     points += [point for both in anchors.values() for point in both]
-    points += [point for force in model.forces.values() if isinstance(force, Spring) for point in force.points]
+    points += [point for force in model.forces.values() for point in force._span()]
     distances = np.linalg.norm(np.array(points) - middle, axis=1)
     distances[: len(arms)] += list(arms.values())
     return float(distances.max())
 
 
 def _arms(model: Model) -> dict[str, float]:
-    arms = {name: math.sqrt(inertia / mass) for name in model.bodies for mass, inertia in [model.mass_properties(name)]}
+    arms = {name: model._gyration(name) for name in model.bodies}
     for shape in model.shapes.values():
         if shape.body != GROUND:
             arms[shape.body] = max(arms[shape.body], radius_about_origin(shape))
@@ -123,7 +125,7 @@ def room_for(memory_rows: int, pairs: int, slots: int) -> dict[str, int]:
 
 def _lower(model: Model, until: float) -> Lowered:
     require_functions(model)
-    counts = {name: locked_rows(joint) + holds_coordinate(joint) for name, joint in model.joints.items()}
+    counts = {name: joint._locked_rows() + joint._holds_coordinate() for name, joint in model.joints.items()}
     topology = arrange(
         list(model.bodies), [Link(name, model.joints[name].bodies, n) for name, n in counts.items() if n]
     )
@@ -182,7 +184,7 @@ def _lower(model: Model, until: float) -> Lowered:
     head["joint_pairs"] = head["pair_count"] = len(tables["pairs"])
     head["rubs"], head["driven"] = len(rubbing), tables["joints"]["ledger"].any()
     head["soft"] = tables["rules"]["compliant"].any()
-    head["custom"] = any(isinstance(force, CustomForce) for force in model.forces.values())
+    head["custom"] = any(force._in_python for force in model.forces.values())
     head["skin"] = math.inf if few else np.median(sizes) if len(sizes) else 0.1 * draft.extent
     head["thinnest"], head["trigger"], head["stop_rule"] = meetings.thinnest, -1, -1
     if head["driven"] and meetings.possible:  # a time step sees a jam only once the squeeze outgrows its travel
@@ -192,7 +194,7 @@ def _lower(model: Model, until: float) -> Lowered:
         memory,
         topology.order,
         list(model.joints),
-        [value.rpartition(".")[0] for value, _ in draft.force_signals],
+        [key for key, _ in draft.force_signals],
         draft.shape_names,
         draft.rule_names,
         draft.ledger,

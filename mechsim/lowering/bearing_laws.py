@@ -8,6 +8,7 @@ from mechsim.lowering.draft import Draft
 from mechsim.lowering.forces import add_force
 from mechsim.lowering.joints import add_rub, play_of
 from mechsim.model import Revolute
+from mechsim.model.base_force import Entry
 
 if TYPE_CHECKING:
     from bearings import Law
@@ -23,8 +24,9 @@ def _add_support(draft: Draft, name: str, joint: Revolute, law: "Law", measure: 
     draft.records["joints"][index]["watched"] = True
     add_force(
         draft,
-        (f"{key}.bearing_load", f"{key}.{measure}"),
-        f"{key}.bearing",
+        key,
+        {"bearing_load": "N", measure: "m" if measure == "film" else "N"},
+        Entry("bearing", source=True),
         kind=codes.OUTSIDE_LAW,
         law=law_address(law.function),
         numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *law.numbers]),

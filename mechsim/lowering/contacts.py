@@ -68,7 +68,7 @@ def add_contacts(draft: Draft) -> Meetings:
     index = {name: i for i, name in enumerate(model.shapes)}
     sides: dict[int, list[list[int]]] = {}
     # The first rule that fits a pair wins: explicit ones, then those with one wildcard, each in the model's order.
-    for name, contact in sorted(model.contacts.items(), key=lambda item: sum("*" in side for side in item[1].between)):
+    for name, contact in model._contacts_by_rank():
         members = [[index[shape] for shape in model.matching_shapes(pattern)] for pattern in contact.between]
         if contact.compliant:
             _check_compliant(draft, name, contact, [[shapes[i] for i in side] for side in members])

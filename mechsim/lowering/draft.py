@@ -46,7 +46,7 @@ class Draft:
         self.ledger: list[str] = [""]  # the first entry takes the zero work of whatever has none of its own
         self.passive: list[int] = []
         self.rule_names: list[RuleName] = []
-        self.force_signals: list[tuple[str, str]] = []
+        self.force_signals: list[tuple[str, dict[str, str]]] = []  # the model's key, and the units by name
         self.shape_names: list[str] = []
         self.plays: list[Play] = []
         self.notices: list[str] = []
@@ -75,10 +75,7 @@ class Draft:
         return self.add("rules", **{"joint": -1, "last_event": -1, "guard": True, "law": code, **fields})
 
     def pose(self, body: str) -> tuple[float, float, float]:
-        if body == GROUND:
-            return 0.0, 0.0, 0.0
-        found = self.model.bodies[body]
-        return *found.position, found.angle
+        return self.model._pose(body)
 
     def direction_in(self, body: str, direction: Point) -> Point:
         return rotated(direction, -self.pose(body)[2])

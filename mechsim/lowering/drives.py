@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mechsim.kernel import codes
 from mechsim.lowering.draft import Draft
-from mechsim.model import Motion, Revolute
+from mechsim.model import Motion
 from mechsim.model.joints import CoordinateJoint
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) 
         raise draft.model.error(key, message)
     from mechsim.model.table_faults import motion_fault
 
-    if fault := motion_fault(table, "rad" if isinstance(joint, Revolute) else "m"):
+    if fault := motion_fault(table, joint._signals()["coordinate"]):
         draft.notices.append(f"{key}: {fault}")
     curve = table.curve()
     period = table.times[-1] if table.periodic else 0.0

@@ -14,8 +14,6 @@ from mechsim.model import (
     Gear,
     Hole,
     Joint,
-    Model,
-    Motor,
     Plane,
     Prismatic,
     Revolute,
@@ -23,51 +21,6 @@ from mechsim.model import (
 )
 from mechsim.model.joints import CoordinateJoint, SlidingJoint
 from mechsim.model.values import GROUND, Point
-
-_KINDS = {
-    "revolute": codes.REVOLUTE,
-    "prismatic": codes.PRISMATIC,
-    "slot": codes.SLOT,
-    "fixed": codes.FIXED,
-    "distance": codes.DISTANCE,
-    "gear": codes.GEAR,
-}
-_LOCKS = {"revolute": 2, "prismatic": 2, "slot": 1, "fixed": 2, "distance": 0, "gear": 0}
-
-
-def locked_rows(joint: Joint) -> int:
-    floats = isinstance(joint, Revolute) and joint.support
-    return 0 if floats or (isinstance(joint, CoordinateJoint) and joint.clearance) else _LOCKS[joint.kind]
-
-
-def holds_coordinate(joint: Joint) -> bool:
-    if isinstance(joint, CoordinateJoint):
-        return any(drive is not None for drive in (joint.speed, joint.oscillate, joint.motion))
-    return not (isinstance(joint, Gear) and joint.backlash)
-
-
-def anchor_points(model: Model) -> dict[str, tuple[Point, Point]]:
-    """Each joint's point on its first body and on its second, in the world at the start."""
-    pins: dict[str, list[Point]] = {}
-    for joint in model.joints.values():
-        if isinstance(joint, Revolute):
-            for body in joint.bodies:
-                pins.setdefault(body, []).append(joint.at)
-
-    def centre(body: str, other: str) -> Point:
-        position = model.bodies[other if body == GROUND else body].position
-        return min(pins.get(body, [position]), key=lambda pin: math.dist(pin, position))
-
-    def points(joint: Joint) -> tuple[Point, Point]:
-        first, second = joint.bodies
-        if isinstance(joint, Distance):
-            return joint.points
-        if isinstance(joint, Gear):
-            return joint.centers or (centre(first, second), centre(second, first))
-        at = joint.at or model.bodies[first if second == GROUND else second].position
-        return at, at
-
-    return {name: points(joint) for name, joint in model.joints.items()}
 
 
 def play_of(draft: Draft, name: str, joint: CoordinateJoint, clearance: float) -> Play:
@@ -113,7 +66,7 @@ def _add_limits(draft: Draft, name: str, record: dict[str, Any], joint: Coordina
     else:
         assert joint.limits is not None
         limits, law = joint.limits, joint.law
-    restitutions = joint.restitution if isinstance(joint.restitution, tuple) else (joint.restitution,) * 2
+    restitutions = joint._restitutions()
     index, key = draft.joint_index[name], f"joints.{name}"
     for end, sign, stop, restitution in zip(("lower", "upper"), (1, -1), limits, restitutions, strict=True):
         rule = draft.add_rule(
@@ -156,11 +109,11 @@ def _geometry(draft: Draft, joint: Joint, points: tuple[Point, Point]) -> dict[s
 def add_joints(
     draft: Draft, points: dict[str, tuple[Point, Point]], first_rows: dict[str, int], rows: int, until: float
 ) -> None:
-    motored = {force.joint for force in draft.model.forces.values() if isinstance(force, Motor)}
+    motored = {force._joint() for force in draft.model.forces.values()}
     for index, (name, joint) in enumerate(draft.model.joints.items()):
-        locks, held = locked_rows(joint), holds_coordinate(joint)
+        locks, held = joint._locked_rows(), joint._holds_coordinate()
         record = {
-            "kind": _KINDS[joint.kind],
+            "kind": getattr(codes, joint.kind.upper()),
             "lock0": first_rows[name] if locks > 0 else -1,
             "lock1": first_rows[name] + 1 if locks > 1 else -1,
             "free": first_rows[name] + locks if held else rows + index,

@@ -1,49 +1,30 @@
 """The names and units of the signals, in the order in which `mechsim.kernel.signals` writes them."""
 
 from mechsim.lowering.draft import Draft
+from mechsim.model.model import ENERGIES
 from mechsim.model.values import GROUND
 
-BODY_SIGNALS = {
-    "x": "m",
-    "y": "m",
-    "angle": "rad",
-    "vx": "m/s",
-    "vy": "m/s",
-    "angular_velocity": "rad/s",
-    "ax": "m/s²",
-    "ay": "m/s²",
-    "angular_acceleration": "rad/s²",
-}
-ENERGIES = ("kinetic", "gravitational", "spring")
+_UNNAMED = ("", "")  # a place that the kernel writes, and nobody reads
+
+
+def _under(key: str, signals: dict[str, str]) -> list[tuple[str, str]]:
+    return [(f"{key}.{name}", unit) for name, unit in signals.items()]
 
 
 def name_signals(draft: Draft) -> dict[str, tuple[int, str]]:
     """Each signal's place among the kernel's, and its unit."""
-    model = draft.model
-    turning = [joint.kind in ("revolute", "fixed", "gear") for joint in model.joints.values()]
-    found = [
-        (f"bodies.{body}.{name}", unit)
-        for body in draft.body_index
-        if body != GROUND
-        for name, unit in BODY_SIGNALS.items()
-    ]
-    for joint, turns in zip(model.joints, turning, strict=True):
-        units = {"fx": "N", "fy": "N", "moment": "N m", "coordinate": "rad" if turns else "m"}
-        found += [
-            (f"joints.{joint}.{name}", unit) for name, unit in (*units.items(), ("speed", units["coordinate"] + "/s"))
-        ]
-        drive = f"joints.{joint}.drive"
-        found.append(
-            (drive if draft.records["joints"][draft.joint_index[joint]].get("ledger") else "", "N m" if turns else "N")
-        )
-    along = {pair["rule"] for pair in draft.records["pairs"] if turning[pair["first"]]}
+    model, found = draft.model, []
+    for body in draft.body_index:
+        found += _under(f"bodies.{body}", model.bodies[body]._signals()) if body != GROUND else []
+    for (name, joint), record in zip(model.joints.items(), draft.records["joints"], strict=True):
+        *others, drive = _under(f"joints.{name}", joint._signals())
+        found += [*others, drive if record.get("ledger") else _UNNAMED]
+    joints = list(model.joints.values())
+    along = {pair["rule"]: joints[pair["first"]]._signals()["drive"] for pair in draft.records["pairs"]}
     for index, rule in enumerate(draft.rule_names):
-        found += [(name, "N m" if index in along else "N") for name in (rule.normal_signal, rule.friction_signal)]
-    forces = list(model.forces.values())
-    for index, (value, measure) in enumerate(draft.force_signals):
-        kind, joint_index = forces[index].kind if index < len(forces) else "", draft.records["forces"][index]["joint"]
-        torque = kind in ("torque", "torsion-spring") or (kind == "motor" and turning[joint_index])
-        found += [(value, "N m" if torque else "N"), (measure, "m" if measure.endswith("film") else "N")]
-    found += [(f"energy.{name}", "J") for name in ENERGIES]
+        found += [(name, along.get(index, "N")) for name in (rule.normal_signal, rule.friction_signal)]
+    for key, signals in draft.force_signals:
+        found += _under(key, signals) + [_UNNAMED] * (2 - len(signals))
+    found += _under("energy", dict.fromkeys(ENERGIES, "J"))
     found += [(entry and f"work.{entry}", "J") for entry in draft.ledger]
     return {name: (index, unit) for index, (name, unit) in enumerate(found) if name}

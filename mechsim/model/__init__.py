@@ -1,4 +1,7 @@
-"""What users write: bodies, shapes, joints, forces and contacts, in Python or in a model file."""
+"""What users write: bodies, shapes, joints, forces and contacts, in Python or in a model file.
+
+The names here are kept for programs that import them. A new kind needs only its line in `mechsim/__init__.pyi`.
+"""
 
 from mechsim.model.bodies import Body, Material
 from mechsim.model.contacts import Contact

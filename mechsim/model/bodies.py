@@ -10,6 +10,11 @@ from pydantic import Field
 from mechsim.model.element import Element, Table
 from mechsim.model.values import Angle, Point, Position, Quantity, vector
 
+# A body's signals, with their units, in the order of a state.
+POSE = {"x": "m", "y": "m", "angle": "rad"}
+VELOCITY = {"vx": "m/s", "vy": "m/s", "angular_velocity": "rad/s"}
+ACCELERATION = {"ax": "m/s²", "ay": "m/s²", "angular_acceleration": "rad/s²"}
+
 
 class Body(Element):
     """A rigid body. Its frame has its origin at the centre of mass."""
@@ -26,6 +31,9 @@ class Body(Element):
         default=(0.0, 0.0), description="The velocity of the centre of mass at the start."
     )
     angular_velocity: Annotated[float, Quantity("rad/s")] = Field(default=0.0, description="The spin at the start.")
+
+    def _signals(self) -> dict[str, str]:
+        return POSE | VELOCITY | ACCELERATION
 
 
 class Material(Element):

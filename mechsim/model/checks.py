@@ -9,13 +9,13 @@ from typing import Any, get_args
 from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown, suggestion
 from mechsim.model.bodies import Body, Material, built_in_materials
 from mechsim.model.contacts import Contact
-from mechsim.model.element import Element, Part, Table
-from mechsim.model.forces import AnyForce, Motor
+from mechsim.model.element import Element, OnJoint, Part, Table
+from mechsim.model.forces import AnyForce
 from mechsim.model.joints import CoordinateJoint, Gear, Joint, Revolute
 from mechsim.model.limits import MAX_ALL_POINTS, MAX_BODIES, MAX_COPIED_POINTS, MAX_ELEMENTS, MAX_NAME_COMPARISONS
 from mechsim.model.mass import mass_from_shapes
 from mechsim.model.pairing import NameIndex, pairing_problems
-from mechsim.model.shapes import Box, Cam, Polygon, Segment, Shape
+from mechsim.model.shapes import Shape
 from mechsim.model.values import GROUND, Text, is_list, problems_of
 
 TABLES = {
@@ -35,15 +35,9 @@ def _keys(entry: object) -> Mapping[str, Any]:
     return vars(entry) if isinstance(entry, Element) else entry if isinstance(entry, Mapping) else {}
 
 
-def _points_of(shape: Shape) -> int:
-    if isinstance(shape, Polygon | Cam):
-        return len(shape.points if isinstance(shape, Cam) else shape.vertices)
-    return 4 if isinstance(shape, Box) else 2 if isinstance(shape, Segment) else 1
-
-
 def _oversize(shapes: Mapping[str, Shape]) -> Problem | None:
     """A few lines of copies can ask for gigabytes."""
-    points = {name: _points_of(shape) for name, shape in shapes.items()}
+    points = {name: shape._point_count() for name, shape in shapes.items()}
     added = {name: points[name] * (shape.copies - 1) for name, shape in shapes.items() if shape.copies > 1}
     if (total := sum(added.values())) > MAX_COPIED_POINTS:
         worst, fitting = max(added, key=added.__getitem__), 1 + MAX_COPIED_POINTS // sum(map(points.__getitem__, added))
@@ -139,12 +133,12 @@ class Assembly:
     def _joint_problems(self) -> Iterator[Problem]:
         joints = self.tables["joints"]
         for name, force in self.tables["forces"].items():
-            if isinstance(force, Motor) and (joint := joints.get(force.joint)):
+            if (along := force._joint()) and (joint := joints.get(along)):
                 if isinstance(joint, CoordinateJoint):
-                    wrong = force._wrong_units(turning=isinstance(joint, Revolute))
+                    wrong = force._wrong_units(joint._turning) if isinstance(force, OnJoint) else ()
                     yield from (problem.under("forces", name) for problem in wrong)
                 else:
-                    message = f"{shown(force.joint)} is a {joint.kind} joint; name a revolute, prismatic or slot joint"
+                    message = f"{shown(along)} is a {joint.kind} joint; name a revolute, prismatic or slot joint"
                     yield Problem(message, f"forces.{name}.joint")
         if len(joints) < len(self._entries["joints"]):
             return  # a joint that failed to build may be a wheel's pin

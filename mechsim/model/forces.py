@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
-from mechsim.model.element import Element, OnJoint
+from mechsim.model.base_force import DAMPING, BaseForce, Entry, Symmetries
+from mechsim.model.element import OnJoint
 from mechsim.model.values import (
     GROUND,
     Angle,
@@ -17,11 +19,14 @@ from mechsim.model.values import (
     Many,
     Name,
     Point,
+    Pose,
     Position,
     Quantity,
     TwoPoints,
     vector,
 )
+
+_NO_LENGTH = 1e-6  # of the model's size
 
 
 def _in_order(during: Point) -> Point:
@@ -40,8 +45,12 @@ During = Annotated[Point, Many(Quantity("s"), "[from, to]"), AfterValidator(_in_
 MovingBody = Annotated[Name, AfterValidator(_can_move)]
 
 
-class Spring(Element):
+class Spring(BaseForce):
     """A linear spring and damper between two points."""
+
+    _kernel_law = "spring"
+    _symmetries = Symmetries(turn_about_anchor=True, spin=True)
+    _symbol = "zigzag"
 
     kind: Literal["spring"] = Field(default="spring", description="The kind of force.")
     bodies: Bodies = Field(description="The bodies at its ends; either may be `ground`.")
@@ -59,9 +68,37 @@ class Spring(Element):
             raise ValueError(f"a spring of {length:g} m with both ends at one point has no direction; move one end")
         return length
 
+    def _bodies(self) -> tuple[str, str]:
+        return self.bodies
 
-class TorsionSpring(Element):
+    def _points(self, first: Pose, second: Pose) -> tuple[Point, Point]:
+        return self.points
+
+    def _span(self) -> tuple[Point, ...]:
+        return self.points
+
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        relaxed = math.dist(*self.points) if self.length is None else self.length
+        return {"relaxed": relaxed, "stiffness": self.stiffness, "damping": self.damping}
+
+    def _entry(self) -> Entry | None:
+        return DAMPING if self.damping else None
+
+    def _notice(self, first: Pose, second: Pose, size: float) -> str | None:
+        if self.damping and self._parameters(first, second)["relaxed"] <= _NO_LENGTH * size:
+            return (
+                "a spring of zero length damps only motion towards and away from its anchor, not motion round it, "
+                "so it does not damp a whirl. For a mount, use two long springs at right angles."
+            )
+        return None
+
+
+class TorsionSpring(BaseForce):
     """A spring and damper on the angle between two bodies."""
+
+    _kernel_law = "torsion_spring"
+    _symmetries = Symmetries(slide=True)
+    _symbol = "spiral"
 
     kind: Literal["torsion-spring"] = Field(default="torsion-spring", description="The kind of force.")
     bodies: Bodies = Field(description="The bodies at its ends; either may be `ground`.")
@@ -73,18 +110,52 @@ class TorsionSpring(Element):
         default=0.0, description="Torque for each unit of twisting speed."
     )
 
+    def _bodies(self) -> tuple[str, str]:
+        return self.bodies
 
-class Torque(Element):
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        relaxed = second[2] - first[2] if self.angle is None else self.angle
+        return {"relaxed": relaxed, "stiffness": self.stiffness, "damping": self.damping}
+
+    def _entry(self) -> Entry | None:
+        return DAMPING if self.damping else None
+
+    def _signals(self, turning: bool) -> dict[str, str]:
+        return {"value": "N m"}
+
+
+class Torque(BaseForce):
     """A constant torque on a body."""
+
+    _kernel_law = "torque"
+    _symmetries = Symmetries(slide=True, turn=True, spin=True)
 
     kind: Literal["torque"] = Field(default="torque", description="The kind of force.")
     body: MovingBody = Field(description="The body that it turns.")
     value: Annotated[float, Quantity("N*m")] = Field(description="The torque, counter-clockwise.")
     during: During | None = Field(default=None, description="When it acts. Left out, always.")
 
+    def _bodies(self) -> tuple[str, str]:
+        return GROUND, self.body
 
-class Force(Element):
+    def _points(self, first: Pose, second: Pose) -> tuple[Point, Point]:
+        return second[:2], second[:2]
+
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        return {"torque": self.value}
+
+    def _during(self) -> tuple[float, float] | None:
+        return self.during
+
+    def _signals(self, turning: bool) -> dict[str, str]:
+        return {"value": "N m"}
+
+
+class Force(BaseForce):
     """A force of constant size and direction on a body."""
+
+    _kernel_law = "force"
+    _symmetries = Symmetries(slide=True, spin=True)
 
     kind: Literal["force"] = Field(default="force", description="The kind of force.")
     body: MovingBody = Field(description="The body that it pushes.")
@@ -92,14 +163,29 @@ class Force(Element):
     at: Position | None = Field(default=None, description="Where it acts. Left out, the centre of mass.")
     during: During | None = Field(default=None, description="When it acts. Left out, always.")
 
+    def _bodies(self) -> tuple[str, str]:
+        return GROUND, self.body
 
-class Motor(OnJoint):
+    def _points(self, first: Pose, second: Pose) -> tuple[Point, Point]:
+        at = self.at or second[:2]
+        return at, at
+
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        return {"fx": self.value[0], "fy": self.value[1]}
+
+    def _during(self) -> tuple[float, float] | None:
+        return self.during
+
+
+class Motor(OnJoint, BaseForce):
     """A motor on a joint: torque = sign(no_load_speed) × stall_torque × (1 − speed / no_load_speed).
 
     It acts on the joint's second body, and back on the first.
     """
 
     _joint_keys = ("stall_torque", "no_load_speed")
+    _kernel_law = "motor"
+    _symmetries = Symmetries(slide=True, turn=True, spin=True)
 
     kind: Literal["motor"] = Field(default="motor", description="The kind of force.")
     joint: Name = Field(description="The revolute, prismatic or slot joint that it drives.")
@@ -110,14 +196,37 @@ class Motor(OnJoint):
         description="The speed at which the torque is zero. Its sign is the direction of drive."
     )
 
+    def _bodies(self) -> None:
+        return None
 
-class CustomForce(Element):
+    def _joint(self) -> str:
+        return self.joint
+
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        torque = math.copysign(self.stall_torque, self.no_load_speed)
+        return {"torque": torque, "damping": self.stall_torque / abs(self.no_load_speed)}
+
+    def _signals(self, turning: bool) -> dict[str, str]:
+        return {"value": "N m" if turning else "N"}
+
+
+class CustomForce(BaseForce):
     """A force law of your own between two bodies. It holds a function, so it is built in Python only."""
+
+    _kernel_law = "outside_law"
+    _in_python = True
 
     kind: Literal["custom"] = Field(default="custom", description="The kind of force.")
     bodies: Bodies = Field(description="The bodies that it acts between; either may be `ground`.")
     law: Annotated[AnyFunction, Function()] = Field(description="The function that gives the force.")
     points: TwoPoints | None = Field(default=None, description="Where it acts. Left out, the centres of mass.")
 
+    def _bodies(self) -> tuple[str, str]:
+        return self.bodies
 
+    def _points(self, first: Pose, second: Pose) -> tuple[Point, Point]:
+        return self.points or super()._points(first, second)
+
+
+# Every kind that a model may hold, in the order of the reference page.
 AnyForce = Spring | TorsionSpring | Torque | Force | Motor | CustomForce

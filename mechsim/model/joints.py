@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Any, ClassVar, Literal, cast
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -32,7 +32,7 @@ from mechsim.model.values import (
     UnitVector,
 )
 
-_DRIVES = ("speed", "oscillate", "motion")
+DRIVES = ("speed", "oscillate", "motion")
 _LIMITS = "The ends of the coordinate's range, which includes 0."
 _SPEED = "A drive at a constant rate."
 
@@ -40,7 +40,31 @@ _SPEED = "A drive at a constant rate."
 class BaseJoint(Element):
     """Every joint has this key."""
 
+    _turning: ClassVar[bool] = False  # whether its coordinate is an angle, not a length
+    _sliding: ClassVar[bool] = False  # whether it is a travel along an axis
+    _keeps_angle: ClassVar[bool] = False  # between its bodies
+    _locks: ClassVar[int] = 0  # the freedoms that it takes away, besides its coordinate
+
     bodies: Bodies = Field(description="The two bodies that are joined; either may be `ground`.")
+
+    def _locked_rows(self) -> int:
+        return self._locks
+
+    def _holds_coordinate(self) -> bool:
+        return True
+
+    def _is_free(self) -> bool:
+        """Whether it acts alike at every value of its coordinate."""
+        return False
+
+    def _spin_ratio(self) -> float | None:
+        """How far the second body must spin with the first, for the joint to act as before. None if it need not."""
+        return 1.0 if self._keeps_angle else None
+
+    def _signals(self) -> dict[str, str]:
+        """Their units by name, in the kernel's order. Only a driven joint reports `drive`."""
+        place, load = ("rad", "N m") if self._turning else ("m", "N")
+        return {"fx": "N", "fy": "N", "moment": "N m", "coordinate": place, "speed": f"{place}/s", "drive": load}
 
 
 class CoordinateJoint(BaseJoint):
@@ -83,10 +107,10 @@ class CoordinateJoint(BaseJoint):
     @field_validator("oscillate", "motion")
     @classmethod
     def _is_the_only_drive(cls, drive: object, info: ValidationInfo) -> object:
-        for other in _DRIVES:
+        for other in DRIVES:
             if info.data.get(other) is not None:
-                raise ValueError(f"the joint is already driven by {other}; keep one of {', '.join(_DRIVES)}")
-        if isinstance(drive, OnJoint) and (problems := list(drive._wrong_units(turning=issubclass(cls, Revolute)))):
+                raise ValueError(f"the joint is already driven by {other}; keep one of {', '.join(DRIVES)}")
+        if isinstance(drive, OnJoint) and (problems := list(drive._wrong_units(turning=cls._turning))):
             raise ModelError(problems)
         return drive
 
@@ -96,9 +120,25 @@ class CoordinateJoint(BaseJoint):
         restitution = info.data.get("restitution")
         return value if value is not None else restitution if isinstance(restitution, float) else 0.0
 
+    def _locked_rows(self) -> int:
+        return 0 if self.clearance else self._locks
+
+    def _holds_coordinate(self) -> bool:
+        return any(getattr(self, drive) is not None for drive in DRIVES)
+
+    def _is_free(self) -> bool:
+        return not (self.limits or self.oscillate or self.motion)
+
+    def _restitutions(self) -> tuple[float, float]:
+        """At the lower limit and at the upper."""
+        return self.restitution if isinstance(self.restitution, tuple) else (self.restitution, self.restitution)
+
 
 class Revolute(CoordinateJoint):
     """A pin. Its coordinate is the rotation of the second body relative to the first."""
+
+    _turning = True
+    _locks = 2
 
     kind: Literal["revolute"] = Field(default="revolute", description="The kind of joint.")
     limits: Annotated[Point, Many(Quantity("rad"), "[lower, upper]")] | None = Field(default=None, description=_LIMITS)
@@ -148,9 +188,17 @@ class Revolute(CoordinateJoint):
             )
         return radius
 
+    def _locked_rows(self) -> int:
+        return 0 if self.support else super()._locked_rows()
+
+    def _spin_ratio(self) -> float | None:
+        return None if self._is_free() else 1.0
+
 
 class SlidingJoint(CoordinateJoint):
     """A prismatic or slot joint's coordinate is the travel along its axis."""
+
+    _sliding = True
 
     axis: UnitVector = Field(description="The direction of travel, fixed in the first body.")
     limits: Annotated[Point, Many(Quantity("m"), "[lower, upper]")] | None = Field(default=None, description=_LIMITS)
@@ -159,6 +207,9 @@ class SlidingJoint(CoordinateJoint):
 
 class Prismatic(SlidingJoint):
     """The second body slides along the axis and does not turn relative to the first."""
+
+    _keeps_angle = True
+    _locks = 2
 
     kind: Literal["prismatic"] = Field(default="prismatic", description="The kind of joint.")
     length: Length | None = Field(
@@ -172,11 +223,17 @@ class Prismatic(SlidingJoint):
 class Slot(SlidingJoint):
     """The second body's point `at` slides along the axis, and the body is free to turn."""
 
+    _locks = 1
+
     kind: Literal["slot"] = Field(default="slot", description="The kind of joint.")
 
 
 class Fixed(BaseJoint):
     """A weld: the bodies move as one."""
+
+    _turning = True
+    _keeps_angle = True
+    _locks = 2
 
     kind: Literal["fixed"] = Field(default="fixed", description="The kind of joint.")
     at: Position | None = Field(default=None, description="Where the reaction is taken.")
@@ -199,6 +256,8 @@ class Distance(BaseJoint):
 class Gear(BaseJoint):
     """Two wheels in mesh."""
 
+    _turning = True
+
     kind: Literal["gear"] = Field(default="gear", description="The kind of joint.")
     ratio: Annotated[float, Quantity(nonzero=True)] = Field(
         description="The second wheel's speed over the first's; negative for an external mesh."
@@ -208,6 +267,15 @@ class Gear(BaseJoint):
         default=0.0, description="The total free turn of the second wheel, centred at the start."
     )
     restitution: Restitution = Field(default=0.0, description="The restitution when teeth meet across the backlash.")
+
+    def _holds_coordinate(self) -> bool:
+        return not self.backlash
+
+    def _spin_ratio(self) -> float:
+        return self.ratio
+
+    def _restitutions(self) -> tuple[float, float]:
+        return self.restitution, self.restitution
 
 
 Joint = Revolute | Prismatic | Slot | Fixed | Distance | Gear

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,10 +22,11 @@ from mechsim.model.pairing import NameIndex
 from mechsim.model.run import Run
 from mechsim.model.shapes import Shape
 from mechsim.model.source import Source
-from mechsim.model.values import Count, Point, Text, checked, vector
+from mechsim.model.values import GROUND, Count, Point, Pose, Text, checked, vector
 from mechsim.model.writer import to_toml
 
 FORMAT = 1
+ENERGIES = ("kinetic", "gravitational", "spring")  # the signals `energy.*`, in J, which sum to the stored energy
 
 
 class Model(Element):
@@ -81,6 +83,28 @@ class Model(Element):
     def matching_shapes(self, pattern: str) -> list[str]:
         """The names of the shapes that fit a pattern, in the model's order. `*` stands for any text."""
         return list(self._shape_index.find(checked("pattern", pattern, Text())))
+
+    def _pose(self, body: str) -> Pose:
+        """At the start. The ground has one too."""
+        return (0.0, 0.0, 0.0) if body == GROUND else (*self.bodies[body].position, self.bodies[body].angle)
+
+    def _gyration(self, body: str) -> float:
+        """The radius of gyration, which weighs a body's turning against its moving."""
+        mass, inertia = self.mass_properties(body)
+        return math.sqrt(inertia / mass)
+
+    def _sides(self, contact: Contact) -> list[list[Shape]]:
+        """The shapes on each of its two sides."""
+        return [[self.shapes[name] for name in self.matching_shapes(pattern)] for pattern in contact.between]
+
+    def _touching(self) -> set[str]:
+        """The names of the shapes that some contact takes in."""
+        patterns = {pattern for contact in self.contacts.values() for pattern in contact.between}
+        return {name for pattern in patterns for name in self.matching_shapes(pattern)}
+
+    def _contacts_by_rank(self) -> list[tuple[str, Contact]]:
+        """Where several pair the same shapes the first of these holds, so those with fewer wildcards lead."""
+        return sorted(self.contacts.items(), key=lambda item: sum("*" in side for side in item[1].between))
 
     def updated(self, changes: Changes) -> Model:
         """A checked copy with some keys changed, each named by its dotted path.

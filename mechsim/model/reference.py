@@ -29,7 +29,7 @@ _OPENING = """\
 A model is a TOML file. In Python each table is a class with the same keys, and a mistake raises `ModelError`.
 
 ```python
-from mechsim.model import Body, Circle, Contact, Model, Plane, Run, read_model
+from mechsim import Body, Circle, Contact, Model, Plane, Run, load
 
 model = Model(
     gravity=[0, -9.81],
@@ -42,7 +42,7 @@ model = Model(
     contacts={"hit": Contact(between=["ball", "floor"], restitution=0.8)},
 )
 model.updated({"contacts.hit.restitution": 0.5}).save("ball.toml")
-assert read_model("ball.toml").contacts["hit"].restitution == 0.5
+assert load("ball.toml").contacts["hit"].restitution == 0.5
 ```
 
 Bare numbers are SI and radians. Any quantity may be a string with a unit: `"180 rpm"`, `"100mm"`, `"50 µm"`.

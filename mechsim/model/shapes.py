@@ -45,6 +45,14 @@ class BaseShape(Element):
     )
     material: Name | None = Field(default=None, description="The material, for Hertz contact and for density.")
 
+    def _point_count(self) -> int:
+        """The circles and corners of one copy."""
+        return 1
+
+    def _symmetry(self) -> tuple[Point, int] | None:
+        """A point about which one copy looks the same several times in a turn, and how many: 0 if it always does."""
+        return None
+
 
 class Solid(BaseShape):
     """Every shape but a plane can give its body mass."""
@@ -83,6 +91,9 @@ class Circle(Solid):
     def _area_moments(self) -> Moments:
         return _disc(self.center, self.radius)
 
+    def _symmetry(self) -> tuple[Point, int]:
+        return self.center, 0
+
 
 class Hole(Solid):
     """A bore that holds other shapes inside it. Its mass is taken away from the body's."""
@@ -93,6 +104,9 @@ class Hole(Solid):
 
     def _area_moments(self) -> Moments:
         return _disc(self.center, self.radius).scaled(-1)
+
+    def _symmetry(self) -> tuple[Point, int]:
+        return self.center, 0
 
 
 class Plane(BaseShape):
@@ -125,6 +139,9 @@ class Segment(Solid):
         polar += ends * (radius**2 / 2 + length**2 / 4 + 4 * length * radius / (3 * math.pi))
         return centred_at(((self.start[0] + self.end[0]) / 2, (self.start[1] + self.end[1]) / 2), bar + ends, polar)
 
+    def _point_count(self) -> int:
+        return 2
+
 
 class Box(Solid):
     """A rectangle along the axes of its body."""
@@ -143,6 +160,12 @@ class Box(Solid):
         width, height = self.size
         return centred_at(self.center, width * height, width * height * (width**2 + height**2) / 12)
 
+    def _point_count(self) -> int:
+        return 4
+
+    def _symmetry(self) -> tuple[Point, int]:
+        return self.center, 2
+
 
 class Polygon(Solid):
     """A polygon, which may be concave but may not cross itself."""
@@ -157,6 +180,9 @@ class Polygon(Solid):
 
     def _area_moments(self) -> Moments:
         return outlines.polygon_moments(self.vertices)
+
+    def _point_count(self) -> int:
+        return len(self.vertices)
 
 
 class Cam(Solid):
@@ -221,6 +247,9 @@ class Cam(Solid):
 
     def _area_moments(self) -> Moments:
         return outlines.spline_moments(self.spline())
+
+    def _point_count(self) -> int:
+        return len(self.points)
 
 
 Shape = Circle | Hole | Plane | Segment | Box | Polygon | Cam

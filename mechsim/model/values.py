@@ -17,6 +17,7 @@ from mechsim.model.limits import LARGEST, MAX_NAME_LENGTH, SMALLEST
 Point = tuple[float, float]
 LAWS = ("newton", "routh-newton", "routh-poisson", "routh-stronge")
 GROUND = "ground"
+Pose = tuple[float, float, float]  # x, y and angle
 
 
 class Rule:

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.model.joints import SlidingJoint
+from mechsim.model.bodies import POSE, VELOCITY
 from mechsim.results.digest import drive_loads, most_struck
 from mechsim.results.result import Result
-from mechsim.results.state import POSE, VELOCITY
 
 AGREEMENT = 1e-3  # of a position's range, and of a figure
 # An impact a moment later changes a speed at one sample, so speeds and forces must differ by more, and for a while.
@@ -51,7 +50,7 @@ def _figures(result: Result, sampled: bool) -> dict[str, float]:
         for name, _, peak, rms in drive_loads(result):
             figures |= {f"joints.{name}.drive.peak": peak, f"joints.{name}.drive.rms": rms}
         for name, joint in result.model.joints.items():
-            if isinstance(joint, SlidingJoint) and f"joints.{name}.coordinate" in result:
+            if joint._sliding and f"joints.{name}.coordinate" in result:
                 figures[f"joints.{name}.stroke"] = float(np.ptp(result[f"joints.{name}.coordinate"]))
     return figures
 
@@ -72,7 +71,7 @@ class Yardstick:
         }
         # Turning and moving are weighed against each other, so that a part which stands still has a scale too.
         masses = [model.mass_properties(body) for body in model.bodies]
-        arm = max(math.sqrt(inertia / mass) for mass, inertia in masses)
+        arm = max(map(model._gyration, model.bodies))
         duration = max(run.end_time - run.start_time for run in runs) or 1.0
         largest = dict.fromkeys(("m", "rad", "m/s", "rad/s", "N", "N m", "J"), 0.0)
         for name, unit in units.items():

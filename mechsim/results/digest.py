@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechsim.model import Gear, Model, Revolute
+from mechsim.model import Model
 from mechsim.results.export import event_blocks
 from mechsim.results.result import Result
 
@@ -23,8 +23,8 @@ class Struck(NamedTuple):
 
 def impulse_unit(model: Model, name: str) -> str:
     """A stop on a turning joint takes an angular impulse."""
-    turning = name not in model.contacts and isinstance(model.joints.get(name.rpartition(":")[0]), Revolute | Gear)
-    return "N m s" if turning else "N s"
+    joint = None if name in model.contacts else model.joints.get(name.rpartition(":")[0])
+    return "N m s" if joint and joint._turning else "N s"
 
 
 def most_struck(result: Result, most: int) -> tuple[list[Struck], int]:

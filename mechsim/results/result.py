@@ -13,13 +13,15 @@ from mechsim.errors import ModelError, shown, suggestion
 from mechsim.files import Destination
 from mechsim.guesses import explain
 from mechsim.model import Model
+from mechsim.model.bodies import POSE, VELOCITY
+from mechsim.model.model import ENERGIES
 from mechsim.model.values import names_in
 from mechsim.results.duties import verdict_data, verdicts
 from mechsim.results.events import KINDS, event_table, joint_table, point_table
 from mechsim.results.export import series_frame, write_events, write_series
 from mechsim.results.recording import Recording
 from mechsim.results.saving import save_result
-from mechsim.results.state import POSE, VELOCITY, EndState, State
+from mechsim.results.state import EndState, State
 
 if TYPE_CHECKING:
     from bearings import Verdict
@@ -191,7 +193,7 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The state, forces and energy balance at the end: what `mechsim run --json` prints."""
         model, final, state, ledger = self._model, self.final, self.state, self.ledger
-        stored = sum(final(f"energy.{kind}") for kind in ("kinetic", "gravitational", "spring"))
+        stored = sum(final(f"energy.{kind}") for kind in ENERGIES)
         change = stored - self._recording.start_energy
         motions = zip(state.bodies, state.positions.tolist(), state.velocities.tolist(), strict=True)
         summary: dict[str, Any] = {
@@ -251,3 +253,8 @@ class Result:
     def __repr__(self) -> str:
         impacts = sum(self.impact_counts.values())
         return f"<Result {self._model.name!r}: {self.start_time:g} to {self.end_time:g} s, {impacts:,} impacts>"
+
+
+def state_of(start: State | Result | None) -> State | None:
+    """A run may start from a state, or from the end of an earlier run."""
+    return start.state if isinstance(start, Result) else start

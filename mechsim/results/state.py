@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-POSE, VELOCITY = ("x", "y", "angle"), ("vx", "vy", "angular_velocity")  # a body's signals, in a state's order
 PULSE_FIELDS = ("stiffness", "damping", "mass", "speed", "since", "peak", "leaves_at", "offset")
 
 

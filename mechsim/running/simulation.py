@@ -16,7 +16,7 @@ from mechsim.model import Model, Run
 from mechsim.model.element import given
 from mechsim.results.duties import bearing_notices, duties_of
 from mechsim.results.recording import Recording
-from mechsim.results.result import Result
+from mechsim.results.result import Result, state_of
 from mechsim.results.state import State
 from mechsim.running import messages
 from mechsim.running.audit import audit
@@ -184,7 +184,7 @@ def simulate(
 
     Bad input raises ModelError. A jam raises RunError and Ctrl-C raises Interrupted, each with the `result` so far.
     """
-    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start, stop_after)
+    simulation = Simulation(model, settings, state_of(start), stop_after)
     with contextlib.closing(Progress("simulating")) as bar:
         if progress is True:
             simulation.crossings.announce = bar.explain

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mechsim.errors import Interrupted, ModelError, shown
 from mechsim.results.differences import AGREEMENT, Moved, Yardstick
-from mechsim.results.result import Result
+from mechsim.results.result import Result, state_of
 from mechsim.results.state import EndState, State
 from mechsim.running.continuing import carried_by
 from mechsim.running.progress import Progress
@@ -159,7 +159,7 @@ def verify(
         f"the run began from another state, at {result.start_time:g} s, which it does not hold; "
         "give verify the same start, or --verify to the command that continues the run"
     )
-    state = start.state if isinstance(start, Result) else start
+    state = state_of(start)
     if getattr(state, "time", 0.0) != result.start_time:
         raise elsewhere
     repeats, finer = _Repeats(result, state, stop_after, progress), _finer(result)

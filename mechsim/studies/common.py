@@ -12,9 +12,11 @@ from mechsim.errors import ModelError, Notice, shown
 from mechsim.files import Destination
 from mechsim.loading import load
 from mechsim.model import Model
+from mechsim.model.bodies import POSE, VELOCITY
+from mechsim.model.joints import DRIVES
 from mechsim.model.values import Count, Quantity, checked
 from mechsim.results.export import write_csv
-from mechsim.results.result import Result
+from mechsim.results.result import Result, state_of
 from mechsim.running.simulation import Simulation
 from mechsim.studies.halting import heeding
 
@@ -62,7 +64,7 @@ def unsampled(model: Model, **settings: Any) -> Model:
 def run_quietly(model: Model, **settings: Any) -> Result:
     """Notices stay in the result, for the study to pass on. Filtering warnings is unsafe in threads."""
     start, stop_after = settings.pop("start", None), settings.pop("stop_after", None)
-    simulation = Simulation(model, settings, start.state if isinstance(start, Result) else start, stop_after)
+    simulation = Simulation(model, settings, state_of(start), stop_after)
     with heeding(simulation) as heed:
         result, error = simulation.finish(heed)
     if error is not None:
@@ -106,13 +108,13 @@ def hard_impacts(result: Result, name: str | None) -> NDArray[Any]:
 def liveliest(result: Result) -> tuple[str, str]:
     """The position and velocity that vary the most, if possible of something that is not driven and does not drift."""
     model, candidates = result.model, {}
-    drives = {n for n, j in model.joints.items() if any(getattr(j, k, None) for k in ("speed", "oscillate", "motion"))}
+    drives = {n for n, j in model.joints.items() if any(getattr(j, k, None) for k in DRIVES)}
     driven = {body for name in drives if "ground" in model.joints[name].bodies for body in model.joints[name].bodies}
     for body in model.bodies:
         spins = result[f"bodies.{body}.angular_velocity"]
         if spins.min() * spins.max() > 0 and any(body in joint.bodies for joint in model.joints.values()):
             driven.add(body)  # it goes round and round, so its joint tells more
-        pairs = (("x", "vx"), ("y", "vy"), ("angle", "angular_velocity"))
+        pairs = zip(POSE, VELOCITY, strict=True)
         for (place, rate), inertia in zip(pairs, np.repeat(model.mass_properties(body), (2, 1)), strict=True):
             candidates[f"bodies.{body}.{place}", f"bodies.{body}.{rate}"] = inertia * (body not in driven)
     for name in model.joints:  # a last resort, for parts that ride on a rotor

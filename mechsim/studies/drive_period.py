@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mechsim.errors import RunError
-from mechsim.model import Motion, Revolute
+from mechsim.model import Motion
 from mechsim.model.joints import CoordinateJoint, SlidingJoint
 from mechsim.model.values import GROUND
 from mechsim.studies.symmetry import Shift, Symmetry, common_multiple
@@ -23,7 +23,7 @@ def _effect(shift: Shift, joint: CoordinateJoint, bodies: list[str]) -> float:
     first, second = (0.0 if body == GROUND else float(shift.shares[bodies.index(body)]) for body in joint.bodies)
     if isinstance(joint, SlidingJoint):
         return (second - first) * float(np.dot(shift.vector, joint.axis)) if shift.kind == "slide" else 0.0
-    return second - first if isinstance(joint, Revolute) and shift.kind != "slide" else 0.0
+    return second - first if joint._turning and shift.kind != "slide" else 0.0
 
 
 def _steady_periods(symmetry: Symmetry, drives: Mapping[str, CoordinateJoint]) -> list[float]:

@@ -48,10 +48,13 @@ _IMPACTS: dict[str, tuple[Callable[[Result, str], float], str]] = {
 
 
 def _is_loss(result: Result, entry: str) -> bool:
-    """Drives, motors and applied loads are sources, even when they brake."""
+    """Drives, motors and applied loads are sources, even when they brake. A law in Python may be either."""
     table, _, rest = entry.partition(".")
     force = result.model.forces.get(rest.rpartition(".")[0]) if table == "forces" else None
-    return not entry.endswith(".drive") and (force is None or force.kind not in ("motor", "force", "torque"))
+    if force is None:
+        return not entry.endswith(".drive")
+    line = force._entry()
+    return force._in_python or not (line and line.source)
 
 
 def on_offer(result: Result) -> Iterator[tuple[str, str]]:

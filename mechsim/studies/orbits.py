@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from mechsim import above
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.model import CustomForce, Model, Revolute
+from mechsim.model import Model, Revolute
 from mechsim.model.values import GROUND
-from mechsim.results.result import Result
+from mechsim.results.result import Result, state_of
 from mechsim.results.state import State
 from mechsim.studies import common
 from mechsim.studies.common import Source, run_quietly
@@ -114,7 +114,7 @@ def _one_way(model: Model, start: State) -> NDArray[np.bool_]:
 
 def _symmetry(model: Model, question: _Question) -> Symmetry:
     drifting: set[str] = set()
-    if any(isinstance(force, CustomForce) for force in model.forces.values()):
+    if any(force._in_python for force in model.forces.values()):
         drifting = {name for name, ways in zip(model.bodies, _one_way(model, question.start), strict=True) if any(ways)}
     return Symmetry(model, question.pitches, drifting)
 
@@ -224,8 +224,8 @@ def find_orbit(
     cycles = None if cycles is None else common.whole("cycles", cycles, 1, 64)
     period = None if period is None else common.positive("period", period, "s")
     settle = common.settling_time(0.0 if settle is None else settle)
-    start = start.state if isinstance(start, Result) else start
-    switches = [t for force in model.forces.values() for t in getattr(force, "during", None) or ()]
+    start = state_of(start)
+    switches = [t for force in model.forces.values() for t in force._during() or ()]
     last_switch = max((t for t in switches if t < (model.run.until or np.inf)), default=0.0)
     before = run_quietly(model, start=start, until=max(last_switch, (start.time if start else 0.0) + settle))
     question = _Question(before.state, cycles, period, angles, from_start=not settle)

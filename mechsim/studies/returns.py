@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechsim.model.bodies import POSE, VELOCITY
 from mechsim.results.result import Result
 from mechsim.studies.common import Array
 from mechsim.studies.shooting import Guess
 from mechsim.studies.symmetry import Symmetry
 
-MOTION = ("x", "y", "angle", "vx", "vy", "angular_velocity")
+MOTION = (*POSE, *VELOCITY)
 SAMPLES_A_CYCLE = 48
 _STILL = 1e-7
 

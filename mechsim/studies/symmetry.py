@@ -9,28 +9,20 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from mechsim.lowering.draft import rotated
-from mechsim.lowering.joints import anchor_points
 from mechsim.model import (
-    Box,
-    Circle,
-    CustomForce,
-    Force,
-    Gear,
-    Hole,
-    Joint,
     Model,
     Plane,
-    Prismatic,
     Revolute,
     Shape,
-    Slot,
-    Spring,
-    TorsionSpring,
 )
+from mechsim.model.anchors import anchor_points, force_anchors, force_bodies
+from mechsim.model.base_force import Symmetries
+from mechsim.model.joints import SlidingJoint
 from mechsim.model.values import GROUND, Point
 from mechsim.studies.common import Array
 
@@ -45,6 +37,14 @@ class Shift:
     shares: Array  # how far each body goes for a unit of the shift
     vector: Point = (0.0, 0.0)  # a slide's direction, or a turn's centre
     pitch: float = 0.0
+
+
+class _Tie(NamedTuple):
+    """A force, as a link between its bodies for each shift that it can tell."""
+
+    link: Link
+    symmetries: Symmetries
+    anchor: Point | None  # its point on the ground
 
 
 def common_multiple(steps: Iterable[float]) -> float | None:
@@ -81,38 +81,30 @@ def _groups(model: Model, links: Iterable[Link]) -> Iterator[Array]:
             yield np.array([shares.get(name, 0.0) for name in model.bodies])
 
 
-def _is_free(joint: Joint) -> bool:
-    """Whether the joint acts alike at every value of its coordinate."""
-    return isinstance(joint, Revolute | Prismatic | Slot) and not (joint.limits or joint.oscillate or joint.motion)
-
-
 def _shape_pitch(shape: Shape, centre: Point, near: float) -> float:
     """The least turn about a point of its body that leaves a shape as it was; 0 if any does."""
     at_origin = math.hypot(*centre) <= near
-    centred = isinstance(shape, Circle | Hole | Box) and math.dist(shape.center, centre) <= near
-    if centred and (at_origin or shape.copies == 1):
-        return math.tau / math.lcm(2, shape.copies) if isinstance(shape, Box) else 0.0
+    if own := shape._symmetry():
+        middle, folds = own
+        if math.dist(middle, centre) <= near and (at_origin or shape.copies == 1):
+            return math.tau / math.lcm(folds, shape.copies) if folds else 0.0
     return math.tau / shape.copies if at_origin else math.tau
 
 
 class _Reader:
     def __init__(self, model: Model, drifting: set[str]) -> None:
         self.model = model
-        self.near = _SAME * max(math.sqrt(i / m) for m, i in map(model.mass_properties, model.bodies))
+        self.near = _SAME * max(map(model._gyration, model.bodies))
         self.anchors = anchor_points(model)
         # A law written in Python may depend on anything, so it counts unless the run shows its bodies leaving for good.
-        self.customs = [
-            (*force.bodies, 1.0)
+        self.ties = [
+            _Tie((*bodies, 1.0), force._symmetries, dict(force_anchors(model, force)).get(GROUND))
             for force in model.forces.values()
-            if isinstance(force, CustomForce) and not drifting.intersection(force.bodies)
+            for bodies in [force_bodies(model, force)]
+            if not (force._in_python and drifting.intersection(bodies))
         ]
-        self.springs = [force for force in model.forces.values() if isinstance(force, Spring)]
-        self.twists = [(*force.bodies, 1.0) for force in model.forces.values() if isinstance(force, TorsionSpring)]
-        self.meetings = [
-            [[model.shapes[name] for name in model.matching_shapes(pattern)] for pattern in contact.between]
-            for contact in model.contacts.values()
-        ]
-        sliding = [(*j.bodies, 1.0) for j in model.joints.values() if j.kind in ("prismatic", "fixed")]
+        self.meetings = [model._sides(contact) for contact in model.contacts.values()]
+        sliding = [(*joint.bodies, 1.0) for joint in model.joints.values() if joint._keeps_angle]
         turning = sum(_groups(model, sliding), np.zeros(len(model.bodies)))
         self.upright = {GROUND, *(name for name, turns in zip(model.bodies, turning, strict=True) if not turns)}
 
@@ -129,35 +121,34 @@ class _Reader:
         lines: dict[int, Point] = {
             id(joint): joint.axis
             for joint in model.joints.values()
-            if isinstance(joint, Prismatic | Slot) and _is_free(joint) and joint.bodies[0] in self.upright
+            if isinstance(joint, SlidingJoint) and joint._is_free() and joint.bodies[0] in self.upright
         }
         for shape in model.shapes.values():
             if isinstance(shape, Plane) and shape.body in self.upright and shape.copies <= 2:
-                angle = 0.0 if shape.body == GROUND else model.bodies[shape.body].angle
+                angle = model._pose(shape.body)[2]
                 lines[id(shape)] = rotated(shape.normal, angle + math.pi / 2)
         for x, y in dict.fromkeys([*lines.values(), (1.0, 0.0), (0.0, 1.0)]):
             blind = {key for key, (u, v) in lines.items() if abs(x * v - y * u) < _SAME}
             links = [(*joint.bodies, 1.0) for joint in model.joints.values() if id(joint) not in blind]
-            links += [*((*spring.bodies, 1.0) for spring in self.springs), *self.customs, *self._touching(blind)]
+            links += [*(tie.link for tie in self.ties if not tie.symmetries.slide), *self._touching(blind)]
             yield from (Shift("slide", shares, (x, y)) for shares in _groups(model, links))
 
     def turns(self) -> Iterator[Shift]:
         model = self.model
         if any(model.gravity):
             return
-        pins = [j for j in model.joints.values() if isinstance(j, Revolute) and GROUND in j.bodies and _is_free(j)]
+        pins = [j for j in model.joints.values() if isinstance(j, Revolute) and GROUND in j.bodies and j._is_free()]
         fixed = [shape for meeting in self.meetings for side in meeting for shape in side if shape.body == GROUND]
-        hooks = {id(s): s.points[s.bodies.index(GROUND)] for s in self.springs if GROUND in s.bodies}
-        rounds = [shape.center for shape in fixed if isinstance(shape, Circle | Hole)]
+        ties = [tie for tie in self.ties if not tie.symmetries.turn]
+        hooks = {id(tie): tie.anchor for tie in ties if tie.anchor and tie.symmetries.turn_about_anchor}
+        rounds = [own[0] for shape in fixed if (own := shape._symmetry()) and not own[1]]
         for centre in dict.fromkeys([*(pin.at for pin in pins), *rounds, *hooks.values()]):
             pitches = {id(shape): _shape_pitch(shape, centre, self.near) for shape in fixed}
             blind = {key for key, pitch in pitches.items() if pitch < math.tau}
             blind |= {id(pin) for pin in pins if math.dist(pin.at, centre) <= self.near}
             blind |= {key for key, point in hooks.items() if math.dist(point, centre) <= self.near}
-            parts: list[Joint | Spring] = [*model.joints.values(), *self.springs]
-            links = [(*part.bodies, 1.0) for part in parts if id(part) not in blind]
-            links += [(force.body, GROUND, 1.0) for force in model.forces.values() if isinstance(force, Force)]
-            links += [*self.twists, *self.customs, *self._touching(blind)]
+            links = [(*joint.bodies, 1.0) for joint in model.joints.values() if id(joint) not in blind]
+            links += [*(tie.link for tie in ties if id(tie) not in blind), *self._touching(blind)]
             pitch = common_multiple(pitch for pitch in pitches.values() if pitch < math.tau) or 0.0
             yield from (Shift("turn", shares, centre, pitch) for shares in _groups(model, links))
 
@@ -168,26 +159,18 @@ class _Reader:
         for shape in (shape for meeting in self.meetings for side in meeting for shape in side):
             steps[shape.body].append(_shape_pitch(shape, (0.0, 0.0), self.near))
         held = [pair for name, j in model.joints.items() for pair in zip(j.bodies, self.anchors[name], strict=True)]
-        for force in model.forces.values():
-            if isinstance(force, Spring | CustomForce) and force.points:
-                held += zip(force.bodies, force.points, strict=True)
-            elif isinstance(force, Force) and force.at:
-                held.append((force.body, force.at))
+        held += [anchor for force in model.forces.values() for anchor in force_anchors(model, force)]
         for body, point in held:
             if body != GROUND and math.dist(point, model.bodies[body].position) > self.near:
                 steps[body].append(math.tau)
         for joint in model.joints.values():
-            if isinstance(joint, Prismatic | Slot):
+            if joint._sliding:
                 steps[joint.bodies[0]].append(math.tau)
         return {name: common_multiple(steps[name]) or (math.tau if any(steps[name]) else 0.0) for name in model.bodies}
 
     def spins(self, pitches: Array) -> Iterator[Shift]:
-        links = [*self.twists, *self.customs]
-        for joint in self.model.joints.values():
-            if isinstance(joint, Gear):
-                links.append((*joint.bodies, joint.ratio))
-            elif joint.kind in ("prismatic", "fixed") or (isinstance(joint, Revolute) and not _is_free(joint)):
-                links.append((*joint.bodies, 1.0))
+        links = [tie.link for tie in self.ties if not tie.symmetries.spin]
+        links += [(*joint.bodies, ratio) for joint in self.model.joints.values() if (ratio := joint._spin_ratio())]
         for shares in _groups(self.model, links):
             pitch = common_multiple(pitches[shares != 0] / np.abs(shares[shares != 0]))
             if pitch is not None:
@@ -200,7 +183,7 @@ class Symmetry:
     def __init__(self, model: Model, pitches: Mapping[str, float], drifting: set[str]) -> None:
         reader = _Reader(model, drifting)
         self.model = model
-        self.radii = np.sqrt([inertia / mass for mass, inertia in map(model.mass_properties, model.bodies)])
+        self.radii = np.array([model._gyration(body) for body in model.bodies])
         self.pitches = np.array(list({**reader.own_pitches(), **pitches}.values()))
         self.slides, self.spins = list(reader.slides()), list(reader.spins(self.pitches))
         self.turns = list({turn.shares.tobytes(): turn for turn in reader.turns()}.values())

@@ -10,14 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mechsim.errors import ModelError
-from mechsim.files import atomic_write
 from mechsim.model import Model
 from mechsim.results.result import Result
 from mechsim.viz import charts, style
 from mechsim.viz.camera import bounds_of
 from mechsim.viz.formats import check_output
 from mechsim.viz.motion import require_result, start_poses
-from mechsim.viz.notebook import ShownFigure
+from mechsim.viz.notebook import ShownFigure, saved
 from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
 from mechsim.viz.stage import Stage
@@ -25,13 +24,6 @@ from mechsim.viz.symbols import furnished
 from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
-
-
-def _save(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
-    if path is not None:
-        with atomic_write(path) as temporary:
-            figure.savefig(temporary, dpi=130)
-    return figure
 
 
 def _machine(axes: Axes, model: Model, poses: Array) -> None:
@@ -53,7 +45,7 @@ def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
         figure = ShownFigure(figsize=(7.2, 6))
         figure.text(0.03, 0.945, style.legible(model.name, 48), size=13, weight="bold")
         _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), model, start_poses(model))
-        return _save(figure, path)
+        return saved(figure, path)
 
 
 def _ledger(axes: Axes, result: Result) -> None:
@@ -122,4 +114,4 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
             _curves(axes, result, panel)
         for axes in rows[:-1]:
             axes.set_xlabel("")
-        return _save(figure, path)
+        return saved(figure, path)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.model import Circle, Hole, Prismatic, Slot
+from mechsim.model import Circle, Hole
+from mechsim.model.joints import SlidingJoint
 from mechsim.results.result import Result
 from mechsim.viz.motion import Motion
 from mechsim.viz.parts import Array, rows, to_body, to_world, turned
@@ -34,10 +35,10 @@ def add_contact_sites(scene: Scene) -> None:
     guides = {
         joint.bodies[1]: (joint.bodies[0], float(np.ptp(joint.limits or 0)))
         for joint in model.joints.values()
-        if isinstance(joint, Prismatic | Slot)
+        if isinstance(joint, SlidingJoint)
     }
     for name, contact in model.contacts.items():
-        sides = [[model.shapes[shape] for shape in model.matching_shapes(pattern)] for pattern in contact.between]
+        sides = model._sides(contact)
         if any(len({shape.body for shape in side}) != 1 for side in sides):
             scene.sites[name] = Site(-1, -1)
             continue

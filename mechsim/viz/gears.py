@@ -3,23 +3,14 @@
 import math
 from fractions import Fraction
 
-from numpy.typing import ArrayLike
-
 from mechsim.model import Gear, Revolute
+from mechsim.model.values import Point
 from mechsim.viz.parts import Part, gear_outline, polar, rows
 from mechsim.viz.scene import Scene, Site
 
 
-def _wheel_centre(scene: Scene, body: str) -> ArrayLike:
-    model = scene.model
-    position = model.bodies[body].position
-    pins = [joint.at for joint in model.joints.values() if isinstance(joint, Revolute) and body in joint.bodies]
-    return min(pins or [position], key=lambda pin: math.dist(pin, position))
-
-
-def add_gear(scene: Scene, name: str, joint: Gear, first: int, second: int) -> None:
-    moving = [body for body in joint.bodies if body != "ground"]
-    one, two = rows(*(joint.centers or (_wheel_centre(scene, moving[0]), _wheel_centre(scene, moving[-1]))))
+def add_gear(scene: Scene, name: str, joint: Gear, centres: tuple[Point, Point], first: int, second: int) -> None:
+    one, two = rows(*centres)
     apart, ratio = math.dist(one, two), joint.ratio
     scene.pins[name] = (second, scene.local(second, two))
     site = Site(-1, second, unit="N m s")

@@ -25,7 +25,7 @@ def _add_wheel(scene: Scene, name: str, body: int) -> None:
     if ring or guides:
         radius = float(np.hypot(*np.vstack([outer_points(part) for part in (solids if ring else guides)]).T).max())
     elif not solids and not any(point.any() for point in scene.anchors[body]):
-        radius = max(min(1.4 * scene.gyration(name), scene.size / 2), 1.6 * scene.unit)
+        radius = max(min(1.4 * scene.model._gyration(name), scene.size / 2), 1.6 * scene.unit)
         scene.marks[body].append(Part("line", body, rows(_ORIGIN, (radius, 0)), None, pale[1]))
     else:
         return

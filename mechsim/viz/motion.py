@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from mechsim.errors import ModelError, shown
 from mechsim.model import Model
+from mechsim.model.bodies import ACCELERATION, POSE, VELOCITY
+from mechsim.model.values import GROUND
 from mechsim.results.result import Result
-from mechsim.results.state import POSE, VELOCITY
 from mechsim.viz.parts import Array
 
-_SIGNALS = (POSE, VELOCITY, ("ax", "ay", "angular_acceleration"))
+_SIGNALS = (POSE, VELOCITY, ACCELERATION)
 
 
 class Knots(NamedTuple):
@@ -37,7 +38,7 @@ class Knots(NamedTuple):
 
 def start_poses(model: Model) -> Array:
     """A row of x, y and angle for each body, and a last one for the ground."""
-    return np.array([*((*body.position, body.angle) for body in model.bodies.values()), (0.0, 0.0, 0.0)])
+    return np.array([model._pose(body) for body in (*model.bodies, GROUND)])
 
 
 def require_result(result: object, picture: str) -> None:
@@ -55,7 +56,7 @@ class Motion:
                 raise ModelError(
                     f"run.samples: {model.run.samples} leaves no motion to show; remove the key and run again"
                 )
-            for name in (f"bodies.{body}.{signal}" for body in self._bodies for signal in _SIGNALS[0] + _SIGNALS[1]):
+            for name in (f"bodies.{body}.{signal}" for body in self._bodies for signal in POSE | VELOCITY):
                 if name not in result:
                     raise ModelError(
                         f'run.record: showing the motion needs {shown(name)}; add "bodies.*" and run again'

@@ -1,10 +1,13 @@
-"""A figure that a notebook shows, though pyplot was never imported."""
+"""A figure that a notebook shows, though pyplot was never imported, and its file."""
 
 import io
+import os
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+
+from mechsim.files import atomic_write
 
 
 class ShownFigure(Figure):
@@ -17,3 +20,10 @@ class ShownFigure(Figure):
         with matplotlib.rc_context(self._settings):
             self.savefig(picture := io.BytesIO(), format="png")
         return picture.getvalue()
+
+
+def saved(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
+    if path is not None:
+        with atomic_write(path) as temporary:
+            figure.savefig(temporary, dpi=130)
+    return figure

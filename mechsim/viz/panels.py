@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mechsim.model.model import ENERGIES
 from mechsim.model.values import names_in
 from mechsim.results.result import Result
 from mechsim.viz.parts import Array
@@ -52,7 +53,7 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
         }
 
     def sliders(curves: dict[str, Array]) -> dict[str, Array]:
-        return moving({name: one for name, one in curves.items() if model.joints[name].kind != "distance"})
+        return moving({name: one for name, one in curves.items() if model.joints[name]._sliding})
 
     places = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", axis, "m").items()}
     speeds = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", f"v{axis}", "m/s").items()}
@@ -62,7 +63,7 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
     across = of("joints", "fy", "N")
     loads = {name: np.hypot(x, across[name]) for name, x in of("joints", "fx", "N").items() if name in across}
     loads |= {f"contact {name}": values for name, values in of("contacts", "normal_force", "N").items()}
-    kinds = (kind for kind in ("kinetic", "gravitational", "spring") if f"energy.{kind}" in result)
+    kinds = (kind for kind in ENERGIES if f"energy.{kind}" in result)
     energies = {
         kind: values - values[:1] for kind, values in moving({kind: result[f"energy.{kind}"] for kind in kinds}).items()
     }

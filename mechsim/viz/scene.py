@@ -53,8 +53,7 @@ class Scene:
         self.fittings: list[Part] = []  # joints and springs, over every body
         self.sites: dict[str, Site] = {}
         self.pins: dict[str, tuple[int, Array]] = {}  # where each joint acts
-        patterns = {pattern for contact in model.contacts.values() for pattern in contact.between}
-        touching = {name for pattern in patterns for name in model.matching_shapes(pattern)}
+        touching = model._touching()
         struck = {model.shapes[name].body for name in touching if getattr(model.shapes[name], "radius", 1)}
         # On one body, the shapes that touch nothing are lighter, and lie under those that do.
         for name, shape in sorted(model.shapes.items(), key=lambda item: item[0] in touching):
@@ -117,7 +116,7 @@ class Scene:
                 points.append(rows(*ends_at))
         size = float(np.ptp(np.vstack(points), axis=0).max()) if model.bodies else 1.0
         if size <= 1e-9 * np.abs(self.start[:, :2]).max():
-            size = 4 * max(self.gyration(name) for name in model.bodies)
+            size = 4 * max(map(model._gyration, model.bodies))
         arms = [arm for arm in arms if arm > 1e-6 * size]
         return size, min(0.018 * size, 0.25 * float(np.median(arms)) if arms else math.inf)
 
@@ -129,10 +128,6 @@ class Scene:
         fixed = [name for name, shape in shapes if shape.body == "ground" and not isinstance(shape, Plane | Hole)]
         key = [(name, body_colour(i)) for i, name in enumerate(self.model.bodies)]
         return [*key, (fixed[0], FIXED_FILL)] if len(fixed) == 1 else key
-
-    def gyration(self, name: str) -> float:
-        mass, inertia = self.model.mass_properties(name)
-        return math.sqrt(inertia / mass)
 
     def parts(self) -> list[Part]:
         """Everything in the order of painting: planes, then bodies from the largest to the smallest, then fittings."""

@@ -5,7 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechsim.model import Distance, Fixed, Gear, Model, Prismatic, Revolute, Slot, Spring, TorsionSpring
+from mechsim.model import Distance, Fixed, Gear, Model, Prismatic, Revolute, Slot
+from mechsim.model.anchors import anchor_points, force_bodies, force_poses
+from mechsim.model.base_force import BaseForce
 from mechsim.viz.gears import add_gear
 from mechsim.viz.links import add_links
 from mechsim.viz.parts import (
@@ -105,7 +107,7 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
         _pin(scene, second, on_second, 0.6)
     else:
         peg, body = 0.45 * unit, list(scene.model.bodies)[second if second >= 0 else first]
-        length = joint.length or (math.sqrt(12) * scene.gyration(body) if play else 6 * unit)
+        length = joint.length or (math.sqrt(12) * scene.model._gyration(body) if play else 6 * unit)
         along, across = (-length / 2, length / 2), (-(joint.width or 3 * unit) / 2, (joint.width or 3 * unit) / 2)
         held = [outer_points(part) - on_second for part in scene.solids[second] if covers(part, on_second)]
         if held and len(outline := np.vstack(held)):
@@ -155,29 +157,36 @@ def _tie(scene: Scene, bodies: list[int], ends: ArrayLike, pattern: Array, width
     return points
 
 
-def _torsion_spring(scene: Scene, spring: TorsionSpring) -> None:
-    name = spring.bodies[spring.bodies[1] != "ground"]
-    pins = (
-        j.at for j in scene.model.joints.values() if isinstance(j, Revolute) and set(j.bodies) == set(spring.bodies)
-    )
+def _zigzag(scene: Scene, force: BaseForce) -> None:
+    bodies, points = force_bodies(scene.model, force), force._points(*force_poses(scene.model, force))
+    _tie(scene, [scene.index[body] for body in bodies], points, zigzag(2.2 * scene.unit), 1.2)
+
+
+def _spiral(scene: Scene, force: BaseForce) -> None:
+    bodies = force_bodies(scene.model, force)
+    name = bodies[bodies[1] != "ground"]
+    pins = (j.at for j in scene.model.joints.values() if isinstance(j, Revolute) and set(j.bodies) == set(bodies))
     body, share = scene.index[name], np.linspace(0, 1, 80)
     spiral = polar(scene.unit * (0.5 + 1.6 * share), 5 * math.pi * share)
     centre = scene.local(body, next(pins, scene.model.bodies[name].position))
     scene.fittings.append(Part("line", body, centre + spiral, None, INK))
 
 
+_FORCE_SYMBOLS = {"zigzag": _zigzag, "spiral": _spiral}
+
+
 def furnished(model: Model, glimpses: Array | None = None) -> Scene:
     """The whole scene of a model."""
-    scene = Scene(model, glimpses)
+    scene, anchors = Scene(model, glimpses), anchor_points(model)
     for name, joint in model.joints.items():
         first, second = bodies = [scene.index[body] for body in joint.bodies]
         if isinstance(joint, Gear):
-            add_gear(scene, name, joint, first, second)
+            add_gear(scene, name, joint, anchors[name], first, second)
             continue
         if isinstance(joint, Distance):
             scene.pins[name] = (second, _tie(scene, bodies, joint.points, rows((0, 0), (1, 0)), 1.6)[1])
             continue
-        at = joint.at or scene.start[second if second >= 0 else first, :2]
+        at = anchors[name][1]
         scene.pins[name] = (second, scene.local(second, at))
         if isinstance(joint, Revolute):
             _revolute(scene, name, joint, first, second)
@@ -188,10 +197,8 @@ def furnished(model: Model, glimpses: Array | None = None) -> Scene:
         else:
             _sliding(scene, name, joint, first, second)
     for force in model.forces.values():
-        if isinstance(force, Spring):
-            _tie(scene, [scene.index[body] for body in force.bodies], force.points, zigzag(2.2 * scene.unit), 1.2)
-        elif isinstance(force, TorsionSpring):
-            _torsion_spring(scene, force)
+        if force._symbol:
+            _FORCE_SYMBOLS[force._symbol](scene, force)
     for name, body in scene.index.items():
         add_links(scene, name, body)
     return scene

@@ -8,10 +8,9 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mechsim.files import atomic_write
 from mechsim.viz import style
 from mechsim.viz.formats import check_output
-from mechsim.viz.notebook import ShownFigure
+from mechsim.viz.notebook import ShownFigure, saved
 
 Path = str | os.PathLike[str] | None
 RED, BLUE, GREEN = style.SERIES_COLOURS[:3]
@@ -25,9 +24,7 @@ def sheet(path: Path, names: Iterable[str], width: float, height: float) -> Iter
     with matplotlib.rc_context(style.settings(list(names))):
         figure = ShownFigure(figsize=(width, height), layout="constrained")
         yield figure
-        if path is not None:
-            with atomic_write(path) as temporary:
-                figure.savefig(temporary, dpi=130)
+        saved(figure, path)
 
 
 def label(name: str, unit: str = "") -> str:

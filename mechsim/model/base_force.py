@@ -1,0 +1,72 @@
+"""What a kind of force declares about itself. Lowering, the studies, the pictures and the bridge read only this."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Literal, NamedTuple
+
+from mechsim.model.element import Element
+from mechsim.model.values import Point, Pose
+
+
+class Entry(NamedTuple):
+    """A force's line in the energy ledger, `forces.NAME.<name>`. Only a `source` may give energy."""
+
+    name: str
+    source: bool
+
+
+WORK, DAMPING = Entry("work", source=True), Entry("damping", source=False)
+
+
+class Symmetries(NamedTuple):
+    """The moves of one of its bodies alone that change nothing about how a force goes on."""
+
+    slide: bool = False  # along any line
+    turn: bool = False  # about any fixed point
+    turn_about_anchor: bool = False  # about the force's own point on the ground
+    spin: bool = False  # about the body's centre, if the force acts there; elsewhere, by whole turns
+
+
+class BaseForce(Element):
+    """`first` and `second` are the poses of its two bodies at the start."""
+
+    _kernel_law: ClassVar[str]
+    _in_python: ClassVar[bool] = False  # whether the law is a function of the user's, of which nothing is known
+    _symmetries: ClassVar[Symmetries] = Symmetries()
+    _symbol: ClassVar[Literal["zigzag", "spiral"] | None] = None
+
+    def _bodies(self) -> tuple[str, str] | None:
+        """The two that it acts between. A load has the ground as its first; a force along a joint has none."""
+        raise NotImplementedError
+
+    def _joint(self) -> str | None:
+        """The joint along whose coordinate it acts."""
+        return None
+
+    def _points(self, first: Pose, second: Pose) -> tuple[Point, Point]:
+        """Where it acts on each body, in the world at the start."""
+        return first[:2], second[:2]
+
+    def _span(self) -> tuple[Point, ...]:
+        """The points, if any, that count towards the model's size."""
+        return ()
+
+    def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
+        """The numbers of its kernel law, by name."""
+        return {}
+
+    def _during(self) -> tuple[float, float] | None:
+        """When it acts, if not always."""
+        return None
+
+    def _entry(self) -> Entry | None:
+        """A force that only stores energy has none."""
+        return WORK
+
+    def _signals(self, turning: bool) -> dict[str, str]:
+        """The units of the one or two values that its law reports, by name. `turning` is said of its joint."""
+        return {"value": "N"}
+
+    def _notice(self, first: Pose, second: Pose, size: float) -> str | None:
+        """What the user should be told about it, in a model of this size."""
+        return None
