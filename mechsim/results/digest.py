@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechsim.model import Gear, Model, Revolute
+from mechsim.model import Model
 from mechsim.results.export import event_blocks
 from mechsim.results.result import Result
 
@@ -23,8 +23,8 @@ class Struck(NamedTuple):
 
 def impulse_unit(model: Model, name: str) -> str:
     """A stop on a turning joint takes an angular impulse."""
-    turning = name not in model.contacts and isinstance(model.joints.get(name.rpartition(":")[0]), Revolute | Gear)
-    return "N m s" if turning else "N s"
+    joint = None if name in model.contacts else model.joints.get(name.rpartition(":")[0])
+    return "N m s" if joint and joint._turning else "N s"
 
 
 def most_struck(result: Result, most: int) -> tuple[list[Struck], int]:
@@ -33,7 +33,7 @@ def most_struck(result: Result, most: int) -> tuple[list[Struck], int]:
     names = sorted(counts, key=lambda name: -counts[name])[:most] if len(counts) > most else list(counts)
     sums, peaks = dict.fromkeys(names, (0.0, 0)), dict.fromkeys(names, math.nan)
     pulses = dict.fromkeys(names, (math.nan, math.nan, math.nan))
-    for block in event_blocks(result):
+    for block in event_blocks(result._model, result._recording):
         impacts = block[block["kind"] == "impact"]
         for name, (total, number) in sums.items():
             if len(hits := impacts[impacts["name"] == name]):
