@@ -231,6 +231,14 @@ def note_side(w: World, pair: Pair) -> None:
 
 
 @routine
+def _passing_speed(w: World, pair: Pair) -> float:
+    """Of the tip along the face. A circle's own spin does not move its outline."""
+    if w.pieces[pair.first].kind == CIRCLE:
+        return abs(pair.glide + w.bodies[pair.a].spin / pair.bend)
+    return abs(pair.glide)
+
+
+@routine
 def slowest_impact(w: World, pair: Pair) -> float:
     """Besides creep, a normal that is tilted only by rounding or by a tolerance gives no true approach."""
     if pair.kind != SHAPES:
@@ -239,7 +247,7 @@ def slowest_impact(w: World, pair: Pair) -> float:
     radius = pair.radius + w.pieces[pair.first].radius
     if pair.inside < 4.0 * w.touch and radius > 0.0:  # passing from a corner to an edge happens a tolerance late
         tilt += 4.0 * w.touch / radius
-    return w.creep + tilt * abs(pair.glide)
+    return w.creep + tilt * _passing_speed(w, pair)
 
 
 @routine
@@ -248,8 +256,9 @@ def deepest_graze(w: World, pair: Pair) -> float:
     if pair.kind != SHAPES or pair.bend <= 0.0:
         return 0.0
     corner = w.pieces[pair.first].corner or w.pieces[pair.second].corner
-    room = pair.gap + 1.5 * (w.touch + w.lag * abs(pair.glide) if corner else min(w.touch, 1e-8 * w.extent))
-    return abs(pair.glide) * min(math.sqrt(2.0 * pair.bend * max(room, 0.0)), 0.01)
+    speed = _passing_speed(w, pair)
+    room = pair.gap + 1.5 * (w.touch + w.lag * speed if corner else min(w.touch, 1e-8 * w.extent))
+    return speed * min(math.sqrt(2.0 * pair.bend * max(room, 0.0)), 0.01)
 
 
 @routine

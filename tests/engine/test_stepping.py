@@ -27,7 +27,7 @@ def test_first_order(name, signal, coarsest):
 def test_both_methods_end_in_the_same_place(name):
     model = load(FOLDER / f"{name}.toml")
     until = min(model.run.until, 6.0)
-    step = 2e-6 if name == "short_pulse" else until / 1e5
+    step = 2e-6 if name == "short_pulse" else until / {"soft_discs": 4e5, "faceted_gears": 1e6}.get(name, 1e5)
     events, stepped = simulate(model, until=until), simulate(model, until=until, method="moreau", step=step)
     travel = max(np.ptp(events[f"bodies.{body}.{axis}"]) for body in model.bodies for axis in ("x", "y", "angle"))
     assert stepped.state.positions == approx(events.state.positions, abs=5e-3 * travel)
