@@ -145,7 +145,7 @@ def swager_map(found):
         inner = ratio * OUTER
         back = _arrival(0.3 * _arrival(THROW * (OUTER + inner) / (OUTER + INNER), inner, False), inner, True)
         needed = math.sqrt(2 * inner**2 * 0.05 * 0.001) + 2 * 0.18 * inner * 0.001
-        assert first - 0.015 == approx(needed / back, rel=0.1)  # the change lies within the map's step of 0.03 before
+        assert first - 0.03 < 1.1 * needed / back and first > 0.9 * needed / back  # the map's step is 0.03
 
 
 def swager_paper_law(found):

@@ -129,6 +129,7 @@ def feel_stiffness(w: World) -> None:
             v += mass * (states[NOW * n + at + 3] - states[LAST * n + at + 3]) ** 2
             a += mass * (states[SLOPES * n + at + 3] - states[(SLOPES + _END - 1) * n + at + 3]) ** 2
     rate = 2.0 * math.sqrt(a) / (math.sqrt(v) + math.sqrt(v + 4.0 * math.sqrt(a * x)))
+    rate = min(math.sqrt(math.sqrt(a / x)), 1.62 * rate)  # exact for one mode, where the root is up to 1.62 too low
     w.decay *= _FORGETTING
     if _FELT < rate * w.last_step < _IMPOSSIBLE and v > 1e-28 * w.energy:
         w.decay = max(w.decay, rate)

@@ -158,7 +158,7 @@ def test_a_damped_spring_of_no_length_gets_a_notice(length, damping, warned):
     assert any("forces.mount" in notice for notice in simulate(model, until=0.1).notices) == warned
 
 
-@pytest.mark.parametrize("tolerance", [1e-3, 1e-4, 1e-6, 1e-8, 1e-11])
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-11])
 @pytest.mark.parametrize(("stiffness", "damping"), [(1e10, 1e6), (1e8, 1e3)])
 def test_a_stiff_damped_pendulum_raises_no_alarm(stiffness, damping, tolerance):
     rod = {"kind": "spring", "bodies": ["ground", "bob"], "points": [[0, 0], [1, 0]]}
