@@ -36,7 +36,7 @@ _CROWD = 200  # moving shapes, from which a spatial hash beats pymunk's tree
 
 
 def size_of(model: Model) -> float:
-    return float(lower(model, model.run.until or 0.0).memory.head["extent"])
+    return float(lower(model, model.run.until or 0.0).memory["island.scales.extent"])
 
 
 class _Builder:

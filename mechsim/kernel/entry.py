@@ -5,14 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from mechsim.kernel.codes import ARGUMENTS
+from mechsim.kernel.data.codes import ARGUMENTS
 from mechsim.kernel.runtime.program import Program
 
 _KERNEL = Path(__file__).parent
 
 
 def _engine_exports() -> dict[str, Any]:
-    from mechsim.kernel.tasks import perform
+    from mechsim.kernel.events.tasks import perform
 
     return {"perform": perform}
 
@@ -21,8 +21,8 @@ ENGINE = Program("engine", f"{__name__}:_engine_exports", [_KERNEL])
 # Apart from the engine, so that an edit to one does not compile the other.
 LAWS = Program(
     "bearing laws",
-    "mechsim.kernel.bearing_adapters:exports",
-    [_KERNEL / "bearing_adapters.py", _KERNEL.parents[1] / "bearings" / "laws"],
+    "mechsim.kernel.elements.bearing_adapters:exports",
+    [_KERNEL / "elements" / "bearing_adapters.py", _KERNEL.parents[1] / "bearings" / "laws"],
     constants=ARGUMENTS,
 )
 

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.kernel.entry import law_address
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.forces import add_force
-from mechsim.lowering.joints import add_rub, play_of
+from mechsim.lowering.joints import add_joint_friction, play_of
 from mechsim.model import Revolute
 from mechsim.model.base_force import Entry
 
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 def _add_resistance(draft: Draft, name: str, law: "Law", arm: float) -> None:
     record, address = draft.records["joints"][draft.joint_index[name]], law_address(law.function)
-    add_rub(draft, name, record, "bearing", torque_law=address, numbers=draft.add_numbers(law.numbers), friction=arm)
+    start = len(draft.bearing_numbers)
+    draft.bearing_numbers.extend(law.numbers)
+    add_joint_friction(draft, name, record, "bearing", torque_address=address, numbers=start, friction=arm)
 
 
 def _add_support(draft: Draft, name: str, joint: Revolute, law: "Law", measure: str) -> None:
@@ -27,8 +29,8 @@ def _add_support(draft: Draft, name: str, joint: Revolute, law: "Law", measure: 
         key,
         {"bearing_load": "N", measure: "m" if measure == "film" else "N"},
         Entry("bearing", source=True),
-        kind=codes.OUTSIDE_LAW,
-        law=law_address(law.function),
+        kind=codes.force_kinds().index("outside_law"),
+        address=law_address(law.function),
         numbers=draft.add_numbers([*(draft.pose(body)[2] for body in joint.bodies), *law.numbers]),
         joint=index,
         **draft.anchors(joint.bodies, (joint.at, joint.at)),

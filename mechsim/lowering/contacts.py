@@ -1,4 +1,4 @@
-"""Contacts, as rules. Wildcards are never expanded into pairs: each shape only lists the sides that it takes."""
+"""Contacts, as laws. Wildcards are never expanded into pairs: each shape only lists the sides that it takes."""
 
 import functools
 import math
@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mechsim.hertz import damping_for
-from mechsim.lowering.draft import Draft, RuleName
+from mechsim.lowering.draft import Draft, LawName
 from mechsim.lowering.pieces import half_thickness, pieces_of
 from mechsim.lowering.seams import Covers, smooth_seams
 from mechsim.model import Box, Circle, Contact, Polygon, Segment, Shape
@@ -33,12 +33,11 @@ def _check_compliant(draft: Draft, name: str, contact: Contact, shapes: list[lis
             raise draft.model.error(f"contacts.{name}.compliant", message)
 
 
-def _add_rule(draft: Draft, name: str, key: str, contact: Contact, joint: int = -1) -> int:
+def _add_law(draft: Draft, name: str, key: str, contact: Contact, joint: int = -1) -> int:
     ledger = draft.add_ledger(f"{key}.impact")
-    if contact.friction:
-        draft.add_ledger(f"{key}.friction")
-    return draft.add_rule(
-        RuleName(name, key, f"{key}.normal_force", f"{key}.friction_force" if contact.friction else ""),
+    friction_ledger = draft.add_ledger(f"{key}.friction") if contact.friction else 0
+    return draft.add_law(
+        LawName(name, key, f"{key}.normal_force", f"{key}.friction_force" if contact.friction else ""),
         contact.law,
         restitution=contact.restitution,
         friction=contact.friction,
@@ -49,14 +48,15 @@ def _add_rule(draft: Draft, name: str, key: str, contact: Contact, joint: int = 
         damping=damping_for(contact.restitution, 1.0 if contact.width else 1.5) if contact.compliant else 0.0,
         joint=joint,
         ledger=ledger,
+        friction_ledger=friction_ledger,
     )
 
 
 def _covering(draft: Draft, sides: dict[int, list[list[int]]], taken: dict[int, list[int]]) -> Covers:
     @functools.cache
     def partners(roles: tuple[int, ...]) -> set[tuple[int, bool]]:
-        rules = draft.records["rules"]
-        return {(i, rules[role >> 1]["compliant"]) for role in roles for i in sides[role >> 1][~role & 1]}
+        laws = draft.records["laws"]
+        return {(i, laws[role >> 1]["compliant"]) for role in roles for i in sides[role >> 1][~role & 1]}
 
     return lambda one, other: taken[one] == taken[other] or partners(tuple(taken[one])) >= partners(tuple(taken[other]))
 
@@ -67,25 +67,25 @@ def add_contacts(draft: Draft) -> Meetings:
     draft.shape_names = list(model.shapes)
     index = {name: i for i, name in enumerate(model.shapes)}
     sides: dict[int, list[list[int]]] = {}
-    # The first rule that fits a pair wins: explicit ones, then those with one wildcard, each in the model's order.
+    # The first law that fits a pair wins: explicit ones, then those with one wildcard, each in the model's order.
     for name, contact in model._contacts_by_rank():
         members = [[index[shape] for shape in model.matching_shapes(pattern)] for pattern in contact.between]
         if contact.compliant:
             _check_compliant(draft, name, contact, [[shapes[i] for i in side] for side in members])
-        sides[_add_rule(draft, name, f"contacts.{name}", contact)] = members
+        sides[_add_law(draft, name, f"contacts.{name}", contact)] = members
     for play in draft.plays:
-        rule = _add_rule(draft, play.joint, f"joints.{play.joint}", play.contact, draft.joint_index[play.joint])
-        sides[rule] = []
+        law = _add_law(draft, play.joint, f"joints.{play.joint}", play.contact, draft.joint_index[play.joint])
+        sides[law] = []
         for side in (play.first, play.second):
-            sides[rule].append(list(range(len(shapes), len(shapes) + len(side))))
+            sides[law].append(list(range(len(shapes), len(shapes) + len(side))))
             shapes += side
             draft.shape_names += [play.joint] * len(side)
 
     taken: dict[int, list[int]] = defaultdict(list)
-    for rule, members in sides.items():
+    for law, members in sides.items():
         for number, side_members in enumerate(members):
             for i in side_members:
-                taken[i].append(2 * rule + number)
+                taken[i].append(2 * law + number)
     roles: list[int] = []
     counts: dict[int, int] = {}
     thickness = {i: half_thickness(shapes[i]) for i in taken}

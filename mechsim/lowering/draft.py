@@ -8,18 +8,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import codes
-from mechsim.kernel.memory import TABLES
+from mechsim.kernel.data import codes
+from mechsim.kernel.data.world import World
+from mechsim.kernel.runtime.layout import tables_of
 from mechsim.model import Contact, Model, Shape
 from mechsim.model.values import GROUND, LAWS, Point
 
 _LAWS = dict(zip(LAWS, (codes.NEWTON, codes.ROUTH_NEWTON, codes.ROUTH_POISSON, codes.ROUTH_STRONGE), strict=True))
 
 _NOTES = {"at_start", "at_end", "hidden"}  # what lowering keeps on a piece for itself
+# The kernel's tables over which the fields of each kind of record are spread.
+_TABLES = {
+    "joints": ("model.joints", "kin.joints", "state.joints", "output.audit.duties", "kin.reactions"),
+    "forces": ("model.forces", "kin.loads"),
+    "pieces": ("model.pieces", "broad.cells"),
+    "laws": ("model.laws", "output.log.tallies"),
+    "pairs": ("state.pairs",),
+}
 
 
-class RuleName(NamedTuple):
-    """What a rule is called in events, the model's key behind it, and its two signals (empty where it has none)."""
+class LawName(NamedTuple):
+    """What a law is called in events, the model's key behind it, and its two signals (empty where it has none)."""
 
     event: str
     key: str
@@ -43,9 +52,11 @@ class Draft:
         self.joint_index = {name: index for index, name in enumerate(model.joints)}
         self.records: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.numbers: list[float] = []
+        self.bearing_numbers: list[float] = []  # of the laws that the contact problem calls
+        self.variables: list[tuple[str, float, float]] = []  # the elements' own: name, start value and typical size
         self.ledger: list[str] = [""]  # the first entry takes the zero work of whatever has none of its own
         self.passive: list[int] = []
-        self.rule_names: list[RuleName] = []
+        self.law_names: list[LawName] = []
         self.force_signals: list[tuple[str, dict[str, str]]] = []  # the model's key, and the units by name
         self.shape_names: list[str] = []
         self.plays: list[Play] = []
@@ -69,10 +80,10 @@ class Draft:
         self.ledger.append(name)
         return len(self.ledger) - 1
 
-    def add_rule(self, name: RuleName, law: object = "newton", **fields: Any) -> int:
-        self.rule_names.append(name)
+    def add_law(self, name: LawName, law: object = "newton", **fields: Any) -> int:
+        self.law_names.append(name)
         code = _LAWS[law] if isinstance(law, str) else codes.OWN_LAW
-        return self.add("rules", **{"joint": -1, "last_event": -1, "guard": True, "law": code, **fields})
+        return self.add("laws", **{"joint": -1, "last_event": -1, "guard": True, "impact_law": code, **fields})
 
     def pose(self, body: str) -> tuple[float, float, float]:
         return self.model._pose(body)
@@ -97,12 +108,16 @@ class Draft:
             "by": by,
         }
 
-    def array(self, table: str) -> NDArray[Any]:
-        rows = self.records[table]
-        array = np.zeros(len(rows), TABLES[table])
-        for field in {field for row in rows for field in row} - _NOTES:
-            array[field] = [row.get(field, 0) for row in rows]
-        return array
+    def tables(self) -> dict[str, NDArray[Any]]:
+        """Each field goes to the first of its record's tables that has it."""
+        tables: dict[str, NDArray[Any]] = {}
+        for kind, names in _TABLES.items():
+            rows = self.records[kind]
+            tables |= {name: np.zeros(len(rows), tables_of(World)[name]) for name in names}
+            for field in {field for row in rows for field in row} - _NOTES:
+                table = next(tables[name] for name in names if field in (tables[name].dtype.names or ()))
+                table[field] = [row.get(field, 0) for row in rows]
+        return tables
 
 
 def rotated(vector: Point, angle: float) -> Point:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.lowering.draft import Draft
 from mechsim.model import Motion
 from mechsim.model.joints import CoordinateJoint
@@ -67,7 +67,7 @@ def _fitted(draft: Draft, key: str, function: Callable[[float], float], until: f
 def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) -> dict[str, Any]:
     key = f"joints.{name}.motion"
     if joint.speed is not None:
-        return {"drive": codes.STEADY, "amplitude": joint.speed}
+        return {"drive": codes.STEADY, "steady_speed": joint.speed}
     if joint.oscillate is not None:
         draft.max_step = min(draft.max_step, 0.25 / joint.oscillate.frequency)
         frequency = math.tau * joint.oscillate.frequency
@@ -87,4 +87,4 @@ def drive_fields(draft: Draft, name: str, joint: CoordinateJoint, until: float) 
         draft.notices.append(f"{key}: {fault}")
     curve = table.curve()
     period = table.times[-1] if table.periodic else 0.0
-    return {"drive": codes.SPLINE, "frequency": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}
+    return {"drive": codes.SPLINE, "period": period, "sharp": True, **add_spline(draft, curve.x, curve.c)}

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.lowering.draft import Draft
 from mechsim.model.anchors import force_poses
 from mechsim.model.base_force import BaseForce, Entry
@@ -27,8 +27,10 @@ def _add_declared(draft: Draft, key: str, force: BaseForce) -> None:
         fields["start"], fields["stop"] = during
     if notice := force._notice(*poses, draft.extent):
         draft.notices.append(f"{key}: {notice}")
-    kind = getattr(codes, force._kernel_law.upper())
-    add_force(draft, key, force._signals(turning), force._entry(), kind=kind, **fields, **force._parameters(*poses))
+    fields["kind"] = codes.force_kinds().index(force._kernel_law)
+    fields["numbers"], fields["variables"] = draft.add_numbers(force._parameters(*poses).values()), len(draft.variables)
+    draft.variables += [(f"{key}.{name}", *numbers) for name, numbers in force._variables().items()]
+    add_force(draft, key, force._signals(turning), force._entry(), **fields)
 
 
 def add_forces(draft: Draft) -> None:

@@ -1,10 +1,10 @@
-"""Joints: their records, and the rules and pairs of their limits, friction and play."""
+"""Joints: their records, and the laws and pairs of their limits, friction and play."""
 
 import math
 from typing import Any
 
-from mechsim.kernel import codes
-from mechsim.lowering.draft import Draft, Play, RuleName
+from mechsim.kernel.data import codes
+from mechsim.lowering.draft import Draft, LawName, Play
 from mechsim.lowering.drives import drive_fields
 from mechsim.model import (
     Circle,
@@ -62,31 +62,31 @@ def play_of(draft: Draft, name: str, joint: CoordinateJoint, clearance: float) -
 
 def _add_limits(draft: Draft, name: str, record: dict[str, Any], joint: CoordinateJoint | Gear) -> None:
     if isinstance(joint, Gear):
-        limits, law = (-joint.backlash / 2, joint.backlash / 2), "newton"
+        limits, impact_law = (-joint.backlash / 2, joint.backlash / 2), "newton"
     else:
         assert joint.limits is not None
-        limits, law = joint.limits, joint.law
+        limits, impact_law = joint.limits, joint.law
     restitutions = joint._restitutions()
     index, key = draft.joint_index[name], f"joints.{name}"
     for end, sign, stop, restitution in zip(("lower", "upper"), (1, -1), limits, restitutions, strict=True):
-        rule = draft.add_rule(
-            RuleName(f"{name}:{end}", key, f"{key}.{end}_force"),
-            law,
+        law = draft.add_law(
+            LawName(f"{name}:{end}", key, f"{key}.{end}_force"),
+            impact_law,
             restitution=restitution,
             joint=index,
             ledger=draft.add_ledger(f"{key}.{end}"),
         )
-        draft.add(
-            "pairs", kind=codes.LIMIT, rule=rule, first=index, second=sign, stop=stop, a=record["a"], b=record["b"]
-        )
+        draft.add("pairs", kind=codes.LIMIT, law=law, joint=index, side=sign, stop=stop, a=record["a"], b=record["b"])
 
 
-def add_rub(draft: Draft, name: str, record: dict[str, Any], entry: str, **law: Any) -> None:
+def add_joint_friction(draft: Draft, name: str, record: dict[str, Any], entry: str, **fields: Any) -> None:
     """Friction along a joint's coordinate, bounded by its load."""
     index, key = draft.joint_index[name], f"joints.{name}"
-    ledger = draft.add_ledger(f"{key}.{entry}") - 1  # a rule's friction is the entry after its own
-    rule = draft.add_rule(RuleName(name, key, "", f"{key}.friction"), joint=index, ledger=ledger, **law)
-    draft.add("pairs", kind=codes.RUB, rule=rule, first=index, a=record["a"], b=record["b"])
+    ledger = draft.add_ledger(f"{key}.{entry}")
+    law = draft.add_law(
+        LawName(name, key, "", f"{key}.friction"), joint=index, ledger=ledger, friction_ledger=ledger, **fields
+    )
+    draft.add("pairs", kind=codes.JOINT_FRICTION, law=law, joint=index, a=record["a"], b=record["b"])
     record["watched"] = True
 
 
@@ -102,7 +102,7 @@ def _geometry(draft: Draft, joint: Joint, points: tuple[Point, Point]) -> dict[s
         apart = math.dist(*points) > 1e-9 * draft.extent
         heading = math.atan2(points[1][1] - points[0][1], points[1][0] - points[0][0]) if apart else 0.0
         zero = second - heading - joint.ratio * (first - heading)
-        fields.update(ratio=joint.ratio, ux=float(apart), heading=heading, last_heading=heading, zero=zero)
+        fields.update(ratio=joint.ratio, has_pitch_point=apart, heading=heading, last_heading=heading, zero=zero)
     return fields
 
 
@@ -140,4 +140,4 @@ def add_joints(
             if isinstance(joint, Prismatic) and joint.length:
                 record["lever"] = 2 / joint.length
             arm = joint.radius if isinstance(joint, Revolute) else 1.0
-            add_rub(draft, name, record, "friction", friction=joint.friction * arm)
+            add_joint_friction(draft, name, record, "friction", friction=joint.friction * arm)

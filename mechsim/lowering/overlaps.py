@@ -131,7 +131,7 @@ def _outlines(draft: Draft, owners: set[int]) -> list[_Outline]:
 
 
 def outline_overlaps(draft: Draft, roles: list[int]) -> list[tuple[float, int, int, int]]:
-    """The depth, rule and two shapes of each overlap."""
+    """The depth, law and two shapes of each overlap."""
     if not any(isinstance(shape, Box | Polygon | Segment) for shape in draft.model.shapes.values()):
         return []
     pieces = {piece["owner"]: piece for piece in draft.records["pieces"]}

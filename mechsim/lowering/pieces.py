@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.lowering.draft import Draft, rotated
 from mechsim.lowering.drives import add_spline
 from mechsim.model import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.lowering.pieces import Fields
 
 _FLUSH = 1e-10  # radians, and as a share of the model's size or of the distance from the origin

@@ -1,4 +1,4 @@
-"""The names and units of the signals, in the order in which `mechsim.kernel.signals` writes them."""
+"""The names and units of the signals, in the order in which `mechsim.kernel.output.signals` writes them."""
 
 from mechsim.lowering.draft import Draft
 from mechsim.model.model import ENERGIES
@@ -20,9 +20,9 @@ def name_signals(draft: Draft) -> dict[str, tuple[int, str]]:
         *others, drive = _under(f"joints.{name}", joint._signals())
         found += [*others, drive if record.get("ledger") else _UNNAMED]
     joints = list(model.joints.values())
-    along = {pair["rule"]: joints[pair["first"]]._signals()["drive"] for pair in draft.records["pairs"]}
-    for index, rule in enumerate(draft.rule_names):
-        found += [(name, along.get(index, "N")) for name in (rule.normal_signal, rule.friction_signal)]
+    along = {pair["law"]: joints[pair["joint"]]._signals()["drive"] for pair in draft.records["pairs"]}
+    for index, law in enumerate(draft.law_names):
+        found += [(name, along.get(index, "N")) for name in (law.normal_signal, law.friction_signal)]
     for key, signals in draft.force_signals:
         found += _under(key, signals) + [_UNNAMED] * (2 - len(signals))
     found += _under("energy", dict.fromkeys(ENERGIES, "J"))

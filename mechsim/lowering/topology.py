@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import records
-from mechsim.kernel.memory import blank
+from mechsim.kernel.data.kinematics import Column, Entry
+from mechsim.kernel.data.model import Group
+from mechsim.kernel.runtime.layout import blank
 from mechsim.model.values import GROUND
 
 
@@ -22,11 +23,11 @@ class Link(NamedTuple):
 
 class Topology(NamedTuple):
     order: list[str]  # of the bodies, group by group
-    places: list[int]
+    offsets: list[int]
     body_groups: list[int]
     first_rows: dict[str, int]  # of each joint that has any
     groups: NDArray[Any]
-    rows: NDArray[Any]
+    columns: NDArray[Any]  # of the factor, one for each row
     entries: NDArray[Any]
 
 
@@ -66,45 +67,45 @@ def arrange(bodies: list[str], links: list[Link]) -> Topology:
     for i, link in enumerate(links):
         for body in link.bodies:
             at_body[body].append(i)
-    places: dict[str, int] = {}
+    offsets: dict[str, int] = {}
     body_groups: list[int] = []
     first_rows: dict[int, int] = {}
     groups: list[tuple[int, ...]] = []
-    row_places: list[int] = []
+    row_offsets: list[int] = []
     columns: list[NDArray[np.int64]] = []
-    place = 0
+    offset = 0
     for seed in bodies:
-        if seed in places:
+        if seed in offsets:
             continue
         joined = _joined_to(seed, links, at_body)
         members = sorted({i for body in joined for i in at_body[body]})
-        start = (len(places), len(row_places), place)
+        start = (len(offsets), len(row_offsets), offset)
         for body in joined:
-            places[body] = place
+            offsets[body] = offset
             body_groups.append(len(groups))
-            place += 3
+            offset += 3
         eliminated = _eliminate(links, at_body, members)
         for i, _ in eliminated:
-            first_rows[i] = len(row_places)
-            row_places.extend(range(place, place + links[i].rows))
-            place += links[i].rows
+            first_rows[i] = len(row_offsets)
+            row_offsets.extend(range(offset, offset + links[i].rows))
+            offset += links[i].rows
         for i, others in eliminated:
             reached = np.array(sorted(first_rows[j] + k for j in (i, *others) for k in range(links[j].rows)))
             columns.extend(reached[k + 1 :] for k in range(links[i].rows))
         grounded = any(GROUND in links[i].bodies for i in members)
-        groups.append((*start, len(places), len(row_places), place, len(members) >= len(joined) + grounded))
+        groups.append((*start, len(offsets), len(row_offsets), offset, len(members) >= len(joined) + grounded))
 
-    group_table = blank(records.Group, len(groups))
+    group_table = blank(Group, len(groups))
     fields = ("first_body", "first_row", "first", "last_body", "last_row", "last", "looped")
     for field, values in zip(fields, zip(*groups, strict=True), strict=True):
         group_table[field] = values
-    rows = blank(records.Row, len(row_places))
-    rows["place"] = row_places
-    rows["last"] = np.cumsum([len(column) for column in columns])
-    rows["first"][1:] = rows["last"][:-1]
-    entries = blank(records.Entry, sum(map(len, columns)))
+    table = blank(Column, len(row_offsets))
+    table["offset"] = row_offsets
+    table["last"] = np.cumsum([len(column) for column in columns])
+    table["first"][1:] = table["last"][:-1]
+    entries = blank(Entry, sum(map(len, columns)))
     if columns:
         entries["row"] = np.concatenate(columns)
-        entries["place"] = rows["place"][entries["row"]]
+        entries["offset"] = table["offset"][entries["row"]]
     named = {links[i].joint: row for i, row in first_rows.items()}
-    return Topology(list(places), list(places.values()), body_groups, named, group_table, rows, entries)
+    return Topology(list(offsets), list(offsets.values()), body_groups, named, group_table, table, entries)

@@ -30,7 +30,7 @@ class Symmetries(NamedTuple):
 class BaseForce(Element):
     """`first` and `second` are the poses of its two bodies at the start."""
 
-    _kernel_law: ClassVar[str]
+    _kernel_law: ClassVar[str]  # the name of its file in `kernel/elements/forces/`
     _in_python: ClassVar[bool] = False  # whether the law is a function of the user's, of which nothing is known
     _symmetries: ClassVar[Symmetries] = Symmetries()
     _symbol: ClassVar[Literal["zigzag", "spiral"] | None] = None
@@ -52,7 +52,11 @@ class BaseForce(Element):
         return ()
 
     def _parameters(self, first: Pose, second: Pose) -> dict[str, float]:
-        """The numbers of its kernel law, by name."""
+        """The numbers of its kernel law, by name, in the order of that file's `PARAMETERS`."""
+        return {}
+
+    def _variables(self) -> dict[str, tuple[float, float]]:
+        """Those of its own that are integrated with the motion, by name: a start value and a typical size."""
         return {}
 
     def _during(self) -> tuple[float, float] | None:

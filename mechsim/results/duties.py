@@ -18,7 +18,7 @@ _MEASURES = ("least_measure", "peak_measure")
 
 
 def duties_of(model: Model, records: NDArray[Any]) -> Duties:
-    """From the kernel's joints. An extreme that was never met is infinite there, and is left out here."""
+    """From the kernel's table of them. An extreme that was never met is infinite there, and is left out here."""
     duties = {}
     for index, (name, joint) in enumerate(model.joints.items()):
         if isinstance(joint, Revolute) and joint.bearing and math.isfinite(records["least_speed"][index]):

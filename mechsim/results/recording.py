@@ -18,8 +18,8 @@ class Recording(NamedTuple):
     signals: Mapping[str, tuple[int, str]]  # every signal: its place in `final`, and its unit
     final: NDArray[np.float64]
     start_energy: float
-    log: NDArray[Any]  # of `mechsim.kernel.records.Happening`
-    joint_log: NDArray[Any]  # of `mechsim.kernel.records.JointImpulse`
+    log: NDArray[Any]  # of `mechsim.kernel.data.output.Happening`
+    joint_log: NDArray[Any]  # of `mechsim.kernel.data.output.JointImpulse`
     rules: Sequence[Sequence[str]]  # each starts with its name in events, then its key in the model
     shapes: Sequence[str]
     impact_counts: NDArray[np.int64]  # by rule

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 import mechsim
 from mechsim.files import atomic_write
-from mechsim.lowering.draft import RuleName
+from mechsim.lowering.draft import LawName
 from mechsim.model import Model
 from mechsim.model.writer import to_data
 from mechsim.results.events import KINDS
@@ -37,7 +37,7 @@ def _index(model: Model, recording: Recording) -> dict[str, Any]:
         "units": {name: unit for name, (_, unit) in recording.signals.items()},
         "sampled": list(recording.sampled),
         "event_kinds": KINDS,
-        "rules": [dict(zip(RuleName._fields, rule, strict=True)) for rule in recording.rules],
+        "rules": [dict(zip(LawName._fields, rule, strict=True)) for rule in recording.rules],
         "shapes": list(recording.shapes),
         "notices": recording.notices,
         "failure": recording.failure,

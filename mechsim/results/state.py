@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-PULSE_FIELDS = ("stiffness", "damping", "mass", "speed", "since", "peak", "leaves_at", "offset")
+PULSE_FIELDS = ("stiffness", "damping", "mass", "speed", "since", "peak", "leaves_at", "shift")
 
 
 class State(NamedTuple):
@@ -24,6 +24,7 @@ class Carried(NamedTuple):
     depth: float  # and shapes or limits inside each other
     phases: dict[str, list[float]]  # by shaker: the amplitude and frequency that it had, and its phase
     pulses: list[dict[str, Any]]  # the compliant contacts that were pressing
+    variables: dict[str, float]  # the elements' own
 
 
 class EndState(State):

@@ -14,15 +14,16 @@ from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, Problem
 from mechsim.files import as_path
-from mechsim.kernel.memory import TABLES
-from mechsim.lowering.draft import RuleName
+from mechsim.kernel.data.output import Happening, JointImpulse
+from mechsim.kernel.runtime.layout import dtype_of
+from mechsim.lowering.draft import LawName
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
 from mechsim.model.model import built
 from mechsim.model.source import Source
 from mechsim.results.events import KINDS
 from mechsim.results.recording import Recording
 from mechsim.results.result import Result
-from mechsim.results.saving import FORMAT, INDEX, LABEL, LOGS, NUMBERS
+from mechsim.results.saving import FORMAT, INDEX, LABEL, NUMBERS
 from mechsim.results.state import PULSE_FIELDS, Carried
 
 _MAX_INDEX_BYTES = 2**29
@@ -57,7 +58,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int | None, ..
 
 def _read_log(archive: zipfile.ZipFile, folder: str, ranges: dict[str, tuple[int, int]]) -> NDArray[Any]:
     """In today's layout, whatever the writer's was. A column added after format 1 needs its default here."""
-    dtype = TABLES[LOGS[folder]]
+    dtype = dtype_of(Happening if folder == "events" else JointImpulse)
     log = np.zeros(len(_read_array(archive, f"{folder}/event", (None,))), dtype)
     for column in dtype.names or ():
         log[column] = _read_array(archive, f"{folder}/{column}", log.shape)
@@ -91,14 +92,15 @@ def _read_carried(data: dict[str, Any] | None) -> Carried | None:
         {"place": tuple(pulse["place"]), **{key: float(pulse[key]) for key in PULSE_FIELDS}} for pulse in data["pulses"]
     ]
     hash(tuple(pulse["place"] for pulse in pulses))  # fails now, not when the run is continued
-    return Carried(float(data["drift"]), float(data["depth"]), phases, pulses)
+    variables = {str(name): float(value) for name, value in data["variables"].items()}
+    return Carried(float(data["drift"]), float(data["depth"]), phases, pulses, variables)
 
 
 def _read(archive: zipfile.ZipFile, file: Path) -> Result:
     index = _read_index(archive, file.stat().st_size)
     model = built(index["model"], Source(str(file)))
     signals = {name: (place, str(unit)) for place, (name, unit) in enumerate(index["units"].items())}
-    rules = [RuleName(*(str(rule[key]) for key in RuleName._fields)) for rule in index["rules"]]
+    rules = [LawName(*(str(rule[key]) for key in LawName._fields)) for rule in index["rules"]]
     shapes, kinds = [str(shape) for shape in index["shapes"]], [KINDS.index(kind) for kind in index["event_kinds"]]
     owners = (-1, len(shapes))
     log = _read_log(

@@ -15,55 +15,61 @@ _PLACING = 100.0  # touching distances, over which the loads may work unseen
 
 
 def _where_it_opened(world: World, works: list[float]) -> str:
-    head, lowered = world.head, world.lowered
-    if head["jump_rule"] >= 0:
-        key = lowered.rules[head["jump_rule"]].key
+    lowered = world.lowered
+    if world.audit["jump_law"] >= 0:
+        key = lowered.laws[world.audit["jump_law"]].key
     else:
         busiest = lowered.ledger[max(range(len(works)), key=lambda entry: abs(works[entry]))].rpartition(".")[0]
         key = busiest or next(iter(lowered.forces), "") or next((f"joints.{name}" for name in lowered.joints), "")
-    return f"It opened most at t = {head['jump_time']:.9g} s" + (f"; look at {key}" if key else "")
+    return f"It opened most at t = {world.audit['jump_time']:.9g} s" + (f"; look at {key}" if key else "")
 
 
 def _trespass(world: World, remedy: str) -> str:
-    head, lowered, memory = world.head, world.lowered, world.memory
-    one, other = (lowered.shapes[memory["pieces"]["owner"][head[f"trespass_{end}"]]] for end in ("first", "second"))
-    if memory["rules"]["compliant"][head["trespass_rule"]]:
+    lowered, memory = world.lowered, world.memory
+    one, other = (
+        lowered.shapes[memory["model.pieces"]["owner"][world.audit[f"trespass_{end}"]]] for end in ("first", "second")
+    )
+    if memory["model.laws"]["compliant"][world.audit["trespass_law"]]:
         remedy = "raise its stiffness, or make it rigid"
     return (
-        f"{lowered.rules[head['trespass_rule']].key}: the shapes {one!r} and {other!r} passed into each other at "
-        f"t = {head['trespass_time']:.9g} s, by up to {head['trespass']:.3g} m. Do not trust what follows; {remedy}."
+        f"{lowered.laws[world.audit['trespass_law']].key}: the shapes {one!r} and {other!r} passed into each other at "
+        f"t = {world.audit['trespass_time']:.9g} s, by up to {world.audit['trespass']:.3g} m. Do not trust what follows; {remedy}."
     )
 
 
 def audit(world: World, run: Run, crossed: bool) -> list[str]:
     """For a world that has been measured."""
-    head, lowered, notices = world.head, world.lowered, []
-    kinetic, height, stored, *works = world.memory["signals"][-3 - len(lowered.ledger) :].tolist()
-    in_play = head["energy"] + stored + max(map(abs, works))
+    lowered, notices = world.lowered, []
+    kinetic, height, stored, *works = world.memory["output.sampler.signals"][-3 - len(lowered.ledger) :].tolist()
+    in_play = world.scales["energy"] + stored + max(map(abs, works))
     # A place is known only to the touching distance, which matters for a heavy machine that barely moves.
-    weight = math.hypot(head["gravity_x"], head["gravity_y"]) * lowered.mass
-    placing = _PLACING * head["touch"] * weight + min(_PLACING * head["touch"] * head["load"], _CROSSED * in_play)
+    weight = math.hypot(world.constants["gravity_x"], world.constants["gravity_y"]) * lowered.mass
+    placing = _PLACING * world.scales["gap_tolerance"] * weight + min(
+        _PLACING * world.scales["gap_tolerance"] * world.audit["load"], _CROSSED * in_play
+    )
     if run.method == "moreau":
         remedy, share, gain_share = "shorten the step", _MOST, _STEPPED_GAIN
     else:
         remedy = "tighten the tolerance"
-        share = gain_share = min(_ROUNDING + _CROSSED * crossed + run.tolerance * (_RUN + _STEP * head["steps"]), _MOST)
-    residual = kinetic + height + stored - head["start_energy"] - sum(works)
+        share = gain_share = min(
+            _ROUNDING + _CROSSED * crossed + run.tolerance * (_RUN + _STEP * world.counts["steps"]), _MOST
+        )
+    residual = kinetic + height + stored - world.audit["start_energy"] - sum(works)
     if abs(residual) > share * in_play + placing:
         notices.append(
             f"The energy ledger is open by {residual:.3g} J, {100 * abs(residual) / in_play:.2g} % of the energy in "
             f"play. {_where_it_opened(world, works)}, and {remedy}."
         )
-    accounts = world.memory["accounts"].tolist()
+    accounts = world.memory["output.audit.accounts"].tolist()
     for entry in lowered.passive:
         lowest, gain, when = accounts[entry]
         if works[entry] - lowest > 2 * gain:
-            gain, when = works[entry] - lowest, head["time"]
+            gain, when = works[entry] - lowest, world.island["time"]
         key, _, part = lowered.ledger[entry].rpartition(".")
-        if gain > gain_share * in_play + placing and not (head["gained"] and part == "impact"):
+        if gain > gain_share * in_play + placing and not (world.counts["gained"] and part == "impact"):
             notices.append(
                 f"{key}: its {part} gave {gain:.3g} J at t = {when:.9g} s, though it can only take energy; {remedy}."
             )
-    if head["trespass"]:
+    if world.audit["trespass"]:
         notices.append(_trespass(world, remedy))
     return notices

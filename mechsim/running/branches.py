@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.running.world import World
 
 Array = NDArray[np.float64]
@@ -19,7 +19,7 @@ _TRIES, _ITERATIONS = 12, 60
 
 def _jacobian(world: World, group: Any) -> Array:
     """With a column for each place of the group's bodies."""
-    rows = world.memory["rows"][group["first_row"] : group["last_row"]]
+    rows = world.memory["kin.rows"][group["first_row"] : group["last_row"]]
     jacobian = np.zeros((len(rows), 3 * (group["last_body"] - group["first_body"])))
     for side in "ab":
         for k, axis in enumerate("xyw"):
@@ -42,12 +42,15 @@ def _nearest_root(miss: Callable[[Array], Array], count: int, scale: float) -> A
     return min(roots, key=lambda root: float(np.linalg.norm(root)), default=None)
 
 
-def _branch_of(world: World, group: Any) -> Array | None:
+def _branch_of(world: World, group: Any, dropped: int) -> Array | None:
     memory, jacobian = world.memory, _jacobian(world, group)
-    masses, geometric = np.sqrt(memory["weights"].reshape(2, -1)[:, group["first"] :][:, : jacobian.shape[1]])
+    masses, geometric = (
+        np.sqrt(memory[name][group["first"] :][: jacobian.shape[1]])
+        for name in ("model.inverse_masses", "model.geometric_weights")
+    )
     sizes = np.linalg.norm(jacobian * geometric, axis=1)
     left, _, right = np.linalg.svd(jacobian * geometric / sizes[:, None])
-    rank = len(jacobian) - group["dropped"]
+    rank = len(jacobian) - dropped
     # Free velocities, as columns of unit kinetic energy.
     free = masses[:, None] * np.linalg.qr((right[rank:] * geometric / masses).T)[0]
     velocities = world.motion[group["first_body"] : group["last_body"], 3:]
@@ -56,7 +59,9 @@ def _branch_of(world: World, group: Any) -> Array | None:
     def miss(change: Array) -> Array:
         velocities[:] = (given + free @ change).reshape(-1, 3)
         world.perform(codes.PLACE)
-        return np.asarray(left[:, rank:].T @ (memory["rows"]["bias"][group["first_row"] : group["last_row"]] / sizes))
+        return np.asarray(
+            left[:, rank:].T @ (memory["kin.rows"]["bias"][group["first_row"] : group["last_row"]] / sizes)
+        )
 
     scale = float(np.linalg.norm(given / masses))
     root = _nearest_root(miss, free.shape[1], scale) if scale and free.size else None
@@ -66,9 +71,10 @@ def _branch_of(world: World, group: Any) -> Array | None:
 def choose_branch(world: World) -> None:
     """For a world whose velocities agree with its joints' rates."""
     kept = world.memory
-    for group in kept["groups"][kept["groups"]["dropped"] > 0]:
+    for index in np.flatnonzero(kept["kin.dropped"]):
+        group = kept["model.groups"][index]
         world.memory = kept.copy()  # trials must not raise the run's scales
-        velocities = _branch_of(world, group)
+        velocities = _branch_of(world, group, kept["kin.dropped"][index])
         world.memory = kept
         if velocities is not None:
             world.motion[group["first_body"] : group["last_body"], 3:] = velocities

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.model import Run
 from mechsim.running.messages import CROSSED, Stretch, listed, stiffest, stiffness
 from mechsim.running.world import World
@@ -20,52 +20,68 @@ class Crossings:
     def __init__(self, world: World, run: Run) -> None:
         self.stretches: list[Stretch] = []
         self.announce: Callable[[str], None] = lambda _: None  # told at once why a run has become slow
-        self._world, self._run, self._until = world, run, float(world.head["until"])
+        self._world, self._run, self._until = world, run, float(world.settings["until"])
         self._crossed_at = self._hopeless = 0
         self._stiff: set[str] = set()
 
     def _place(self, reason: int) -> str:
         world = self._world
         if reason == codes.SWITCHING:
-            return world.lowered.forces[int(world.head["stiffest"])]
-        rules = world.memory["pairs"]["rule"][world.memory["used"][: world.head["used_count"]]]
-        return listed(world.lowered.rules[rule].event for rule in [world.head["last_rule"], *rules][bool(len(rules)) :])
+            return world.lowered.forces[int(world.pace["force"])]
+        laws = world.memory["state.pairs"]["law"][world.memory["active.used"][: world.active["used_count"]]]
+        return listed(world.lowered.laws[law].event for law in [world.log["last_law"], *laws][bool(len(laws)) :])
 
     def _plan(self, reason: int) -> tuple[float, float]:
         """The length of the next stretch, and its longest step. Trouble that returns at once gets a longer stretch."""
-        head = self._world.head
-        start, duration = float(head["time"]), float(head["duration"])
+        start, duration = float(self._world.island["time"]), float(self._world.settings["duration"])
         # The floor keeps a runaway speed, as of an elastic ball in a press, from making the crossings endless too.
-        unit = min(max(float(head["extent"] / head["speed"]), _SHORTEST_UNIT * duration), duration)
+        unit = min(
+            max(float(self._world.scales["extent"] / self._world.scales["speed"]), _SHORTEST_UNIT * duration), duration
+        )
         span, longest, most = max(_FIRST_CROSSING * unit, 1e-11 * start), _LONGEST_STEP * unit, _LONGEST_CROSSING * unit
         if reason == codes.PILE_UP:  # what the forces allowed before still holds
-            longest = min(longest, max(0.1 * head["step"], span / _CROSSING_STEPS))
+            longest = min(longest, max(0.1 * self._world.island["step"], span / _CROSSING_STEPS))
         if reason == codes.SWITCHING:
             longest = max(min(longest, _SWITCHED_STEP * duration), 0.1 * _SWITCHED_STEP * duration)
             span, most = _CROSSING_STEPS * longest, _LONGEST_SWITCHED * duration
-        if self.stretches and head["steps"] - self._crossed_at < _AT_ONCE:
+        if self.stretches and self._world.counts["steps"] - self._crossed_at < _AT_ONCE:
             last = self.stretches[-1]
             if start - last.end < 0.25 * most:
                 span = max(span, min(4 * (last.end - last.start), most))
-        return span, min(span / _CROSSING_STEPS, longest, self._run.step or longest, head["max_step"])
+        return span, min(span / _CROSSING_STEPS, longest, self._run.step or longest, self._world.settings["max_step"])
 
     def _cross(self, reason: int, carry_out: Callable[[int], int]) -> int:
-        head, place, (span, step) = self._world.head, self._place(reason), self._plan(reason)
-        start = float(head["time"])
-        head["until"], head["fixed_step"], head["fine"] = min(start + span, self._until), step, True
+        place, (span, step) = self._place(reason), self._plan(reason)
+        start = float(self._world.island["time"])
+        self._world.settings["until"], self._world.settings["fixed_step"], self._world.settings["fine"] = (
+            min(start + span, self._until),
+            step,
+            True,
+        )
         try:
             return carry_out(codes.STEPPING)
         finally:
-            head = self._world.head
-            head["until"], head["step"], head["trigger"] = self._until, max(head["step"], span), -1
-            head["piled"], head["piled_events"], head["pile_time"] = 0, 0, head["time"]
-            self._crossed_at = int(head["steps"])
-            self.stretches.append(Stretch(reason, start, float(head["time"]), place))
+            self._world.settings["until"], self._world.island["step"], self._world.island["trigger"] = (
+                self._until,
+                max(self._world.island["step"], span),
+                -1,
+            )
+            self._world.progress["steps"], self._world.progress["events"], self._world.progress["since"] = (
+                0,
+                0,
+                self._world.island["time"],
+            )
+            self._crossed_at = int(self._world.counts["steps"])
+            self.stretches.append(Stretch(reason, start, float(self._world.island["time"]), place))
 
     def _can_go_on(self) -> bool:
         """Where a stiff element has slowed the run."""
-        world, head = self._world, self._world.head
-        self._hopeless = self._hopeless + 1 if self._until - head["time"] > _HOPELESS * head["mean_step"] else 0
+        world = self._world
+        self._hopeless = (
+            self._hopeless + 1
+            if self._until - self._world.island["time"] > _HOPELESS * self._world.progress["mean_step"]
+            else 0
+        )
         if stiffest(world) not in self._stiff:
             self._stiff.add(stiffest(world))
             world.notices.append(stiffness(world))
@@ -73,9 +89,12 @@ class Crossings:
         return self._hopeless < _PATIENCE
 
     def _has_finished(self) -> bool:
-        head, rules = self._world.head, self._world.memory["rules"]
-        stopped = head["stop_rule"] >= 0 and rules["impacts"][head["stop_rule"]] >= head["stop_count"]
-        return bool(stopped or head["time"] >= self._until)
+        tallies = self._world.memory["output.log.tallies"]
+        stopped = (
+            self._world.settings["stop_law"] >= 0
+            and tallies["impacts"][self._world.settings["stop_law"]] >= self._world.settings["stop_count"]
+        )
+        return bool(stopped or self._world.island["time"] >= self._until)
 
     def advance(self, carry_out: Callable[[int], int]) -> int:
         while True:
@@ -83,7 +102,7 @@ class Crossings:
             if outcome == codes.STIFF and self._can_go_on():
                 continue
             # Without contacts, a smaller scheme would only hide a force that has blown up.
-            if outcome not in CROSSED or not (self._world.lowered.rules or outcome == codes.SWITCHING):
+            if outcome not in CROSSED or not (self._world.lowered.laws or outcome == codes.SWITCHING):
                 return outcome
             outcome = codes.DONE if self._has_finished() else self._cross(outcome, carry_out)
             if outcome != codes.DONE or self._has_finished():

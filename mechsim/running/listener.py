@@ -3,7 +3,7 @@
 import ctypes
 from collections.abc import Generator
 
-from mechsim.kernel.memory import Memory
+from mechsim.kernel.runtime.memory import Memory
 
 
 class Listener:
@@ -27,7 +27,7 @@ class Listener:
             except BaseException as error:
                 self.error = error
                 if self.memory is not None:
-                    self.memory.head["halt"] = True
+                    self.memory.head["budget"]["halt"] = True
 
 
 LISTENER = Listener()

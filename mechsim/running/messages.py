@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.model import Run
 from mechsim.model.values import GROUND
 from mechsim.running.world import World
@@ -35,24 +35,25 @@ def listed(names: Iterable[str]) -> str:
 
 
 def joint_at_fault(world: World) -> int:
-    joints, row = world.memory["joints"], world.head["culprit"]
+    joints, row = world.memory["model.joints"], world.trouble["joint_row"]
     return int(np.argmax((joints["lock0"] == row) | (joints["lock1"] == row) | (joints["free"] == row)))
 
 
 def failure(world: World, outcome: int) -> str:
-    lowered, memory, head = world.lowered, world.memory, world.head
+    lowered, memory = world.lowered, world.memory
     bodies = [*lowered.bodies, GROUND]
-    when = f"at t = {head['time']:.9g} s"
+    when = f"at t = {world.island['time']:.9g} s"
     if outcome == codes.JAM:
-        islands = memory["islands"][: head["island_count"]]
-        slots = memory["slots"][: head["slot_count"]]
-        for island in islands[(islands["first"] <= head["culprit"]) & (head["culprit"] < islands["last"])]:
-            slots = slots[island["first"] : island["last"]]
-        pairs = memory["pairs"][slots["pair"]]
-        pairs = pairs[pairs["kind"] != codes.RUB] if (pairs["kind"] != codes.RUB).any() else pairs
+        row = world.trouble["contact_row"]
+        blocks = memory["problem.blocks"][: world.problem["block_count"]]
+        rows = memory["problem.rows"][: world.problem["row_count"]]
+        for block in blocks[(blocks["first"] <= row) & (row < blocks["last"])]:
+            rows = rows[block["first"] : block["last"]]
+        pairs = memory["state.pairs"][rows["pair"]]
+        pairs = pairs[pairs["kind"] != codes.JOINT_FRICTION] if (pairs["kind"] != codes.JOINT_FRICTION).any() else pairs
         parts = listed(bodies[index] for pair in pairs for index in (pair["a"], pair["b"]))
-        contacts = listed(lowered.rules[rule].event for rule in pairs["rule"])
-        if not head["driven"]:
+        contacts = listed(lowered.laws[law].event for law in pairs["law"])
+        if not world.constants["driven"]:
             return f"Jam {when}: {parts} are wedged in one another at {contacts}. Shorten the time step."
         return (
             f"Jam {when}: {parts} cannot move as driven, held by {contacts}. "
@@ -60,11 +61,13 @@ def failure(world: World, outcome: int) -> str:
         )
     if outcome == codes.LOCKED:
         index = joint_at_fault(world)
-        joint = memory["joints"][index]
+        joint = memory["model.joints"][index]
         for members, text in world.misfits:
             if index in members:
                 return f"Jam {when}. {text}"
-        cause = "A drive has reached a dead position" if head["driven"] else "The joints contradict one another"
+        cause = (
+            "A drive has reached a dead position" if world.constants["driven"] else "The joints contradict one another"
+        )
         return (
             f"Jam {when}: the joint {lowered.joints[index]!r} of {listed([bodies[joint['a']], bodies[joint['b']]])} "
             f"cannot stay together. {cause}, or the time step is too long."
@@ -78,16 +81,15 @@ def failure(world: World, outcome: int) -> str:
 
 def stiffest(world: World) -> str:
     """The key of the element that limits the steps."""
-    rule, force = int(world.head["stiffest_rule"]), int(world.head["stiffest"])
-    return world.lowered.rules[rule].key if rule >= 0 else world.lowered.forces[force]
+    law, force = int(world.pace["law"]), int(world.pace["force"])
+    return world.lowered.laws[law].key if law >= 0 else world.lowered.forces[force]
 
 
 def stiffness(world: World) -> str:
-    head = world.head
-    steps = (head["until"] - head["time"]) / head["mean_step"]
+    steps = (world.settings["until"] - world.island["time"]) / world.progress["mean_step"]
     return (
-        f"{stiffest(world)} is so stiff that at t = {head['time']:.9g} s the steps are down to "
-        f"{head['mean_step']:.2g} s, and the rest of the run would take {steps:.2g} of them. Lower its stiffness or "
+        f"{stiffest(world)} is so stiff that at t = {world.island['time']:.9g} s the steps are down to "
+        f"{world.progress['mean_step']:.2g} s, and the rest of the run would take {steps:.2g} of them. Lower its stiffness or "
         "damping, put a joint or a rigid contact in its place, or shorten the run."
     )
 
@@ -113,57 +115,61 @@ def _crossing_notices(world: World, crossings: list[Stretch]) -> Iterator[str]:
 
 
 def _slowing_notice(world: World) -> str:
-    head, lowered = world.head, world.lowered
-    key = lowered.forces[head["slowed_force"]] if head["slowed_force"] >= 0 else lowered.rules[head["slowed_rule"]].key
+    lowered = world.lowered
+    key = (
+        lowered.forces[world.counts["slowed_force"]]
+        if world.counts["slowed_force"] >= 0
+        else lowered.laws[world.counts["slowed_law"]].key
+    )
     return (
-        f"The time step is too long for {key}, which needs {head['slowest']:.2g} s, so "
-        f"{counted(head['slowed'], 'step')} had to be shorter, the first at t = {head['slowed_time']:.9g} s. "
+        f"The time step is too long for {key}, which needs {world.counts['slowest']:.2g} s, so "
+        f"{counted(world.counts['slowed'], 'step')} had to be shorter, the first at t = {world.counts['slowed_time']:.9g} s. "
         "Shorten the step to that, or use the method 'events'."
     )
 
 
 def end_notices(world: World, run: Run, crossings: list[Stretch]) -> list[str]:
-    head, notices = world.head, list(_crossing_notices(world, crossings))
-    if head["slowed"]:
+    notices = list(_crossing_notices(world, crossings))
+    if world.counts["slowed"]:
         notices.append(_slowing_notice(world))
-    if head["guarded"]:
+    if world.counts["guarded"]:
         notices.append(
-            f"The energy guard solved {counted(head['guarded'], 'impact')} again, because the law would have created "
+            f"The energy guard solved {counted(world.counts['guarded'], 'impact')} again, because the law would have created "
             "energy. They are marked in the events."
         )
-    if head["gained"]:
+    if world.counts["gained"]:
         notices.append(
-            f"{counted(head['gained'], 'impact')} created energy, {head['gain']:.4g} J in all. That is not physical: "
+            f"{counted(world.counts['gained'], 'impact')} created energy, {world.counts['gain']:.4g} J in all. That is not physical: "
             "the law stands because energy_guard is false. The first was at "
-            f"{world.lowered.rules[head['gain_rule']].key}, at t = {head['gain_time']:.9g} s."
+            f"{world.lowered.laws[world.counts['gain_law']].key}, at t = {world.counts['gain_time']:.9g} s."
         )
-    elif head["lively"]:
+    elif world.counts["lively"]:
         notices.append(
-            f"In {counted(head['lively'], 'impact')} by a law of your own the parts rebounded faster than they came. "
-            f"That is not physical: it created energy along the normal, {head['lively_gain']:.4g} J in all, "
+            f"In {counted(world.counts['lively'], 'impact')} by a law of your own the parts rebounded faster than they came. "
+            f"That is not physical: it created energy along the normal, {world.counts['lively_gain']:.4g} J in all, "
             "though friction took more."
         )
-    if head["endless_rounds"]:
+    if world.counts["endless_rounds"]:
         notices.append(
-            f"In {counted(head['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "
-            f"contacts (those within {head['touch']:.2g} m, by the tolerance) were solved together with restitution 0."
+            f"In {counted(world.counts['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "
+            f"contacts (those within {world.scales['gap_tolerance']:.2g} m, by the tolerance) were solved together with restitution 0."
         )
-    if head["merged"]:
+    if world.counts["merged"]:
         notices.append(
-            f"{counted(head['merged'], 'impact')} in large heaps under load followed Newton's law, not their own."
+            f"{counted(world.counts['merged'], 'impact')} in large heaps under load followed Newton's law, not their own."
         )
-    if head["overruled"]:
+    if world.counts["overruled"]:
         notices.append(
-            f"After {counted(head['overruled'], 'impact')} by a law of your own the parts were still approaching, "
+            f"After {counted(world.counts['overruled'], 'impact')} by a law of your own the parts were still approaching, "
             "so Newton's law finished them."
         )
-    if head["shortened"] and run.method == "moreau":
+    if world.counts["shortened"] and run.method == "moreau":
         notices.append(
-            f"{counted(head['shortened'], 'time step')} had to be shortened, so that no shape passed through another."
+            f"{counted(world.counts['shortened'], 'time step')} had to be shortened, so that no shape passed through another."
         )
-    if head["unconverged"]:
+    if world.problem["unconverged"]:
         notices.append(
-            f"In {counted(head['unconverged'], 'contact problem')} the iteration stopped more than 1 % short; "
-            f"the deepest overlap was {head['deepest']:.3g} m. A shorter step helps."
+            f"In {counted(world.problem['unconverged'], 'contact problem')} the iteration stopped more than 1 % short; "
+            f"the deepest overlap was {world.audit['deepest']:.3g} m. A shorter step helps."
         )
     return notices

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes, tolerances
 from mechsim.running.messages import listed
 from mechsim.running.world import World
 
@@ -25,30 +25,33 @@ def _balancing_joints(world: World, repeats: NDArray[np.bool_], least: float) ->
     With J M^-1 J' = L D L', such reactions are L'^-1 times any vector on the rows that repeat others.
     """
     memory = world.memory
-    rows, entries = memory["rows"][: world.head["joint_rows"]], memory["entries"]
+    rows, entries = memory["kin.factor.columns"][: world.constants["joint_rows"]], memory["kin.factor.entries"]
     reactions = repeats * np.random.default_rng(0).uniform(1, 2, len(rows))  # uneven, so that none cancel
     for k in reversed(range(len(rows))):
         column = entries[rows["first"][k] : rows["last"][k]]
         reactions[k] -= column["value"] @ reactions[column["row"]]
     loaded = set(np.flatnonzero(abs(reactions) > least * abs(reactions).max()).tolist())
     return [
-        i for i, own in enumerate(memory["joints"][["lock0", "lock1", "free"]].tolist()) if loaded.intersection(own)
+        i
+        for i, own in enumerate(memory["model.joints"][["lock0", "lock1", "free"]].tolist())
+        if loaded.intersection(own)
     ]
 
 
 def _angle_between(world: World, members: list[int]) -> float:
     """Of the axes of two sliding joints; zero for any others."""
-    joints = world.memory["joints"][members]
+    joints = world.memory["model.joints"][members]
     if len(joints) != 2 or not np.isin(joints["kind"], (codes.PRISMATIC, codes.SLOT)).all():
         return 0.0
-    return float(np.arcsin(abs(joints["ex"][0] * joints["ey"][1] - joints["ey"][0] * joints["ex"][1]).clip(0, 1)))
+    one, other = world.memory["kin.joints"][members]
+    return float(np.arcsin(abs(one["ex"] * other["ey"] - one["ey"] * other["ex"]).clip(0, 1)))
 
 
 def misfits(world: World) -> list[tuple[list[int], str]]:
     """Joints that all but repeat one another, with what to tell the user of them."""
-    novelty = world.memory["rows"]["novelty"][: world.head["joint_rows"]]
+    novelty = world.memory["kin.factor.columns"]["novelty"][: world.constants["joint_rows"]]
     found: dict[tuple[int, ...], str] = {}
-    for row in np.flatnonzero((novelty > codes.EXACT) & (novelty < codes.NEARLY))[:_MOST_MISFITS]:
+    for row in np.flatnonzero((novelty > tolerances.EXACT) & (novelty < tolerances.NEARLY))[:_MOST_MISFITS]:
         members = _balancing_joints(world, np.arange(len(novelty)) == row, 1e-2)
         angle = _angle_between(world, members) or np.sqrt(novelty[row])
         found[tuple(members)] = (
@@ -60,11 +63,11 @@ def misfits(world: World) -> list[tuple[list[int], str]]:
 
 
 def mobility(world: World) -> Mobility:
-    repeated = int(world.memory["groups"]["dropped"].sum())
-    dropped = world.memory["rows"]["dropped"][: world.head["joint_rows"]]
+    repeated = int(world.memory["kin.dropped"].sum())
+    dropped = world.memory["kin.factor.columns"]["dropped"][: world.constants["joint_rows"]]
     return Mobility(
-        3 * len(world.lowered.bodies) - int(world.head["joint_rows"]) + repeated,
-        int(np.count_nonzero(world.memory["joints"]["ledger"])),
+        3 * len(world.lowered.bodies) - int(world.constants["joint_rows"]) + repeated,
+        int(np.count_nonzero(world.memory["model.joints"]["ledger"])),
         repeated,
         [world.lowered.joints[i] for i in _balancing_joints(world, dropped, 1e-7)] if repeated else [],
     )

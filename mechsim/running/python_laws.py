@@ -8,8 +8,8 @@ from typing import Any
 from bearings.units import magnitudes
 from mechsim.errors import shown
 from mechsim.hooks import Frame, Impact, Impulse
-from mechsim.kernel.codes import ARGUMENTS
-from mechsim.kernel.memory import Memory
+from mechsim.kernel.data.codes import ARGUMENTS
+from mechsim.kernel.runtime.memory import Memory
 from mechsim.lowering import Lowered
 from mechsim.model import CustomForce, Model
 from mechsim.model.values import GROUND
@@ -41,13 +41,13 @@ class PythonLaws:
         self._alive: list[Any] = []
         for index, (name, force) in enumerate(model.forces.items()):
             if isinstance(force, CustomForce):
-                memory()["forces"]["law"][index] = self._address(self._force(name, force))
+                memory()["model.forces"]["address"][index] = self._address(self._force(name, force))
         if any(callable(contact.law) for contact in model.contacts.values()):
-            memory().head["own_law"] = self._address(self._impact)
+            memory()["settings.own_law"] = self._address(self._impact)
 
     def stop(self, error: BaseException) -> None:
         self.error = self.error or error
-        self._memory().head["halt"] = True
+        self._memory()["budget.halt"] = True
 
     def _address(self, function: Callable[[Any], None]) -> int | None:
         def guarded(_: Any, exchange: Any) -> None:
@@ -81,42 +81,42 @@ class PythonLaws:
 
     def _impact(self, exchange: Any) -> None:
         memory, lowered = self._memory(), self._lowered
-        pair, bodies = memory["pairs"][int(exchange[0])], memory["bodies"]
-        name = lowered.rules[pair["rule"]].event
+        pair, bodies = memory["state.pairs"][int(exchange[0])], memory["kin.frames"]
+        name = lowered.laws[pair["law"]].event
         contact = self._model.contacts[name]
         names = list(self._index)
         face, tip = names[pair["a"]], names[pair["b"]]
-        nx, ny = float(pair["nx"]), float(pair["ny"])
-        x = float(bodies["x"][pair["b"]] + pair["arm_x"] - pair["radius"] * nx)
-        y = float(bodies["y"][pair["b"]] + pair["arm_y"] - pair["radius"] * ny)
-        face_first = lowered.shapes[memory["pieces"]["owner"][pair["first"]]] in self._model.matching_shapes(
+        nx, ny = float(pair["meet"]["nx"]), float(pair["meet"]["ny"])
+        x = float(bodies["x"][pair["b"]] + pair["meet"]["arm_x"] - pair["meet"]["radius"] * nx)
+        y = float(bodies["y"][pair["b"]] + pair["meet"]["arm_y"] - pair["meet"]["radius"] * ny)
+        face_first = lowered.shapes[memory["model.pieces"]["owner"][pair["first"]]] in self._model.matching_shapes(
             contact.between[0]
         )
         impact = Impact(
-            float(memory.head["time"]),
+            float(memory["island.time"]),
             name,
             (face, tip) if face_first else (tip, face),
             (x, y),
             (nx, ny) if face_first else (-nx, -ny),
-            -float(pair["rate"]),
-            float(pair["slip"]),
+            -float(pair["meet"]["rate"]),
+            float(pair["meet"]["slip"]),
             contact.restitution,
             contact.friction,
             _Frames(self._index, bodies),
         )
         assert callable(contact.law)
-        change = memory["work"][2 * len(memory["field"]) :]
+        change = memory["kin.trial"]
         exchange[1] = exchange[2] = 0.0
         for (first, second), (at_x, at_y), (px, py) in self._checked(name, contact.law(impact)):
             for body_name, sign in ((first, -1.0), (second, 1.0)):
-                body = bodies[self._index[body_name]]
-                if body["place"] >= 0:
+                body, masses = bodies[self._index[body_name]], memory["model.bodies"][self._index[body_name]]
+                if body["offset"] >= 0:
                     moment = (at_x - body["x"]) * py - (at_y - body["y"]) * px
-                    change[body["place"] : body["place"] + 2] += (
-                        sign * body["inverse_mass"] * px,
-                        sign * body["inverse_mass"] * py,
+                    change[body["offset"] : body["offset"] + 2] += (
+                        sign * masses["inverse_mass"] * px,
+                        sign * masses["inverse_mass"] * py,
                     )
-                    change[body["place"] + 2] += sign * body["inverse_inertia"] * moment
+                    change[body["offset"] + 2] += sign * masses["inverse_inertia"] * moment
             if {first, second} == {face, tip}:
                 sign = 1.0 if second == tip else -1.0
                 exchange[1] += sign * (px * nx + py * ny)

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import Any
 
 from mechsim.errors import Interrupted, ModelError, Notice, RunError, shown, suggestion
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.lowering import lower
 from mechsim.model import Model, Run
 from mechsim.model.element import given
@@ -70,7 +70,7 @@ class Simulation:
             self.stop_after(stop_after)
 
     def _rule(self, key: str, name: str) -> int:
-        names = [rule.event for rule in self.lowered.rules]
+        names = [rule.event for rule in self.lowered.laws]
         if name not in names:
             raise self.model.error(key, f"no contact or limit is named {shown(name)}; {suggestion(name, names)}")
         return names.index(name)
@@ -79,17 +79,17 @@ class Simulation:
         if not (isinstance(wish, tuple | list) and len(wish) == 2 and isinstance(wish[1], Integral) and wish[1] > 0):
             raise ModelError(f"stop_after: {shown(wish)} is not a name and a count; write it like ('hit', 3)")
         name, count = wish
-        self.world.head["stop_rule"], self.world.head["stop_count"] = self._rule("stop_after", name), count
+        self.world.settings["stop_law"], self.world.settings["stop_count"] = self._rule("stop_after", name), count
 
     def _carry_out(self, task: int, progress: Callable[[float], None]) -> int:
-        world, begun = self.world, bool(self.world.head["steps"])
+        world, begun = self.world, bool(self.world.counts["steps"])
         while True:
             if begun:  # between two tasks too, as a run may consist of many short ones
-                progress((world.head["time"] - world.start_time) / world.head["duration"])
+                progress((world.island["time"] - world.start_time) / world.settings["duration"])
             outcome, begun = world.perform(task), True
             if self.laws and self.laws.error:
                 raise self.laws.error
-            if world.head["halt"]:
+            if world.budget["halt"]:
                 raise KeyboardInterrupt
             if outcome != codes.GOING:
                 return outcome
@@ -108,19 +108,19 @@ class Simulation:
             if outcome != codes.DONE:
                 error = RunError(messages.failure(self.world, outcome))
         except KeyboardInterrupt:
-            error = Interrupted(f"Interrupted at t = {self.world.head['time']:.9g} s.")
+            error = Interrupted(f"Interrupted at t = {self.world.island['time']:.9g} s.")
         return self.result(None if error is None else str(error)), error
 
     def halt(self) -> None:
         """End the run as Ctrl-C does, as soon as the kernel can. A signal's handler may call it."""
-        self.world.head["halt"] = True
+        self.world.budget["halt"] = True
 
     def so_far(self) -> Result:
         """The result up to now. It shares the run's log and samples, so it must be dropped before the run goes on."""
         twin = copy.copy(self)
         twin.world = copy.copy(self.world)
         twin.world.memory = self.world.memory.grown({})  # a copy, because measuring disturbs the memory
-        time = self.world.head["time"]
+        time = self.world.island["time"]
         return twin.result(
             f"Saved at t = {time:.9g} s while it was running; continue it with --until {self.until:.9g}."
         )
@@ -128,27 +128,27 @@ class Simulation:
     def result(self, failure: str | None = None) -> Result:
         world, lowered = self.world, self.lowered
         world.perform(codes.MEASURE)
-        memory, head = world.memory, world.head
-        duties = duties_of(self.model, memory["joints"])
+        memory = world.memory
+        duties = duties_of(self.model, memory["output.audit.duties"])
         notices = audit(world, self.run, bool(self.crossings.stretches))
         notices += messages.end_notices(world, self.run, self.crossings.stretches) + bearing_notices(self.model, duties)
         recording = Recording(
             start_time=world.start_time,
-            end_time=float(head["time"]),
-            sample_interval=float(head["sample_interval"]),
-            samples=memory["samples"][: head["sample_next"]],
+            end_time=float(world.island["time"]),
+            sample_interval=float(world.sampler["interval"]),
+            samples=memory["output.sampler.samples"][: world.sampler["next"]],
             sampled=world.signals,
             signals=lowered.signals,
-            final=memory["signals"].copy(),
-            start_energy=float(head["start_energy"]),
-            log=memory["log"][: head["log_count"]],
-            joint_log=memory["joint_log"][: head["joint_log_count"]],
-            rules=lowered.rules,
+            final=memory["output.sampler.signals"].copy(),
+            start_energy=float(world.audit["start_energy"]),
+            log=memory["output.log.entries"][: world.log["count"]],
+            joint_log=memory["output.log.joint_entries"][: world.log["joint_count"]],
+            rules=lowered.laws,
             shapes=lowered.shapes,
-            impact_counts=memory["rules"]["impacts"].copy(),
+            impact_counts=memory["output.log.tallies"]["impacts"].copy(),
             notices=world.notices + notices,
             failure=failure,
-            counts={name: int(head[name]) for name in _COUNTS},
+            counts={name: int(world.counts[name]) for name in _COUNTS},
             duties=duties,
             carried=carried_on(world),
         )

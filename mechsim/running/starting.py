@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechsim.errors import ModelError
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes, tolerances
 from mechsim.model import Model
 from mechsim.results.state import State
 from mechsim.running import continuing
@@ -17,7 +17,7 @@ from mechsim.wording import counted
 def _agree_with_joints(model: Model, world: World, given_state: bool) -> None:
     typed = world.motion[:, 3:].copy()
     outcome = world.perform(codes.AGREE)
-    if outcome == codes.DONE and world.head["off_branch"]:
+    if outcome == codes.DONE and world.trouble["off_branch"]:
         choose_branch(world)
         outcome = world.perform(codes.AGREE)
     if outcome != codes.DONE:
@@ -27,47 +27,47 @@ def _agree_with_joints(model: Model, world: World, given_state: bool) -> None:
         raise model.error(
             f"joints.{name}", "it and the other joints and drives contradict each other; free one of them"
         )
-    if not world.head["joint_rows"]:
+    if not world.constants["joint_rows"]:
         return
     correction = 0.5 * np.vdot(world.lowered.typed, (world.motion[:, 3:] - typed) ** 2)
-    if correction > 1e-14 * world.head["energy"] and not given_state:
+    if correction > 1e-14 * world.scales["energy"] and not given_state:
         world.notices.append(
             "The start velocities disagreed with the joints or drives, and were corrected by the least change of "
             f"kinetic energy (the correction alone has {correction:.3g} J)."
         )
-    if world.head["redundant"]:
+    if world.kin["redundant"]:
         world.notices.append(
             "The joints are redundant, or in a singular position, by "
-            f"{counted(int(world.head['redundant']), 'constraint')}, "
+            f"{counted(int(world.kin['redundant']), 'constraint')}, "
             "so their reactions are not unique; the least-norm ones are given."
         )
-    if world.head["nearly_repeated"]:
+    if world.trouble["nearly_repeated"]:
         world.misfits = misfits(world)
         world.notices += [text for _, text in world.misfits]
 
 
 def _refuse_overlaps(model: Model, world: World) -> None:
     lowered, memory = world.lowered, world.memory
-    allowed = codes.OVERLAP * world.head["touch"]
+    allowed = tolerances.OVERLAP * world.scales["gap_tolerance"]
     overlaps = [overlap for overlap in lowered.overlaps if overlap[0] > allowed]
-    if world.head["overlapping"]:
-        pairs = memory["pairs"][world.head["joint_pairs"] : world.head["pair_count"]]
-        owners = memory["pieces"]["owner"]
+    if world.trouble["overlapping"]:
+        pairs = memory["state.pairs"][world.constants["joint_pairs"] : world.state["pair_count"]]
+        owners = memory["model.pieces"]["owner"]
         overlaps += [
-            (-p["gap"], p["rule"], owners[p["first"]], owners[p["second"]])
-            for p in pairs[pairs["gap"] < -allowed]
-            if p["use"]
+            (-p["meet"]["gap"], p["law"], owners[p["first"]], owners[p["second"]])
+            for p in pairs[pairs["meet"]["gap"] < -allowed]
+            if p["event"]["touching"]
         ]
     if not overlaps:
         return
-    deepest = {(rule, *sorted((one, other))): depth for depth, rule, one, other in sorted(overlaps)}
+    deepest = {(law, *sorted((one, other))): depth for depth, law, one, other in sorted(overlaps)}
     raise ModelError(
         model.error(
-            lowered.rules[rule].key,
+            lowered.laws[law].key,
             f"the shapes {lowered.shapes[one]!r} and {lowered.shapes[other]!r} overlap by {depth:.3g} m at the start; "
             "move them apart, so that they touch at most",
         )
-        for (rule, one, other), depth in list(deepest.items())[:1000]
+        for (law, one, other), depth in list(deepest.items())[:1000]
     )
 
 

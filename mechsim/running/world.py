@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import ModelError, shown, suggestion
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes, tolerances
+from mechsim.kernel.data.output import Happening, JointImpulse
 from mechsim.kernel.entry import kernel
-from mechsim.kernel.memory import TABLES
+from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering import Lowered
-from mechsim.lowering.assemble import room_for
+from mechsim.lowering.layout import room_for
 from mechsim.model import Run
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
 from mechsim.model.pairing import matches
@@ -20,9 +21,27 @@ from mechsim.running.listener import LISTENER
 
 _DEFAULT_VALUES = 10_000_000  # a large model is sampled less often, unless the user says how often
 _CUSTOM_STEPS = 1000  # a Python force may hold a pulse that the error control cannot foresee
+_GROWING = {"pairs": "state.pairs", **{name: f"problem.{name}" for name in ("rows", "responses", "matrix")}}
+
+
+class _Record:
+    """One of the kernel's records, as a view that follows the memory when it grows."""
+
+    def __init__(self, name: str, inner: str = "") -> None:
+        self._name, self._inner = name, inner
+
+    def __get__(self, world: "World", _: object = None) -> Any:
+        record = world.memory.head[self._name]
+        return record[self._inner] if self._inner else record
 
 
 class World:
+    constants, settings, state, kin = _Record("model"), _Record("settings"), _Record("state"), _Record("kin")
+    active, problem, budget, island = _Record("active"), _Record("problem"), _Record("budget"), _Record("island")
+    scales, pace, progress = _Record("island", "scales"), _Record("island", "pace"), _Record("island", "progress")
+    log, sampler, counts = _Record("output", "log"), _Record("output", "sampler"), _Record("output", "counts")
+    audit, trouble = _Record("output", "audit"), _Record("output", "trouble")
+
     def __init__(self, lowered: Lowered, run: Run, until: float, start_time: float) -> None:
         self.lowered = lowered
         self.memory = lowered.memory.copy()
@@ -30,19 +49,19 @@ class World:
         self.start_time = start_time
         self.misfits: list[tuple[list[int], str]] = []
         duration = (until - self.start_time) or 1.0
-        head = self.memory.head
-        head["time"], head["until"], head["duration"] = self.start_time, until, duration
-        head["tolerance"], head["step"] = run.tolerance, 1e-2 * duration
-        head["fixed_step"] = run.step if run.method == "moreau" else 0.0
-        head["max_step"] = run.max_step or min(
-            lowered.max_step, duration / _CUSTOM_STEPS if head["custom"] else math.inf
+        island, settings, scales = self.island, self.settings, self.scales
+        island["time"], island["step"] = start_time, 1e-2 * duration
+        settings["until"], settings["duration"], settings["tolerance"] = until, duration, run.tolerance
+        settings["fixed_step"] = run.step if run.method == "moreau" else 0.0
+        settings["max_step"] = run.max_step or min(
+            lowered.max_step, duration / _CUSTOM_STEPS if self.constants["python_forces"] else math.inf
         )
-        head["speed"] = head["idle_speed"] = speed = head["extent"] / max(duration, 1.0)
-        head["energy"] = lowered.least_mass * speed**2
-        head["keep_log"] = run.record_events
+        scales["speed"] = scales["idle_speed"] = speed = scales["extent"] / max(duration, 1.0)
+        scales["energy"] = lowered.least_mass * speed**2
+        self.log["keep"] = run.record_events
         self._plan_samples(run, until - self.start_time)
-        self.memory.attach("log", np.empty(64, TABLES["log"]))
-        self.memory.attach("joint_log", np.empty(64, TABLES["joint_log"]))
+        self.memory.attach("output.log.entries", blank(Happening, 64))
+        self.memory.attach("output.log.joint_entries", blank(JointImpulse, 64))
 
     def _plan_samples(self, run: Run, duration: float) -> None:
         self.signals = self.lowered.signals
@@ -66,25 +85,20 @@ class World:
                 f"run.samples: {count:,} samples of {len(chosen):,} signals are past the limit of "
                 f"{MAX_SAMPLED_VALUES:,} values; sample less often, or choose fewer signals with run.record"
             )
-        head = self.memory.head
-        head["sample_start"], head["sample_total"] = self.start_time, count
-        head["sample_interval"] = run.sample_interval or duration / max(count - 1, 1) or 1.0
-        self.memory.attach("chosen", chosen)
-        self.memory.attach("samples", np.empty((count, len(chosen))))
-
-    @property
-    def head(self) -> Any:
-        return self.memory.head
+        self.sampler["start"], self.sampler["total"] = self.start_time, count
+        self.sampler["interval"] = run.sample_interval or duration / max(count - 1, 1) or 1.0
+        self.memory.attach("output.sampler.chosen", chosen)
+        self.memory.attach("output.sampler.samples", np.empty((count, len(chosen))))
 
     @property
     def motion(self) -> NDArray[np.float64]:
         """The present state, as a view: a row for each body, with its pose and then its velocity."""
-        states: NDArray[np.float64] = self.memory["states"]
+        states: NDArray[np.float64] = self.memory["state.vector"]
         return states[: 6 * len(self.lowered.bodies)].reshape(-1, 6)
 
     def _call(self, task: int) -> int:
         listens = threading.current_thread() is threading.main_thread()
-        self.head["listener"] = LISTENER.address if listens else 0
+        self.budget["listener"] = LISTENER.address if listens else 0
         if not listens:
             return kernel()(self.memory.address, task)
         outer, LISTENER.memory = LISTENER.memory, self.memory
@@ -97,42 +111,46 @@ class World:
         return outcome
 
     def perform(self, task: int) -> int:
-        labour = 0
+        work = 0
         while (outcome := self._call(task)) == codes.NEED_SPACE:
             self._grow()
-            labour += self.head["labour"]
-            if labour > codes.LABOUR and task in (codes.EVENTS, codes.STEPPING):
+            work += self.budget["work"]
+            if work > tolerances.WORK_BUDGET and task in (codes.EVENTS, codes.STEPPING):
                 return codes.GOING
         return outcome
 
     def make_room(self, pairs: int) -> None:
-        if pairs > len(self.memory["pairs"]):
-            self.head["need_pairs"] = pairs
+        if pairs > len(self.memory["state.pairs"]):
+            self.trouble["need_pairs"] = pairs
             self._grow()
 
     def _crowded(self) -> ModelError:
-        rules = self.memory["pairs"]["rule"][self.head["joint_pairs"] : -1]
+        laws = self.memory["state.pairs"]["law"][self.constants["joint_pairs"] : -1]
         return ModelError(
-            f"{self.lowered.rules[np.bincount(rules).argmax()].key}: at t = {self.head['time']:.9g} s over "
-            f"{codes.MOST_PAIRS:,} pairs of edges and circles lie within reach of each other; "
+            f"{self.lowered.laws[np.bincount(laws).argmax()].key}: at t = {self.island['time']:.9g} s over "
+            f"{tolerances.MOST_PAIRS:,} pairs of edges and circles lie within reach of each other; "
             "use fewer shapes or copies, or join those that lie on each other into one polygon"
         )
 
+    def _grow_logs(self, need: int) -> None:
+        joints = len(self.lowered.joints)
+        for name, count, more in (("entries", "count", need), ("joint_entries", "joint_count", joints)):
+            log, wanted = self.memory[f"output.log.{name}"], int(self.log[count]) + more
+            if wanted > len(log):
+                log.resize(wanted + min(4 * wanted, max(wanted // 8, 4096)), refcheck=False)  # in place, mostly
+                self.memory.attach(f"output.log.{name}", log)
+
     def _grow(self) -> None:
-        memory, head = self.memory, self.head
-        needs = {name: int(head["need_" + name]) for name in ("pairs", "slots", "pool", "matrix", "log")}
+        memory, trouble = self.memory, self.trouble
+        needs = {name: int(trouble[f"need_{name}"]) for name in (*_GROWING, "log")}
         for name in needs:
-            head["need_" + name] = 0
-        if needs["pairs"] > codes.MOST_PAIRS + 8 * len(memory["pieces"]):
+            trouble[f"need_{name}"] = 0
+        if needs["pairs"] > tolerances.MOST_PAIRS + tolerances.PAIRS_A_PIECE * len(memory["model.pieces"]):
             raise self._crowded()
         if needs["log"]:
-            for name, need in (("log", needs["log"]), ("joint_log", len(memory["joints"]))):
-                log, wanted = memory[name], int(head[name + "_count"]) + need
-                if wanted > len(log):
-                    log.resize(wanted + min(4 * wanted, max(wanted // 8, 4096)), refcheck=False)  # in place, mostly
-                    memory.attach(name, log)
+            self._grow_logs(needs["log"])
             return
-        lengths = {name: len(memory[name]) for name in needs}
+        lengths = {name: len(memory[table]) for name, table in _GROWING.items()}
         lengths = {name: length if needs[name] <= length else needs[name] * 3 // 2 for name, length in lengths.items()}
-        rows = room_for(int(head["joint_rows"]) + len(memory["joints"]), lengths["pairs"], lengths["slots"])
-        self.memory = memory.grown({**rows, "pool": lengths["pool"], "matrix": lengths["matrix"]})
+        tables = {table: lengths[name] for name, table in _GROWING.items()}
+        self.memory = memory.grown(tables | room_for(lengths["pairs"], lengths["rows"]))

@@ -12,7 +12,7 @@ from reference_cases import FOLDER
 import mechsim
 from mechsim import Model, ModelError, simulate
 from mechsim.cli import outputs
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.running import progress
 from mechsim.running.world import World
 
@@ -75,7 +75,7 @@ def test_an_early_ctrl_c_keeps_the_part_so_far(command, tasks, monkeypatch):
 
     def grown(world):
         grow(world)
-        if world.head["time"] > 0.1 and not calls:
+        if world.island["time"] > 0.1 and not calls:
             calls.append(signal.raise_signal(signal.SIGINT))
 
     monkeypatch.setattr(World, "_grow", grown)  # the first place where Python can hear a signal

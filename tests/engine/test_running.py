@@ -9,7 +9,7 @@ from pytest import approx
 from reference_cases import FOLDER
 
 from mechsim import Interrupted, ModelError, load, simulate
-from mechsim.kernel import codes
+from mechsim.kernel.data import codes
 from mechsim.running.world import World
 
 BOUNCE, SWAGER = (load(FOLDER / f"{name}.toml") for name in ("bounce", "swager_slot_friction"))

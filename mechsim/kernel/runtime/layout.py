@@ -1,14 +1,28 @@
 """Where each field of a record lies, derived from its annotations."""
 
 import functools
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel.records import Short, Single, Table
+Item = TypeVar("Item")
+Single = Annotated[float, "f4"]  # stored in four bytes, to keep the logs of long runs small
+Short = Annotated[int, "i4"]
 
-__all__ = ["Short", "Single", "Table"]  # kernel code takes these from here
+
+class Table(Generic[Item]):
+    """A run of items in a record's memory. Every index is checked."""
+
+    def __getitem__(self, index: int) -> Item:
+        raise NotImplementedError
+
+    def __setitem__(self, index: int, value: Item) -> None:
+        raise NotImplementedError
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
 
 SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4"}
 # A table is held as its distance in bytes from the record that declares it, and its length. So a block can be copied,

@@ -1,0 +1,46 @@
+"""Approaches that come only from rounding, or that curvature turns back."""
+
+import math
+
+from mechsim.kernel.data.codes import CIRCLE, SHAPES
+from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.tolerances import GRAZE, LEAST_TOUCH, OVERLAP, ROUND_GRAZE, STEEPEST_GRAZE
+from mechsim.kernel.runtime.language import routine
+
+
+@routine
+def _passing_speed(model: Model, kin: Kinematics, pair: Pair) -> float:
+    """Of the tip along the face. A circle's own spin does not move its outline."""
+    if model.pieces[pair.first].kind == CIRCLE:
+        return abs(pair.meet.glide + kin.frames[pair.a].spin / pair.meet.bend)
+    return abs(pair.meet.glide)
+
+
+@routine
+def slowest_impact(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
+    """Besides the speed tolerance, a normal that is tilted only by rounding or by a tolerance gives no true approach."""
+    if pair.kind != SHAPES:
+        return scales.speed_tolerance
+    tilt = math.sqrt(LEAST_TOUCH * scales.rounding * max(pair.meet.bend, 0.0))  # a graze no deeper than rounding
+    radius = pair.meet.radius + model.pieces[pair.first].radius
+    if (
+        pair.meet.inside < OVERLAP * scales.gap_tolerance and radius > 0.0
+    ):  # passing from a corner to an edge happens a tolerance late
+        tilt += OVERLAP * scales.gap_tolerance / radius
+    return scales.speed_tolerance + tilt * _passing_speed(model, kin, pair)
+
+
+@routine
+def deepest_graze(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
+    """The approach that curvature turns back within the gap tolerance: at a seam, or the mouth of an exact fit."""
+    if pair.kind != SHAPES or pair.meet.bend <= 0.0:
+        return 0.0
+    corner = model.pieces[pair.first].corner or model.pieces[pair.second].corner
+    speed = _passing_speed(model, kin, pair)
+    room = pair.meet.gap + GRAZE * (
+        scales.gap_tolerance + scales.lag * speed if corner else min(scales.gap_tolerance, ROUND_GRAZE * scales.extent)
+    )
+    return speed * min(math.sqrt(2.0 * pair.meet.bend * max(room, 0.0)), STEEPEST_GRAZE)

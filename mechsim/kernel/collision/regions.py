@@ -1,0 +1,89 @@
+"""Whether a located pair's pieces are the ones that meet there."""
+
+from mechsim.kernel.collision.gaps import lean
+from mechsim.kernel.data.codes import EDGE, SHAPES
+from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model, Piece, Settings
+from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.tolerances import BRUSHING, FACING, LEAN, OVERLAP, PRESSED_LEAN
+from mechsim.kernel.linalg.frames import norm, turned
+from mechsim.kernel.runtime.language import routine
+
+
+@routine
+def _brushes_past(kin: Kinematics, scales: Scales, pair: Pair, face: Piece, tip: Piece) -> bool:
+    """A corner that slides by the very end of an edge, as a box does over the seam of a floor, does not strike it."""
+    a = kin.frames[pair.a]
+    b = kin.frames[pair.b]
+    x, y = turned(a, face.x, face.y)
+    run = pair.meet.nx * (b.y - a.y + pair.meet.arm_y - y) - pair.meet.ny * (b.x - a.x + pair.meet.arm_x - x)
+    near = scales.gap_tolerance + scales.sink
+    if face.sharp_start and run <= near:
+        inward = 1.0
+    elif face.sharp_end and run >= face.length - near:
+        inward = -1.0
+    else:
+        return False
+    covers = lean(tip, b, inward * pair.meet.ny, -inward * pair.meet.nx) < -LEAN
+    return not covers and inward * pair.meet.glide <= scales.speed_tolerance + BRUSHING * abs(pair.meet.rate)
+
+
+@routine
+def shallow(model: Model, scales: Scales, pair: Pair) -> float:
+    """How far behind an edge a tip can be, and still have come from its front."""
+    radii = model.pieces[pair.first].radius + min(pair.meet.radius, model.pieces[pair.second].bound)
+    return scales.sink + OVERLAP * scales.gap_tolerance + 0.5 * radii
+
+
+@routine
+def faces(model: Model, kin: Kinematics, pair: Pair) -> bool:
+    """Whether a tip points at an edge, however far a pressed shape has tilted."""
+    tip = model.pieces[pair.second]
+    if pair.mode.behind or not tip.corner:
+        return not pair.mode.behind
+    b = kin.frames[pair.b]
+    x, y = turned(b, tip.ux + tip.vx, tip.uy + tip.vy)
+    return (
+        x * pair.meet.nx + y * pair.meet.ny > FACING * norm(x, y)
+        and lean(tip, b, pair.meet.nx, pair.meet.ny) > -PRESSED_LEAN
+    )
+
+
+@routine
+def in_play(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> bool:
+    """Whether these are the pieces that meet here. Far behind an edge is the other side of a shape."""
+    if pair.kind != SHAPES:
+        return True
+    if pair.meet.inside < -scales.gap_tolerance:
+        return False
+    face = model.pieces[pair.first]
+    tip = model.pieces[pair.second]
+    if face.kind != EDGE or pair.mode.closed:
+        return True
+    if pair.compliant:
+        return faces(model, kin, pair) and -pair.meet.gap <= shallow(model, scales, pair)
+    if pair.mode.behind or -pair.meet.gap > shallow(model, scales, pair):
+        return False
+    return not (tip.corner and tip.radius + face.radius == 0.0 and _brushes_past(kin, scales, pair, face, tip))
+
+
+@routine
+def has_two_sides(model: Model, pair: Pair) -> bool:
+    """A point on a segment without thickness touches both its sides. A polygon's corner shows by its lean which."""
+    if pair.kind != SHAPES or not model.pieces[pair.first].flat or pair.meet.radius > 0.0:
+        return False
+    tip = model.pieces[pair.second]
+    return tip.ux == tip.vx and tip.uy == tip.vy
+
+
+@routine
+def note_side(model: Model, settings: Settings, scales: Scales, pair: Pair) -> None:
+    """Remember which side such a point came from."""
+    if has_two_sides(model, pair):
+        if pair.meet.inside < 0.0:
+            pair.mode.behind = pair.meet.gap < -scales.gap_tolerance
+        elif not settings.stepping:  # a time step may sink in a little, without changing sides
+            pair.mode.behind = pair.meet.gap < -OVERLAP * scales.gap_tolerance or (
+                pair.mode.behind and pair.meet.gap <= scales.gap_tolerance
+            )

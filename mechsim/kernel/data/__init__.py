@@ -1,0 +1,1 @@
+"""The records, by lifetime, with the codes and thresholds that they share."""

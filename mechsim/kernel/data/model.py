@@ -1,0 +1,177 @@
+"""The model as tables: masses, topology, geometry and laws. Lowering writes them, and a run only reads them.
+
+Many calculations work on a *generalised vector*: it holds, group by group, three numbers for each body (x, y and angle,
+or a rate of those) and then one reaction for each joint row. An `offset` is an index into such a vector.
+"""
+
+from mechsim.kernel.runtime.layout import Table
+
+
+class Body:
+    """The last one is the ground."""
+
+    inverse_mass: float
+    inverse_inertia: float
+    offset: int  # -1 for the ground
+    group: int
+    reach: float  # how far turning can swing its outline
+    arm: float  # turns its spin into a typical speed
+
+
+class Group:
+    """Bodies tied together by joints, other than through the ground."""
+
+    first_body: int
+    last_body: int
+    first_row: int
+    last_row: int
+    first: int  # its stretch of a generalised vector
+    last: int
+    looped: bool  # only then can its rows repeat one another
+    has_friction: bool  # in its joints, which depends on their reactions
+
+
+class Joint:
+    kind: int
+    a: int
+    b: int
+    ax: float  # the anchor in each body's frame
+    ay: float
+    bx: float
+    by: float
+    ux: float  # the axis in the first body's frame
+    uy: float
+    angle: float  # second body's angle minus the first's at the start
+    zero: float  # what is taken from its coordinate, so that this starts at zero
+    ratio: float
+    has_pitch_point: bool  # a gear whose wheels are not on one axis
+    lock0: int  # the rows that it locks, or -1
+    lock1: int
+    free: int  # the row of its coordinate, which lies in a group only if it is driven or held
+    scale: float  # turns its coordinate into a length, so that one tolerance serves limits of every kind
+    lever: float  # of a slide that can bind: two over its length
+    watched: bool  # something needs its coordinate at every evaluation
+    drive: int
+    steady_speed: float
+    amplitude: float
+    frequency: float  # rad/s
+    period: float  # of a table that repeats, or zero
+    knots: int  # where its spline starts in `numbers`
+    spans: int
+    sharp: bool  # steps stop at its knots
+    ledger: int
+
+
+class Force:
+    kind: int  # its file in `elements/forces/`
+    a: int
+    b: int
+    ax: float  # its point in each body's frame
+    ay: float
+    bx: float
+    by: float
+    joint: int  # that it acts along or carries, or -1
+    start: float
+    stop: float
+    numbers: int  # where its parameters start
+    variables: int  # where its own variables start
+    address: int  # of a law outside the kernel, or zero
+    ledger: int
+
+
+class Piece:
+    """A primitive part of a shape, in its body's frame."""
+
+    kind: int
+    body: int
+    owner: int  # its shape
+    x: float  # centre, start of an edge, or point of a plane
+    y: float
+    nx: float  # outward normal; an edge runs along this turned left
+    ny: float
+    radius: float
+    length: float
+    bound_x: float  # a circle that encloses it; infinite for planes and holes
+    bound_y: float
+    bound: float
+    first_role: int
+    last_role: int
+    corner: bool  # a circle where edges meet: they leave it along the unit vectors u and v
+    sharp_start: bool  # an edge's ends are convex
+    sharp_end: bool
+    flat: bool  # one side of a segment without thickness
+    front: bool  # and the first of the two
+    ux: float
+    uy: float
+    vx: float
+    vy: float
+    u_length: float  # of a corner's edges
+    v_length: float
+    turn_start: float  # the tangent of half the outline's turn at each end of an edge; negative in a hollow
+    turn_end: float
+    buried_start: float  # how much of an edge lies inside a flush neighbour
+    buried_end: float
+    thickness: float  # how far something can sink into its shape; infinite where that has no meaning
+    knots: int  # of a cam
+    spans: int
+    compliance: float  # (1 - nu^2) / E
+
+
+class ContactLaw:
+    """How a contact, a joint's limit or a joint's friction behaves."""
+
+    restitution: float
+    friction: float  # force or torque for a unit of load
+    impact_law: int
+    guard: bool
+    compliant: bool
+    stiffness: float
+    width: float
+    damping: float
+    torque_address: int  # of a bearing's law, or zero
+    numbers: int  # where that law's parameters start in `ContactProblem.numbers`
+    joint: int  # whose reaction it is part of, or -1
+    ledger: int  # the entry of its impacts
+    friction_ledger: int
+
+
+class Model:
+    bodies: Table[Body]
+    groups: Table[Group]
+    joints: Table[Joint]
+    forces: Table[Force]
+    pieces: Table[Piece]
+    laws: Table[ContactLaw]
+    roles: Table[int]  # for each shape, sorted: twice a law's index, plus the side that the shape takes in it
+    numbers: Table[float]  # splines, and the forces' parameters
+    inverse_masses: Table[float]  # a generalised vector
+    geometric_weights: Table[float]  # another, which knows no masses, for deciding rank
+    variable_sizes: Table[float]  # a typical one for each of the elements' own variables
+    gravity_x: float
+    gravity_y: float
+    joint_rows: int  # those in groups
+    joint_pairs: int  # limits and joint friction, which come first among the pairs
+    joint_frictions: int
+    ledger_start: int  # in a state vector
+    variables_start: int
+    driven: bool
+    compliant: bool  # some contact is
+    python_forces: bool
+    skin: float  # how far apart pieces may be and still be listed as a pair
+    thinnest: float  # of the shapes that can meet
+
+
+class Settings:
+    """What Python asks of the present stretch of a run."""
+
+    until: float
+    duration: float  # of the whole run
+    tolerance: float
+    max_step: float
+    fixed_step: float
+    stepping: bool  # the method in force is time-stepping
+    fine: bool  # and it stands in for events, so it must follow stiff elements closely
+    carried: bool  # the start state came with its compliant contacts
+    own_law: int  # address of the hook for users' impact laws
+    stop_law: int  # the run ends at this contact's `stop_count`th impact; -1 for none
+    stop_count: int

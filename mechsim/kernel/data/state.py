@@ -1,0 +1,145 @@
+"""All that a run needs to continue. Integrators and impacts write it."""
+
+from mechsim.kernel.runtime.layout import Table
+
+
+class Meeting:
+    """How a pair's pieces lie at the instant last looked at. The narrow phase writes it."""
+
+    gap: float
+    rate: float
+    slip: float
+    inside: float  # how far the point lies within the stretch where these pieces are the ones that meet
+    nx: float
+    ny: float
+    arm_x: float  # the circle on the second body, from that body's centre
+    arm_y: float
+    radius: float
+    bend: float  # curvature of the path of that circle's centre along the face
+    glide: float  # and its speed along it
+
+
+class ContactMode:
+    """What a pair keeps from one event to the next."""
+
+    closed: bool
+    loaded: bool
+    light: bool  # closed, but all but unloaded
+    excused: bool  # it only grazes, where nothing could stop it
+    behind: bool  # it came from the far side of a face without thickness
+    direction: int  # of sliding; zero while it sticks
+    backlog: float  # slip against that direction, too slow to count, with which the sliding began
+    force: float
+    friction_force: float
+    free_until: float  # it is pinched, and left open until then
+    last_force: float  # at the start of the step before, and when that was
+    last_time: float
+
+
+class PairEvent:
+    """A pair's part in the present event or time step."""
+
+    touching: bool
+    was_closed: bool
+    holds: bool  # the search would close it
+    released: bool  # its rebound cannot be dropped
+    struck: bool
+    guarded: bool
+    was_direction: int
+    slow: float  # a slower rate counts as none
+    graze: float  # a slower approach is turned back by curvature, within the gap tolerance
+    speed: float  # of approach, and the mass that is met, in its latest impact
+    mass: float
+    impulse: float
+    friction_impulse: float
+    holding_impulse: float  # what it took to close it, or in a time step to keep it closed
+    holding_friction: float
+
+
+class Pulse:
+    """A compliant contact, from its first touch on."""
+
+    stiffness: float
+    damping: float
+    shift: float  # of its spring from the shapes' first touch, so that no change of pieces changes the energy
+    leaves_at: float  # the gap at which it ends
+    since: float
+    peak: float
+    impulse: float
+    friction_impulse: float
+    loss: float
+    sideways: bool  # it came into play already pressed in
+    entry: int  # its row of the log, counted from one
+    next: int  # in its body's list of pairs that press
+
+
+class Pair:
+    """A place where a one-sided or a friction force can act: two pieces, a joint's limit, or a joint's friction."""
+
+    kind: int
+    law: int
+    a: int  # bodies
+    b: int
+    first: int  # pieces: a face and a circle
+    second: int
+    compliant: bool
+    can_close: bool  # within the step that is being scanned
+    sunk: bool  # and at that step's start it is in play with its gap shut
+    twinned: bool  # or another pair stands for it
+    row: int  # its first in the contact problem
+    meet: Meeting
+    mode: ContactMode
+    event: PairEvent
+    joint: int
+    side: int  # of a limit: the sign of its gap
+    stop: float  # and the coordinate there
+    next: int  # in its tip's list, while neighbours are sought
+    pulse: Pulse
+
+
+class JointState:
+    last_heading: float  # of a gear's line of centres, unwrapped, at the start of the step
+    span: int  # of a table: the one that the present step lies in, and when its cycle began
+    cycle: float
+    last_rate: float  # at the end of the span before
+    phase: float  # with these two a drive takes up from the present pose, in a continued run
+    shift: float
+
+
+class State:
+    vector: Table[float]  # six numbers a body (pose, then velocity), the ledger, then the elements' own variables
+    previous: Table[float]  # that vector before a time step, kept if the step is sampled
+    joints: Table[JointState]
+    pairs: Table[Pair]
+    pair_count: int
+    jolted: bool  # a table has moved on to its next row, where its rate may jump
+
+
+class Cell:
+    """A piece in the broad phase's grid."""
+
+    x: float
+    y: float
+    column: int
+    row: int
+    next: int  # in its bucket
+    past: int  # the next in its bucket that is on another body
+    run_end: int  # the next in the table that is on another body
+    kept: int  # its first pair that outlives the listing
+
+
+class Sweep:
+    """Bounds on a body's motion during the present step."""
+
+    travel: float
+    turn: float
+
+
+class BroadPhase:
+    cells: Table[Cell]
+    buckets: Table[int]
+    sweeps: Table[Sweep]
+    alarms: Table[float]  # for each pair, the travel bound before which it cannot touch
+    travel_bound: float  # no piece has moved further than this
+    relist_at: float
+    fastest: float  # speed of any piece

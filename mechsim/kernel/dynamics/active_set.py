@@ -1,0 +1,195 @@
+"""The active set: contact rows for the pairs in use, sorted into blocks, each row with its response."""
+
+from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.data.codes import GIVEN, HELD, JOINT_FRICTION, OFF, SLIDING
+from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model, Settings
+from mechsim.kernel.data.output import Trouble
+from mechsim.kernel.data.problem import ActiveSet, Block, ContactProblem, ContactRow
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.tolerances import DENSE_LIMIT, STIFF_ROW
+from mechsim.kernel.dynamics.constraints import obey_joints
+from mechsim.kernel.elements.contact_laws.coulomb import describe_friction, locate_load
+from mechsim.kernel.elements.contacts import place_rows, rows_of
+from mechsim.kernel.linalg.rows import push
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.solvers.delassus import couple, influence, seen_by
+
+_BLANK = 3  # the responses start with zeros, which stand for a body that a row does not move
+
+
+@routine
+def _groups_of(model: Model, pair: Pair) -> tuple[int, int]:
+    a = model.bodies[pair.a].group
+    b = model.bodies[pair.b].group
+    return (a if a >= 0 else b), (b if b >= 0 else a)
+
+
+@routine
+def _root(active: ActiveSet, group: int) -> int:
+    found = group
+    while active.links[found].parent != found:
+        active.links[found].parent = active.links[active.links[found].parent].parent
+        found = active.links[found].parent
+    return found
+
+
+@routine
+def gather(
+    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, trouble: Trouble
+) -> bool:
+    """Lay out rows for `used`. False if they do not fit."""
+    rows = length = 0
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        a, b = _groups_of(model, pair)
+        active.links[a].parent = a
+        active.links[b].parent = b
+        active.links[a].block = active.links[b].block = -1
+        rows += rows_of(model, pair)
+        length += rows_of(model, pair) * (
+            model.groups[a].last - model.groups[a].first + (a != b) * (model.groups[b].last - model.groups[b].first)
+        )
+    problem.row_count = problem.block_count = 0
+    if rows > len(problem.rows) or length + _BLANK > len(problem.responses):
+        trouble.need_rows = rows
+        trouble.need_responses = length + _BLANK
+        return False
+    for i in range(active.used_count):
+        a, b = _groups_of(model, state.pairs[active.used[i]])
+        active.links[_root(active, a)].parent = _root(active, b)
+    count = 0
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        link_root = active.links[_root(active, _groups_of(model, pair)[0])]
+        if link_root.block < 0:
+            link_root.block = count
+            problem.blocks[count].last = 0
+            count += 1
+        problem.blocks[link_root.block].last += rows_of(model, pair)
+    first = 0
+    for i in range(count):
+        block = problem.blocks[i]
+        size = block.last
+        block.first = block.last = first
+        first += size
+        block.dense = size <= DENSE_LIMIT or not settings.stepping
+        if block.dense and 4 * size * size + 2 * size > len(problem.matrix):
+            trouble.need_matrix = 4 * size * size + 2 * size
+            return False
+    length = _BLANK
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        a, b = _groups_of(model, pair)
+        block = problem.blocks[active.links[_root(active, a)].block]
+        pair.row = block.last
+        for k in range(rows_of(model, pair)):
+            row = problem.rows[block.last]
+            row.pair = active.used[i]
+            describe_friction(model, pair, row)
+            row.is_friction = k == 1 or pair.kind == JOINT_FRICTION
+            row.f_min = row.joint.side = 0.0
+            row.response.group_a = a
+            row.response.group_b = b
+            row.response.first_a = model.groups[a].first
+            row.response.last_a = model.groups[a].last
+            row.response.shift_a = length - row.response.first_a
+            length += row.response.last_a - row.response.first_a
+            row.response.first_b = model.groups[b].first
+            row.response.last_b = model.groups[b].last if a != b else row.response.first_b
+            row.response.shift_b = length - row.response.first_b
+            length += row.response.last_b - row.response.first_b
+            block.last += 1
+    problem.row_count = rows
+    problem.block_count = count
+    return True
+
+
+@routine
+def gather_closed(
+    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, trouble: Trouble
+) -> bool:
+    """The active set of smooth motion."""
+    active.used_count = 0
+    for i in range(state.pair_count):
+        if state.pairs[i].mode.closed:
+            active.used[active.used_count] = i
+            active.used_count += 1
+    return gather(model, settings, state, active, problem, trouble)
+
+
+@routine
+def adopt_modes(state: State, problem: ContactProblem) -> None:
+    """Give each row the mode that its pair is in."""
+    for i in range(problem.row_count):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        row.x.direction = pair.mode.direction
+        if not pair.mode.closed:
+            row.x.mode = OFF
+        elif row.is_friction:
+            row.x.mode = HELD if pair.mode.direction == 0 else SLIDING
+        else:
+            row.x.mode = GIVEN if pair.compliant else HELD
+
+
+@routine
+def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
+    """Rows and responses, for located pairs and factored joints."""
+    responses = problem.responses
+    weights = model.inverse_masses
+    for i in range(active.used_count):
+        place_rows(model, kin, problem, state.pairs[active.used[i]])
+    for i in range(problem.row_count):
+        row = problem.rows[i]
+        jacobian = row.jacobian
+        for k in range(row.response.first_a + row.response.shift_a, row.response.last_b + row.response.shift_b):
+            responses[k] = 0.0
+        if row.response.group_a == row.response.group_b:
+            push(jacobian, weights, responses, row.response.shift_a, 1.0)
+        else:
+            responses[row.response.shift_a + jacobian.a] = weights[jacobian.a] * jacobian.ax
+            responses[row.response.shift_a + jacobian.a + 1] = weights[jacobian.a] * jacobian.ay
+            responses[row.response.shift_a + jacobian.a + 2] = weights[jacobian.a + 2] * jacobian.aw
+            responses[row.response.shift_b + jacobian.b] = weights[jacobian.b] * jacobian.bx
+            responses[row.response.shift_b + jacobian.b + 1] = weights[jacobian.b] * jacobian.by
+            responses[row.response.shift_b + jacobian.b + 2] = weights[jacobian.b + 2] * jacobian.bw
+        row.inverse_mass = influence(problem, row, row)
+        obey_joints(model, kin, row.response.group_a, responses, row.response.shift_a)
+        if row.response.group_a != row.response.group_b:
+            obey_joints(model, kin, row.response.group_b, responses, row.response.shift_b)
+        row.mobility = influence(problem, row, row)
+
+
+@routine
+def assemble(model: Model, state: State, kin: Kinematics, problem: ContactProblem, block: Block) -> None:
+    """Complete a block's problem, once its rows are prepared and the free accelerations known."""
+    for i in range(block.first, block.last if model.joint_frictions > 0 else block.first):
+        row = problem.rows[i]
+        if row.in_joint:
+            locate_load(model, kin, state.pairs[row.pair], row.joint)
+    couple(problem, block)
+
+
+@routine
+def is_stiff(row: ContactRow) -> bool:
+    return row.mobility < STIFF_ROW * row.inverse_mass
+
+
+@routine
+def turns_back(state: State, kin: Kinematics, scales: Scales, row: ContactRow, step: float) -> bool:
+    """Whether a gap opens again of its own accord, having closed no further than the method's error.
+
+    That is a limit set at a crank's full stroke. An impulse there has no lever, and would stop the whole machine.
+    """
+    pair = state.pairs[row.pair]
+    opening = row.jacobian.bias + seen_by(row, kin.accelerations)
+    allowed = scales.gap_tolerance + pair.meet.gap + 2.0 * opening * step * step
+    return opening > 0.0 and min(pair.meet.rate, 0.0) ** 2 < 2.0 * opening * allowed
+
+
+@routine
+def locate_used(model: Model, state: State, kin: Kinematics, scales: Scales, active: ActiveSet) -> None:
+    for i in range(active.used_count):
+        locate(model, kin, scales, state.pairs[active.used[i]])

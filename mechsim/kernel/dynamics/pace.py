@@ -1,0 +1,199 @@
+"""How long a step the stiff elements allow.
+
+A time step h is stable for a frequency omega and a damper's rate c while (omega h)^2 + 2 c h < 4. Outside laws are
+probed for theirs, over the change that their own force could make in a few steps, so a switch does not look stiff.
+"""
+
+import math
+
+from mechsim.kernel.data.codes import ARGUMENTS, GIVEN
+from mechsim.kernel.data.island import Members, Pace, Scales
+from mechsim.kernel.data.kinematics import Kinematics, Load
+from mechsim.kernel.data.model import Force, Model, Settings
+from mechsim.kernel.data.problem import ContactProblem
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.tolerances import (
+    FINE_PULSE,
+    FINE_SPRING,
+    LEAST_PROBED_LENGTH,
+    LEAST_PROBED_SPEED,
+    PROBED_STEPS,
+    PULSE_STEP,
+    PULSE_STEPS,
+    SOFTEST_PULSE,
+    STABLE_STEPPING,
+)
+from mechsim.kernel.dynamics.constraints import obey_joints
+from mechsim.kernel.elements.contact_laws.hertz import begins_pulse, pulse_rates
+from mechsim.kernel.elements.forces.outside_law import SECOND_POSE, SECOND_VELOCITY, write_arguments
+from mechsim.kernel.elements.loads import arms
+from mechsim.kernel.linalg.frames import norm
+from mechsim.kernel.linalg.rows import along, bind, copy_row, push
+from mechsim.kernel.runtime.language import call_outside, routine
+
+
+@routine
+def _stable_step(frequency: float, rate: float) -> float:
+    return STABLE_STEPPING / (rate + math.sqrt(rate * rate + STABLE_STEPPING * frequency * frequency))
+
+
+@routine
+def _mobility(model: Model, kin: Kinematics, first: int, second: int, joined: bool) -> float:
+    """The probe's inverse mass between two bodies: free, which is cheap and never less, or with their joints."""
+    for k in range(2):
+        body = model.bodies[second if k else first]
+        group = model.groups[max(body.group, 0)]
+        low, high = (group.first, group.last) if joined else (body.offset, body.offset + 3)
+        for offset in range(low, high if body.offset >= 0 else low):
+            kin.trial[offset] = 0.0
+    push(kin.probe, model.inverse_masses, kin.trial, 0, 1.0)
+    group_a, group_b = model.bodies[first].group, model.bodies[second].group
+    if joined and group_a >= 0:
+        obey_joints(model, kin, group_a, kin.trial, 0)
+    if joined and group_b >= 0 and group_b != group_a:
+        obey_joints(model, kin, group_b, kin.trial, 0)
+    return max(along(kin.probe, kin.trial, kin.probe.a, kin.probe.b), 0.0)
+
+
+@routine
+def _mobility_along(
+    model: Model, kin: Kinematics, force: Force, x: float, y: float, turn: float, joined: bool
+) -> float:
+    ax, ay, bx, by, _, _ = arms(kin, force)
+    bind(kin.probe, kin.frames[force.a], kin.frames[force.b], x, y, turn + ax * y - ay * x, turn + bx * y - by * x)
+    return _mobility(model, kin, force.a, force.b, joined)
+
+
+@routine
+def _slope(
+    model: Model, kin: Kinematics, force: Force, load: Load, time: float, index: int, change: float, turning: bool
+) -> float:
+    """The steeper of an outside law's two secants, against one of its arguments."""
+    steepest = 0.0
+    for k in range(2):
+        write_arguments(kin, force, time)
+        kin.exchange[index] += change if k else -change
+        call_outside(force.address, model.numbers, force.numbers, kin.exchange)
+        x, y = kin.exchange[ARGUMENTS] - load.fx, kin.exchange[ARGUMENTS + 1] - load.fy
+        slope = (abs(kin.exchange[ARGUMENTS + 2] - load.torque) if turning else norm(x, y)) / change
+        steepest = slope if steepest < slope < math.inf else steepest
+    return steepest
+
+
+@routine
+def law_rates(
+    model: Model, kin: Kinematics, scales: Scales, force: Force, load: Load, time: float, step: float
+) -> tuple[float, float]:
+    """Of an outside law that has just been applied to the present bodies."""
+    square = rate = 0.0
+    for k in range(3):
+        turning = k == 2
+        mobility = _mobility_along(
+            model, kin, force, 1.0 if k == 0 else 0.0, 1.0 if k == 1 else 0.0, 1.0 * turning, True
+        )
+        if mobility > 0.0:
+            unit = 1.0 / scales.extent if turning else 1.0
+            change = (
+                PROBED_STEPS * step * mobility * (load.peak_torque if turning else load.peak)
+                + LEAST_PROBED_SPEED * unit * scales.speed
+            )
+            rate = max(rate, mobility * _slope(model, kin, force, load, time, SECOND_VELOCITY + k, change, turning))
+            change = step * change + LEAST_PROBED_LENGTH * unit * scales.rounding
+            square = max(square, mobility * _slope(model, kin, force, load, time, SECOND_POSE + k, change, turning))
+    return math.sqrt(square), rate
+
+
+@routine
+def _linear_rates(model: Model, kin: Kinematics, force: Force, load: Load, joined: bool) -> tuple[float, float]:
+    """From the stiffness and damping that its law has reported, along a joint or its own line."""
+    if force.joint >= 0:
+        joint = model.joints[force.joint]
+        copy_row(kin.probe, kin.rows[joint.free], 1.0)
+        mobility = _mobility(model, kin, joint.a, joint.b, joined)
+    else:
+        mobility = _mobility_along(model, kin, force, load.ux, load.uy, load.turn, joined)
+    return math.sqrt(load.stiffness * mobility), load.damping * mobility
+
+
+@routine
+def pace_forces(
+    model: Model,
+    settings: Settings,
+    kin: Kinematics,
+    members: Members,
+    scales: Scales,
+    pace: Pace,
+    time: float,
+    step: float,
+) -> None:
+    """Find the stiffest force, if any forbids this step. Forces must have been applied, and joints factored."""
+    pace.force_step = math.inf
+    finer = FINE_SPRING if settings.fine else 1.0
+    for i in range(members.first_force, members.last_force):
+        force = model.forces[i]
+        load = kin.loads[i]
+        if force.address != 0:
+            frequency, rate = law_rates(
+                model, kin, scales, force, load, time, min(step, scales.lag) if scales.lag > 0.0 else step
+            )
+        elif load.stiffness > 0.0 or load.damping > 0.0:
+            frequency, rate = _linear_rates(model, kin, force, load, False)
+            if _stable_step(finer * frequency, rate) < step:
+                frequency, rate = _linear_rates(model, kin, force, load, True)
+        else:
+            continue
+        longest = _stable_step(finer * frequency, rate)
+        if longest < min(step, pace.force_step):
+            pace.force_step = longest
+            pace.force = i
+
+
+@routine
+def pace_pulse(model: Model, settings: Settings, kin: Kinematics, scales: Scales, pace: Pace, pair: Pair) -> None:
+    """Shorten the time step for a compliant pair that presses, or is about to."""
+    a = kin.frames[pair.a]
+    body_a = model.bodies[pair.a]
+    b = kin.frames[pair.b]
+    body_b = model.bodies[pair.b]
+    if not begins_pulse(pair):
+        mobility = 1.0 / pair.event.mass
+    elif pair.meet.rate < 0.0 or pair.meet.gap < 0.0:
+        turn_a = (b.x - a.x + pair.meet.arm_x) * pair.meet.ny - (b.y - a.y + pair.meet.arm_y) * pair.meet.nx
+        turn_b = pair.meet.arm_x * pair.meet.ny - pair.meet.arm_y * pair.meet.nx
+        mobility = (
+            body_a.inverse_mass
+            + body_b.inverse_mass
+            + body_a.inverse_inertia * turn_a**2
+            + body_b.inverse_inertia * turn_b**2
+        )
+    else:
+        return
+    frequency, rate = pulse_rates(model, scales, pair, mobility, 0.0)
+    longest = _stable_step(
+        (FINE_PULSE if settings.fine else PULSE_STEPS) * frequency,
+        (FINE_PULSE if settings.fine else PULSE_STEPS) * rate,
+    )
+    if not pair.mode.closed and pair.meet.gap > 0.0:
+        longest = max(longest, -0.5 * pair.meet.gap / pair.meet.rate)
+    if longest < pace.pulse_step:
+        pace.pulse_step = longest
+        pace.law = pair.law
+
+
+@routine
+def pace_rows(model: Model, state: State, scales: Scales, pace: Pace, problem: ContactProblem) -> None:
+    """The same for a step of the event-driven method, from the evaluation at its start."""
+    pace.pulse_step = math.inf
+    for i in range(problem.row_count if model.compliant else 0):
+        row = problem.rows[i]
+        if row.x.mode == GIVEN:
+            pair = state.pairs[row.pair]
+            longest = (
+                PULSE_STEP
+                / pulse_rates(model, scales, pair, max(row.mobility, SOFTEST_PULSE * row.inverse_mass), -row.b)[0]
+            )
+            thickness = min(model.pieces[pair.first].thickness, model.pieces[pair.second].thickness)
+            longest = min(longest, 0.5 * thickness / abs(pair.meet.rate))  # or a soft one is passed between two stages
+            if longest < pace.pulse_step:
+                pace.pulse_step = longest
+                pace.law = pair.law

@@ -1,0 +1,1 @@
+"""Joints, forces and contact laws, one file for each kind."""

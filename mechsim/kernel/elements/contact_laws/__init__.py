@@ -1,0 +1,1 @@
+"""How contacts answer: in an impact, in friction, and as springs."""

@@ -1,0 +1,1 @@
+"""The run loops: finding events, settling them, and time-stepping."""

@@ -1,0 +1,285 @@
+"""The contacts of one time step: which touch, which strike, and the forces that hold the rest."""
+
+import math
+
+from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.collision.grazes import deepest_graze
+from mechsim.kernel.collision.handover import joins, list_pressed
+from mechsim.kernel.collision.regions import in_play, note_side
+from mechsim.kernel.data.codes import (
+    GIVEN,
+    HELD,
+    JOINT_FRICTION,
+    OFF,
+    OPEN,
+    ROUTH_POISSON,
+    ROUTH_STRONGE,
+    SHAPES,
+    SLIDING,
+)
+from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.output import Audit
+from mechsim.kernel.data.problem import ActiveSet, Block, Budget, ContactProblem, ContactRow
+from mechsim.kernel.data.state import State
+from mechsim.kernel.data.tolerances import EASING, FORCED_SHUT, LOCKED_ROW, STIFF_ROW
+from mechsim.kernel.data.world import World
+from mechsim.kernel.dynamics.active_set import assemble, is_stiff, locate_used, turns_back
+from mechsim.kernel.dynamics.impacts import join_friction, share_losses, strike
+from mechsim.kernel.dynamics.own_laws import apply_own_laws
+from mechsim.kernel.dynamics.pace import pace_pulse
+from mechsim.kernel.dynamics.pulses import begin_pulse
+from mechsim.kernel.dynamics.rounds import energy_created, note_gain
+from mechsim.kernel.elements.contact_laws.hertz import begins_pulse, hertz_force
+from mechsim.kernel.elements.contacts import rows_of
+from mechsim.kernel.elements.energy import add_to_ledger
+from mechsim.kernel.elements.joints import place_joints
+from mechsim.kernel.output.audit import audit_gap
+from mechsim.kernel.output.logbook import open_entry
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.solvers.delassus import add_response, seen_by
+from mechsim.kernel.solvers.pivoting import make_do, search
+
+
+@routine
+def find_touching(w: World, step: float) -> int:
+    """List the pairs that touch or have just parted, which it also counts. Distant pairs sleep."""
+    model, settings, state, kin = w.model, w.settings, w.state, w.kin
+    island, scales, pace, broad = w.island, w.island.scales, w.island.pace, w.broad
+    active = w.active
+    active.used_count = parted = 0
+    pace.pulse_step = math.inf
+    if model.compliant:
+        list_pressed(model, settings, state, kin, scales, active)
+    for i in range(state.pair_count):
+        if broad.alarms[i] > broad.travel_bound:
+            continue
+        pair = state.pairs[i]
+        if pair.compliant and pair.mode.closed:
+            pace_pulse(model, settings, kin, scales, pace, pair)
+        elif pair.compliant:
+            locate(model, kin, scales, pair)
+            pair.event.touching = joins(model, settings, state, kin, island, active, i)
+            if pair.event.touching or (pair.meet.gap > 0.0 and pair.meet.inside > -pair.meet.gap - scales.sink):
+                pace_pulse(model, settings, kin, scales, pace, pair)
+        else:
+            locate(model, kin, scales, pair)
+            allowed = scales.gap_tolerance + (step * scales.speed if pair.mode.closed else 0.0)
+            pair.event.touching = pair.kind == JOINT_FRICTION or (
+                pair.meet.gap <= allowed and in_play(model, kin, scales, pair)
+            )
+        if pair.event.touching:
+            active.used[active.used_count] = i
+            active.used_count += 1
+        elif pair.mode.closed:
+            active.parted[parted] = i
+            parted += 1
+        elif pair.kind == SHAPES:
+            note_side(model, settings, scales, pair)
+            audit_gap(model, state, kin, island, active, w.output.audit, pair)
+            if not pair.mode.behind and (model.pieces[pair.first].bound < math.inf or kin.frames[pair.a].offset < 0):
+                broad.alarms[i] = (
+                    broad.travel_bound + 0.5 * (pair.meet.gap - scales.gap_tolerance) - step * broad.fastest
+                )
+        if pair.event.touching or pair.mode.closed:
+            open_entry(pair)
+    return parted
+
+
+@routine
+def _is_excused(model: Model, state: State, kin: Kinematics, scales: Scales, row: ContactRow, step: float) -> bool:
+    """Where the joints alone fix a gap, its rate is only the scheme's error, unless a drive is forcing it shut."""
+    locked = row.mobility < LOCKED_ROW * row.inverse_mass and (
+        not model.driven or state.pairs[row.pair].meet.rate > -FORCED_SHUT * scales.speed
+    )
+    return locked or (
+        is_stiff(row) and not state.pairs[row.pair].mode.closed and turns_back(state, kin, scales, row, step)
+    )
+
+
+@routine
+def strike_arrivals(w: World, step: float) -> int:
+    """Contacts that close faster than two steps of the forces could explain make an impact. Returns -1 for a jam."""
+    model, state, kin, island = w.model, w.state, w.kin, w.island
+    scales, active, problem = w.island.scales, w.active, w.problem
+    arrivals = 0
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        if pair.kind == JOINT_FRICTION:
+            continue
+        row = problem.rows[pair.row]
+        closing = -(row.jacobian.bias + seen_by(row, kin.accelerations))
+        pair.event.slow = scales.speed_tolerance + step * (2.0 * max(closing, 0.0) + max(-row.jacobian.bias, 0.0))
+        pair.event.graze = 0.0
+        grazes = (
+            pair.meet.bend > 0.0
+            and not pair.mode.closed
+            and 0.0 < -pair.meet.rate <= deepest_graze(model, kin, scales, pair)
+        )
+        pair.mode.excused = grazes or _is_excused(model, state, kin, scales, row, step)
+        if pair.mode.closed or pair.mode.excused:
+            pair.event.slow = math.inf
+        if begins_pulse(pair):
+            begin_pulse(model, state, island, active, problem, pair)
+            pair.event.struck = pair.event.speed > pair.event.slow
+        arrivals += pair.meet.rate < -pair.event.slow and not pair.compliant
+    if arrivals > 0 and w.settings.own_law != 0:
+        apply_own_laws(w)
+    for i in range(problem.block_count):
+        # In a large heap under load, every round of an impact would cost as much as many steps.
+        block = problem.blocks[i]
+        block.merged = False
+        for k in range(block.first, block.first if block.dense else block.last):
+            block.merged |= state.pairs[problem.rows[k].pair].mode.loaded
+        if arrivals > 0 and not block.merged and not w.budget.halt and not strike(w, block):
+            return -1
+    if arrivals > 0:
+        place_joints(model, state, kin, w.island.members, island.time)
+        locate_used(model, state, kin, scales, active)
+    return arrivals
+
+
+@routine
+def _arrives(state: State, row: ContactRow) -> bool:
+    return not row.is_friction and row.round.before < -state.pairs[row.pair].event.slow and row.x.mode != GIVEN
+
+
+@routine
+def _solve(
+    model: Model,
+    state: State,
+    kin: Kinematics,
+    scales: Scales,
+    problem: ContactProblem,
+    budget: Budget,
+    block: Block,
+    step: float,
+    rebounding: bool,
+) -> bool:
+    """Leaves each row's rate at the end of the step in `rate`, and its work in `work`."""
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        rebound = model.laws[state.pairs[row.pair].law].restitution if rebounding and _arrives(state, row) else 0.0
+        row.round.rate = row.round.before + step * seen_by(row, kin.accelerations)
+        row.b = (row.round.rate + rebound * row.round.before) / step + 0.5 * row.jacobian.bias
+    solved = search(problem, budget, block, scales.speed / step)
+    if not solved:
+        for i in range(block.first, block.last):  # in a wedge, the curvature terms alone can contradict one another
+            problem.rows[i].b = problem.rows[i].round.rate / step
+        solved = search(problem, budget, block, scales.speed / step) or make_do(
+            problem, budget, block, scales.speed / step, model.driven
+        )
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        row.round.rate += step * (row.x.a - row.b)
+        row.round.total = step * row.x.f
+        row.round.work = 0.5 * row.round.total * (row.round.before + row.round.rate)
+    return solved
+
+
+@routine
+def _rebound_together(w: World, block: Block, step: float) -> None:
+    """Moreau's own law: Newton's restitution inside the step's one problem. The guard takes the rebounds away."""
+    model, state, kin, scales = w.model, w.state, w.kin, w.island.scales
+    problem, budget, counts = w.problem, w.budget, w.output.counts
+    _solve(model, state, kin, scales, problem, budget, block, step, True)
+    arrived = guard = False
+    for i in range(block.first, block.last):
+        if _arrives(state, problem.rows[i]):
+            law = model.laws[state.pairs[problem.rows[i].pair].law]
+            arrived = True
+            guard |= law.guard
+            counts.merged += law.impact_law == ROUTH_POISSON or law.impact_law == ROUTH_STRONGE
+    gain = energy_created(scales, problem, block) if arrived else 0.0
+    if gain > 0.0 and guard:
+        counts.guarded += 1
+        _solve(model, state, kin, scales, problem, budget, block, step, False)
+    elif gain > 0.0:
+        note_gain(w.island, counts, state.pairs[problem.rows[block.first].pair].law, gain)
+    if arrived:
+        join_friction(state, problem, block)
+        share_losses(state, problem, block)
+    for i in range(block.first, block.last if arrived else block.first):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        w.active.event_energy += row.round.work
+        if _arrives(state, row):
+            pair.event.struck = True
+            pair.event.guarded = gain > 0.0 and guard
+            pair.event.speed = -row.round.before
+            pair.event.mass = row.round.total / (row.round.rate - row.round.before)
+            pair.event.impulse += row.round.total
+            pair.event.friction_impulse += problem.rows[i + 1].round.total if rows_of(model, pair) == 2 else 0.0
+
+
+@routine
+def hold(w: World, block: Block, step: float) -> bool:
+    """The mean forces that keep a block's contacts from closing further by the end of the step."""
+    model, state, kin, scales = w.model, w.state, w.kin, w.island.scales
+    problem = w.problem
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        row.round.before = pair.meet.slip if row.is_friction else pair.meet.rate
+        row.fixed = False
+        row.x.direction = pair.mode.direction
+        row.x.f = pair.mode.friction_force if row.is_friction else pair.mode.force
+        if row.is_friction:
+            row.x.mode = HELD if pair.mode.direction == 0 else SLIDING
+        elif pair.compliant:
+            row.x.mode = GIVEN
+            row.x.f = hertz_force(model, kin, scales, pair)
+        else:
+            row.x.mode = OFF if pair.mode.excused else (HELD if pair.mode.closed else OPEN)
+    assemble(model, state, kin, problem, block)
+    w.output.trouble.contact_row = block.first
+    if block.merged:
+        _rebound_together(w, block, step)
+        return True
+    solved = _solve(model, state, kin, scales, problem, w.budget, block, step, False)
+    if block.dense:
+        share_losses(state, problem, block)
+    return solved
+
+
+@routine
+def book_step(
+    model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem, audit: Audit
+) -> None:
+    for i in range(problem.row_count):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        add_response(problem, row, kin.accelerations, row.x.f)
+        if row.is_friction:
+            pair.mode.friction_force = row.x.f
+            pair.mode.direction = row.x.direction if row.x.mode == SLIDING else 0
+            pair.mode.closed |= pair.kind == JOINT_FRICTION
+            pair.pulse.friction_impulse += row.round.total
+            pair.event.holding_friction = 0.0 if pair.event.struck else row.round.total
+        else:
+            pair.mode.force = row.x.f
+            pair.mode.loaded = (
+                row.x.mode == HELD and row.x.f > 0.0 and not (_arrives(state, row) and row.round.rate > pair.event.slow)
+            )
+            pair.mode.closed = pair.mode.loaded or row.x.mode == GIVEN
+            pair.pulse.impulse += row.round.total
+            pair.event.holding_impulse = 0.0 if pair.event.struck else row.round.total
+            pair.pulse.peak = max(pair.pulse.peak, row.x.f)
+            if pair.mode.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
+                overlap = -(pair.meet.gap + seen_by(row, active.shifts))
+                add_response(
+                    problem, row, active.shifts, EASING * overlap / max(row.mobility, STIFF_ROW * row.inverse_mass)
+                )
+            if row.x.mode != GIVEN and -pair.meet.gap > audit.deepest and pair.kind == SHAPES:
+                audit.deepest = -pair.meet.gap
+                audit.deepest_row = i
+        pair.pulse.loss += row.round.work
+        if row.x.mode != GIVEN:
+            law = model.laws[pair.law]
+            add_to_ledger(
+                model,
+                state,
+                law.friction_ledger if row.is_friction and not pair.event.struck else law.ledger,
+                row.round.work,
+            )

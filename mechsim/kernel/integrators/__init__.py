@@ -1,0 +1,1 @@
+"""Integrators of smooth motion, behind `interface`."""

@@ -1,0 +1,70 @@
+"""All that the run loop knows of an integrator for y' = f(t, y), and all that an integrator knows of mechanics.
+
+    derivative(context, t, y, slope)   writes f, or returns False where it has no value. It may set `stepper.rough`.
+    squared_size(context, error)       measures an error against what is allowed, given `stepper.ahead`.
+
+The caller writes `first_slope`, calls `attempt` until the error is at most 1, and then `complete` if it wants the
+interpolant. Another method takes a file beside `dop853.py`, and a branch in each routine here.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from mechsim.kernel.data.island import Stepper
+from mechsim.kernel.data.tolerances import SAFETY
+from mechsim.kernel.integrators.dop853 import LAST_STAGE, ORDER, STABLE_STEP, dop853_attempt, dop853_complete
+from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.runtime.layout import Table
+
+Context = TypeVar("Context")
+
+
+@routine
+def first_slope(stepper: Stepper) -> Table[float]:
+    return part(stepper.slopes, 0, len(stepper.ahead))
+
+
+@routine
+def last_stage_slope(stepper: Stepper) -> Table[float]:
+    """The slope of `stepper.last_stage`."""
+    return part(stepper.slopes, LAST_STAGE * len(stepper.ahead), len(stepper.ahead))
+
+
+@routine
+def attempt(
+    derivative: Callable[[Context, float, Table[float], Table[float]], bool],
+    squared_size: Callable[[Context, Table[float]], float],
+    context: Context,
+    stepper: Stepper,
+    now: Table[float],
+    time: float,
+    step: float,
+) -> float:
+    """Step from `now` to `stepper.ahead`. Returns the error as a share of what is allowed."""
+    stepper.rough = False
+    return dop853_attempt(derivative, squared_size, context, stepper, now, time, step)
+
+
+@routine
+def complete(
+    derivative: Callable[[Context, float, Table[float], Table[float]], bool],
+    context: Context,
+    stepper: Stepper,
+    now: Table[float],
+    time: float,
+    step: float,
+) -> bool:
+    """Evaluate the end of an accepted step, and build its interpolant."""
+    return dop853_complete(derivative, context, stepper, now, time, step)
+
+
+@routine
+def growth(error: float) -> float:
+    """By how much the next step should be longer than one with this error."""
+    return SAFETY * math.pow(error, -1.0 / ORDER)
+
+
+@routine
+def longest_stable(rate: float) -> float:
+    return STABLE_STEP / rate

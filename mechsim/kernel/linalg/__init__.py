@@ -1,0 +1,1 @@
+"""Frames, Jacobian rows, factors, splines and root finders."""

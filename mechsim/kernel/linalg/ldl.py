@@ -1,0 +1,133 @@
+"""The joints' equations J W J' = L D L', factored and solved for a range of rows, on a pattern fixed in advance.
+
+A row that repeats others is dropped. That is decided once a step, on the manifold and with geometric weights:
+at a stage point repeated rows look independent, and with real masses a light link looks like a repeat.
+"""
+
+from mechsim.kernel.data.kinematics import Factor, Row
+from mechsim.kernel.data.tolerances import REPEATED, SHARED_OUT, SINGULAR
+from mechsim.kernel.linalg.rows import along, push
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.layout import Table
+
+
+@routine
+def _fill(factor: Factor, rows: Table[Row], weights: Table[float], k: int) -> None:
+    row = rows[k]
+    column = factor.columns[k]
+    ax = row.ax * weights[row.a]
+    ay = row.ay * weights[row.a]
+    aw = row.aw * weights[row.a + 2]
+    bx = row.bx * weights[row.b]
+    by = row.by * weights[row.b]
+    bw = row.bw * weights[row.b + 2]
+    column.pivot = ax * row.ax + ay * row.ay + aw * row.aw + (bx * row.bx + by * row.by + bw * row.bw)
+    for p in range(column.first, column.last):
+        other = rows[factor.entries[p].row]
+        value = 0.0
+        if other.a == row.a:
+            value += ax * other.ax + ay * other.ay + aw * other.aw
+        if other.b == row.a:
+            value += ax * other.bx + ay * other.by + aw * other.bw
+        if other.a == row.b:
+            value += bx * other.ax + by * other.ay + bw * other.aw
+        if other.b == row.b:
+            value += bx * other.bx + by * other.by + bw * other.bw
+        factor.entries[p].value = value
+
+
+@routine
+def decompose(factor: Factor, rows: Table[Row], weights: Table[float], first: int, last: int, deciding: bool) -> int:
+    """Returns how many rows are dropped, if it is `deciding` that."""
+    entries = factor.entries
+    dropped = 0
+    for k in range(first, last):
+        _fill(factor, rows, weights, k)
+        factor.columns[k].floor = factor.columns[k].pivot * (REPEATED if deciding else SINGULAR)
+    for k in range(first, last):
+        column = factor.columns[k]
+        if deciding:
+            column.dropped = column.pivot <= column.floor
+            column.novelty = REPEATED * column.pivot / column.floor
+            dropped += column.dropped
+        inverse = 0.0 if column.dropped or column.pivot <= column.floor else 1.0 / column.pivot
+        column.inverse_pivot = inverse
+        for p in range(column.first, column.last):
+            entry = entries[p]
+            other = factor.columns[entry.row]
+            ratio = entry.value * inverse
+            other.pivot -= entry.value * entry.value * inverse
+            target = other.first
+            for q in range(p + 1, column.last):
+                while entries[target].row != entries[q].row:
+                    target += 1
+                entries[target].value -= ratio * entries[q].value
+            entry.value = ratio
+    return dropped
+
+
+@routine
+def _forward(factor: Factor, first: int, last: int, vector: Table[float], shift: int) -> None:
+    for k in range(first, last):
+        column = factor.columns[k]
+        value = vector[shift + column.offset]
+        for p in range(column.first, column.last):
+            entry = factor.entries[p]
+            vector[shift + entry.offset] -= entry.value * value
+
+
+@routine
+def _backward(factor: Factor, first: int, last: int, vector: Table[float], shift: int, scaled: bool) -> None:
+    for back in range(last - first):
+        column = factor.columns[last - 1 - back]
+        value = vector[shift + column.offset] * (-column.inverse_pivot if scaled else 1.0)
+        for p in range(column.first, column.last):
+            entry = factor.entries[column.last - 1 - (p - column.first)]  # the newest last, to shorten the wait for it
+            value -= entry.value * vector[shift + entry.offset]
+        vector[shift + column.offset] = value
+
+
+@routine
+def least_change(
+    factor: Factor, rows: Table[Row], weights: Table[float], first: int, last: int, vector: Table[float], shift: int
+) -> None:
+    """Given free motion x and a term b for each row, leave the nearest x with J x + b = 0, and its reactions."""
+    for k in range(first, last):
+        row = rows[k]
+        vector[shift + row.offset] += along(row, vector, shift + row.a, shift + row.b)
+    _forward(factor, first, last, vector, shift)
+    _backward(factor, first, last, vector, shift, True)
+    for k in range(first, last):
+        row = rows[k]
+        push(row, weights, vector, shift, vector[shift + row.offset])
+
+
+@routine
+def least_norm(factor: Factor, first: int, last: int, dropped: int, vector: Table[float], shift: int) -> None:
+    """Share reactions among repeated rows: conjugate gradients over the null space, the dropped columns of L'^-1."""
+    columns = factor.columns
+    residual = factor.residual
+    previous = steepest = 0.0
+    for iteration in range(2 * dropped):
+        for k in range(first, last):
+            residual[columns[k].offset] = vector[shift + columns[k].offset]
+        _forward(factor, first, last, residual, 0)
+        slope = 0.0
+        for k in range(first, last):
+            if columns[k].dropped:
+                slope += residual[columns[k].offset] ** 2
+        steepest = max(steepest, slope)
+        if slope <= SHARED_OUT * steepest:
+            return
+        for k in range(first, last):
+            offset = columns[k].offset
+            kept = slope / previous * factor.direction[offset] if iteration > 0 else 0.0
+            factor.direction[offset] = kept - residual[offset] if columns[k].dropped else 0.0
+            residual[offset] = factor.direction[offset]
+        _backward(factor, first, last, residual, 0, False)
+        length = 0.0
+        for k in range(first, last):
+            length += residual[columns[k].offset] ** 2
+        for k in range(first, last):
+            vector[shift + columns[k].offset] += slope / length * residual[columns[k].offset]
+        previous = slope

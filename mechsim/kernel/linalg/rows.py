@@ -1,0 +1,75 @@
+"""Rows: the Jacobians that joints, contacts and friction share."""
+
+from mechsim.kernel.data.kinematics import Frame, Row
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.layout import Table
+
+
+@routine
+def bind(row: Row, a: Frame, b: Frame, x: float, y: float, turn_a: float, turn_b: float) -> None:
+    """The row's rate is (x, y) . (v_b - v_a) + turn_b spin_b - turn_a spin_a."""
+    on_a = 1.0 if a.offset >= 0 else 0.0
+    on_b = 1.0 if b.offset >= 0 else 0.0
+    row.a = a.offset if a.offset >= 0 else b.offset
+    row.b = b.offset if b.offset >= 0 else a.offset
+    row.ax = -on_a * x
+    row.ay = -on_a * y
+    row.aw = -on_a * turn_a
+    row.bx = on_b * x
+    row.by = on_b * y
+    row.bw = on_b * turn_b
+
+
+@routine
+def relative_velocity(a: Frame, b: Frame, arm_x: float, arm_y: float) -> tuple[float, float]:
+    """Of the point of b at this arm from its centre, against the point of a that lies under it."""
+    x = b.vx - b.spin * arm_y - a.vx + a.spin * (b.y - a.y + arm_y)
+    y = b.vy + b.spin * arm_x - a.vy - a.spin * (b.x - a.x + arm_x)
+    return x, y
+
+
+@routine
+def point_row(row: Row, a: Frame, b: Frame, arm_x: float, arm_y: float, x: float, y: float) -> None:
+    """Motion of a point of b along a direction (x, y) that is fixed in a.
+
+    With r_a and r_b the point's arms and v its relative velocity, the bias is the centripetal and Coriolis part:
+    (x, y) . (spin_a^2 r_a - spin_b^2 r_b - 2 spin_a perp(v)).
+    """
+    far_x = b.x - a.x + arm_x
+    far_y = b.y - a.y + arm_y
+    vx, vy = relative_velocity(a, b, arm_x, arm_y)
+    bind(row, a, b, x, y, far_x * y - far_y * x, arm_x * y - arm_y * x)
+    row.bias = a.spin * (a.spin * (x * far_x + y * far_y) + 2.0 * (x * vy - y * vx))
+    row.bias -= b.spin * b.spin * (x * arm_x + y * arm_y)
+
+
+@routine
+def copy_row(row: Row, source: Row, factor: float) -> None:
+    row.a = source.a
+    row.b = source.b
+    row.ax = factor * source.ax
+    row.ay = factor * source.ay
+    row.aw = factor * source.aw
+    row.bx = factor * source.bx
+    row.by = factor * source.by
+    row.bw = factor * source.bw
+
+
+@routine
+def along(row: Row, vector: Table[float], a: int, b: int) -> float:
+    """The row's Jacobian times the two bodies' parts of a vector, which start at a and b."""
+    first = row.ax * vector[a] + row.ay * vector[a + 1] + row.aw * vector[a + 2]
+    return first + (row.bx * vector[b] + row.by * vector[b + 1] + row.bw * vector[b + 2])
+
+
+@routine
+def push(row: Row, weights: Table[float], vector: Table[float], shift: int, force: float) -> None:
+    """Add the motion that a force in this row gives to free bodies."""
+    a = row.a
+    b = row.b
+    vector[shift + a] += force * weights[a] * row.ax
+    vector[shift + a + 1] += force * weights[a] * row.ay
+    vector[shift + a + 2] += force * weights[a + 2] * row.aw
+    vector[shift + b] += force * weights[b] * row.bx
+    vector[shift + b + 1] += force * weights[b] * row.by
+    vector[shift + b + 2] += force * weights[b + 2] * row.bw

@@ -1,0 +1,1 @@
+"""Signals, the log and the audit."""

@@ -1,0 +1,105 @@
+"""The run's check on itself: energy that a passive element gave, jumps of the ledger, and shapes inside each other."""
+
+from mechsim.kernel.collision.handover import pressed_depth
+from mechsim.kernel.data.codes import CAM, EDGE, SHAPES
+from mechsim.kernel.data.island import Island
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.output import Audit, Output
+from mechsim.kernel.data.problem import ActiveSet
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.tolerances import GROSS_OVERLAP, GROSS_PRESS, OVERLAP
+from mechsim.kernel.elements.energy import height_energy, kinetic_energy
+from mechsim.kernel.linalg.frames import turned
+from mechsim.kernel.runtime.language import routine
+
+
+@routine
+def _note(island: Island, audit: Audit, pair: Pair, depth: float) -> None:
+    if audit.trespass == 0.0:
+        audit.trespass_time = island.time
+        audit.trespass_law = pair.law
+        audit.trespass_first = pair.first
+        audit.trespass_second = pair.second
+    if pair.law == audit.trespass_law:
+        audit.trespass = max(audit.trespass, depth)
+
+
+@routine
+def audit_energy(
+    model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, output: Output
+) -> None:
+    """For the present state, loaded, with its forces applied."""
+    members, log, audit = island.members, output.log, output.audit
+    imbalance = (
+        kinetic_energy(model, kin, members) + height_energy(model, kin, members) + kin.stored - audit.start_energy
+    )
+    for i in range(len(audit.accounts)):
+        work = state.vector[model.ledger_start + i]
+        imbalance -= work
+        account = audit.accounts[i]
+        account.lowest = min(account.lowest, work)
+        if work - account.lowest > account.gain:
+            account.when = island.time if work - account.lowest > 2.0 * account.gain else account.when
+            account.gain = work - account.lowest
+    if abs(imbalance - audit.imbalance) > audit.jump:
+        audit.jump = abs(imbalance - audit.imbalance)
+        audit.jump_time = island.time
+        audit.jump_law = log.last_law if log.event != audit.audited else -1
+    audit.imbalance = imbalance
+    audit.audited = log.event
+    for i in range(members.first_force, members.last_force):
+        force = model.forces[i]
+        load = kin.loads[i]
+        if load.ux != 0.0 or load.uy != 0.0:
+            audit.load = max(audit.load, abs(load.value))
+        elif force.address != 0:
+            load.peak = max(load.peak, load.value)
+            load.peak_torque = max(load.peak_torque, abs(load.torque))
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        audit.load = max(audit.load, pair.mode.force)
+        if pair.compliant and -pair.meet.gap > min(
+            model.pieces[pair.first].thickness, model.pieces[pair.second].thickness
+        ):
+            _note(island, audit, pair, -pair.meet.gap)
+
+
+@routine
+def _crossing_depth(model: Model, kin: Kinematics, pair: Pair) -> float:
+    """Of a tip behind an edge: how far a round one has cut into it, or a corner's own edges reach across it."""
+    face = model.pieces[pair.first]
+    tip = model.pieces[pair.second]
+    if tip.kind == CAM or pair.meet.bend != 0.0:
+        return 0.0
+    a = kin.frames[pair.a]
+    b = kin.frames[pair.b]
+    x, y = turned(a, face.x, face.y)
+    run = pair.meet.nx * (b.y - a.y + pair.meet.arm_y - y) - pair.meet.ny * (b.x - a.x + pair.meet.arm_x - x)
+    radius = pair.meet.radius + face.radius
+    height = pair.meet.gap + radius
+    depth = radius - abs(height) if 0.0 < run < face.length else 0.0
+    for k in range(2 if tip.corner and height < 0.0 else 0):
+        length = tip.v_length if k else tip.u_length
+        x, y = turned(b, tip.vx, tip.vy) if k else turned(b, tip.ux, tip.uy)
+        rise = x * pair.meet.nx + y * pair.meet.ny
+        if height + length * rise > 0.0:
+            at = run - height * (pair.meet.nx * y - pair.meet.ny * x) / rise
+            depth = max(depth, min(-height, height + length * rise, rise * at, rise * (face.length - at)))
+    return depth
+
+
+@routine
+def audit_gap(
+    model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, audit: Audit, pair: Pair
+) -> None:
+    """For a located pair that carries no force. It asks only the geometry, not which pieces are in play."""
+    scales = island.scales
+    allowed = GROSS_OVERLAP * OVERLAP * scales.gap_tolerance + 2.0 * scales.sink
+    if pair.kind != SHAPES or pair.meet.gap >= -allowed:
+        return
+    depth = -pair.meet.gap
+    if model.pieces[pair.first].kind == EDGE:
+        depth = _crossing_depth(model, kin, pair)
+    if depth > allowed and (not model.compliant or depth > allowed + GROSS_PRESS * pressed_depth(state, active, pair)):
+        _note(island, audit, pair, depth)

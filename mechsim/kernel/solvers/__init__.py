@@ -1,0 +1,1 @@
+"""Solvers of the contact problem. They know no bodies, shapes or joints."""

@@ -1,0 +1,62 @@
+"""The Delassus operator A = J R: its entries, and its products with forces."""
+
+from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
+from mechsim.kernel.linalg.rows import along
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.layout import Table
+
+
+@routine
+def response_at(row: ContactRow, place: int) -> int:
+    if row.response.first_a <= place < row.response.last_a:
+        return place + row.response.shift_a
+    return place + row.response.shift_b if row.response.first_b <= place < row.response.last_b else 0
+
+
+@routine
+def influence(problem: ContactProblem, on: ContactRow, of: ContactRow) -> float:
+    jacobian = on.jacobian
+    return along(jacobian, problem.responses, response_at(of, jacobian.a), response_at(of, jacobian.b))
+
+
+@routine
+def add_response(problem: ContactProblem, row: ContactRow, vector: Table[float], force: float) -> None:
+    if force != 0.0:
+        for k in range(row.response.first_a, row.response.last_a):
+            vector[k] += force * problem.responses[k + row.response.shift_a]
+        for k in range(row.response.first_b, row.response.last_b):
+            vector[k] += force * problem.responses[k + row.response.shift_b]
+
+
+@routine
+def clear_responses(problem: ContactProblem, block: Block, vector: Table[float]) -> None:
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        for k in range(row.response.first_a, row.response.last_a):
+            vector[k] = 0.0
+        for k in range(row.response.first_b, row.response.last_b):
+            vector[k] = 0.0
+
+
+@routine
+def seen_by(row: ContactRow, vector: Table[float]) -> float:
+    jacobian = row.jacobian
+    return along(jacobian, vector, jacobian.a, jacobian.b)
+
+
+@routine
+def couple(problem: ContactProblem, block: Block) -> None:
+    if not block.dense:
+        return
+    k = block.last - block.first
+    for i in range(k):
+        row = problem.rows[block.first + i]
+        for j in range(i + 1):
+            problem.matrix[i * k + j] = problem.matrix[j * k + i] = influence(
+                problem, row, problem.rows[block.first + j]
+            )
+        if row.in_joint:
+            for j in range(k):
+                other = problem.rows[block.first + j]
+                problem.matrix[(k + i) * k + j] = problem.responses[response_at(other, row.joint.first)]
+                problem.matrix[(2 * k + i) * k + j] = problem.responses[response_at(other, row.joint.second)]

@@ -1,0 +1,162 @@
+"""Lays a finished draft out as the kernel's block of memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.kernel.data import codes
+from mechsim.kernel.data.kinematics import Frame, Row
+from mechsim.kernel.data.model import Body
+from mechsim.kernel.data.world import World
+from mechsim.kernel.runtime.layout import blank
+from mechsim.kernel.runtime.memory import Memory
+from mechsim.lowering.contacts import Meetings
+from mechsim.lowering.draft import Draft
+from mechsim.lowering.topology import Topology
+from mechsim.model.model import ENERGIES
+
+Tables = dict[str, NDArray[Any]]
+_FEW_PAIRS = 200  # so few are all listed once, and need no broad phase
+_FIRST_ROWS = 8  # of the contact problem; its tables grow on demand
+_GENERALISED = (
+    *("kin.accelerations", "kin.velocities", "kin.correction", "kin.trial", "kin.factor.residual"),
+    *("kin.factor.direction", "active.impulses", "active.shifts", "problem.motion"),
+)
+
+
+def room_for(pairs: int, rows: int) -> dict[str, int]:
+    """The lengths of the tables that follow the number of pairs and of contact rows."""
+    return {
+        **dict.fromkeys(("state.pairs", "active.used", "active.parted", "broad.alarms"), pairs),
+        **dict.fromkeys(("problem.rows", "problem.blocks"), rows),
+    }
+
+
+def _bodies(draft: Draft, topology: Topology, pieces: NDArray[Any], arms: dict[str, float]) -> NDArray[Any]:
+    bodies = blank(Body, len(topology.order) + 1)
+    masses = np.array([draft.model.mass_properties(name) for name in topology.order])
+    bodies["inverse_mass"][:-1], bodies["inverse_inertia"][:-1] = 1 / masses.T
+    bodies["offset"], bodies["group"] = [*topology.offsets, -1], [*topology.body_groups, -1]
+    bodies["arm"][:-1] = [arms[name] for name in topology.order]
+    round_ones = np.isin(pieces["kind"], (codes.CIRCLE, codes.HOLE, codes.PLANE))
+    swing = np.hypot(pieces["bound_x"], pieces["bound_y"]) + np.where(round_ones, 0.0, pieces["bound"])
+    np.maximum.at(bodies["reach"], pieces["body"], swing)
+    bodies["reach"][-1] = 0.0
+    return bodies
+
+
+def _frames(tables: Tables) -> NDArray[Any]:
+    bodies, pieces, joints = tables["model.bodies"], tables["model.pieces"], tables["model.joints"]
+    frames = blank(Frame, len(bodies))
+    frames["offset"], frames["cos"], frames["oriented"] = bodies["offset"], 1.0, bodies["reach"] > 0
+    frames["oriented"][pieces["body"][pieces["kind"] == codes.PLANE]] = True
+    for table in (joints, tables["model.forces"]):
+        for side in "ab":
+            frames["oriented"][table[side][np.hypot(table[side + "x"], table[side + "y"]) > 0]] = True
+    frames["oriented"][joints["a"][np.isin(joints["kind"], (codes.PRISMATIC, codes.SLOT))]] = True
+    frames["oriented"][-1] = False
+    return frames
+
+
+def _weights(bodies: NDArray[Any], joints: NDArray[Any], length: int, extent: float) -> Tables:
+    """For deciding rank, each body's turn counts by the reach of its own joints."""
+    spans = np.zeros(len(bodies))
+    for side in "ab":
+        np.maximum.at(spans, joints[side], np.hypot(joints[side + "x"], joints[side + "y"]))
+    spans = np.where(spans > 1e-3 * bodies["arm"], spans, extent)[:-1]
+    (masses, geometric), offsets = np.zeros((2, length)), bodies["offset"][:-1]
+    masses[offsets] = masses[offsets + 1] = bodies["inverse_mass"][:-1]
+    masses[offsets + 2] = bodies["inverse_inertia"][:-1]
+    geometric[offsets] = geometric[offsets + 1] = 1.0
+    geometric[offsets + 2] = spans**-2.0
+    return {"model.inverse_masses": masses, "model.geometric_weights": geometric}
+
+
+def _contents(draft: Draft, topology: Topology, arms: dict[str, float], roles: list[int]) -> Tables:
+    tables = draft.tables()
+    tables["model.bodies"] = bodies = _bodies(draft, topology, tables["model.pieces"], arms)
+    frictions = tables["state.pairs"][tables["state.pairs"]["kind"] == codes.JOINT_FRICTION]
+    topology.groups["has_friction"][np.maximum(*bodies["group"][[frictions["a"], frictions["b"]]])] = True
+    rows = blank(Row, len(topology.columns) + len(draft.model.joints))
+    rows["offset"][: len(topology.columns)] = topology.columns["offset"]
+    typed = map(draft.model.bodies.__getitem__, topology.order)
+    motion = np.ravel([(*body.position, body.angle, *body.velocity, body.angular_velocity) for body in typed])
+    return {
+        **tables,
+        **_weights(bodies, tables["model.joints"], int(topology.groups["last"][-1]), draft.extent),
+        "model.groups": topology.groups,
+        "model.roles": np.array(roles),
+        "model.numbers": np.array(draft.numbers),
+        "model.variable_sizes": np.array([size for _, _, size in draft.variables]),
+        "state.vector": np.hstack([motion, np.zeros(len(draft.ledger)), [start for _, start, _ in draft.variables]]),
+        "kin.frames": _frames(tables),
+        "kin.rows": rows,
+        "kin.factor.columns": topology.columns,
+        "kin.factor.entries": topology.entries,
+        "problem.numbers": np.array(draft.bearing_numbers),
+    }
+
+
+def _lengths(draft: Draft, contents: Tables, possible: int) -> dict[str, int]:
+    """Of the tables that start blank, or longer than their contents."""
+    bodies, joints, forces, laws, pieces, generalised = (
+        len(contents[f"model.{name}"]) for name in ("bodies", "joints", "forces", "laws", "pieces", "inverse_masses")
+    )
+    vector, joint_pairs = len(contents["state.vector"]), len(contents["state.pairs"])
+    pairs = joint_pairs + 2 + (possible if possible <= _FEW_PAIRS else 3 * pieces)
+    rows = min(2 * pairs, _FIRST_ROWS + joint_pairs)
+    signals = 9 * (bodies - 1) + 6 * joints + 2 * (laws + forces) + len(ENERGIES) + len(draft.ledger)
+    return {
+        **room_for(pairs, rows),
+        **dict.fromkeys(_GENERALISED, generalised),
+        **dict.fromkeys(("state.previous", "island.stepper.trial", "island.stepper.ahead"), vector),
+        **dict.fromkeys(("kin.power", "output.audit.accounts"), len(draft.ledger)),
+        **dict.fromkeys(("kin.variables", "kin.variable_rates"), len(draft.variables)),
+        **dict.fromkeys(("kin.dropped", "active.links"), len(contents["model.groups"])),
+        **dict.fromkeys(("broad.sweeps", "active.pressed"), bodies),
+        "island.stepper.slopes": codes.STAGES * vector,
+        "island.stepper.interpolant": codes.DEGREE * vector,
+        "island.stepper.last_stage": vector if forces else 0,
+        "broad.buckets": 2 ** (2 * pieces).bit_length(),
+        "problem.responses": 3 + min(rows, 16) * min(generalised, 64),
+        "problem.matrix": 4 * _FIRST_ROWS**2 + 2 * _FIRST_ROWS,
+        "problem.exchange": 3,
+        "kin.exchange": codes.ARGUMENTS + 4,
+        "output.sampler.signals": signals,
+    }
+
+
+def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: Meetings) -> Memory:
+    contents = _contents(draft, topology, arms, meetings.roles)
+    memory = Memory(World, _lengths(draft, contents, meetings.possible), contents)
+    model, island, pairs, sizes = (
+        memory["model"],
+        memory["island"],
+        contents["state.pairs"],
+        contents["model.pieces"]["bound"],
+    )
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    model["gravity_x"], model["gravity_y"] = draft.model.gravity
+    model["joint_rows"] = len(topology.columns)
+    model["joint_pairs"] = memory["state"]["pair_count"] = len(pairs)
+    model["joint_frictions"] = np.count_nonzero(pairs["kind"] == codes.JOINT_FRICTION)
+    model["ledger_start"] = 6 * len(topology.order)
+    model["variables_start"] = model["ledger_start"] + len(draft.ledger)
+    model["driven"] = contents["model.joints"]["ledger"].any()
+    model["compliant"] = contents["model.laws"]["compliant"].any()
+    model["python_forces"] = any(force._in_python for force in draft.model.forces.values())
+    model["skin"] = (
+        math.inf if meetings.possible <= _FEW_PAIRS else np.median(sizes) if len(sizes) else 0.1 * draft.extent
+    )
+    # A time step sees a jam only once the squeeze outgrows its travel.
+    model["thinnest"] = min(
+        meetings.thinnest, 0.05 * draft.extent if model["driven"] and meetings.possible else math.inf
+    )
+    island["scales"]["extent"], island["trigger"], memory["settings"]["stop_law"] = draft.extent, -1, -1
+    members = island["members"]  # one island owns everything
+    members["last_body"], members["last_group"] = len(topology.order), len(topology.groups)
+    members["last_joint"], members["last_row"] = len(draft.model.joints), len(topology.columns)
+    members["last_force"] = len(contents["model.forces"])
+    return memory
