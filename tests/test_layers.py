@@ -35,6 +35,19 @@ LAYERS = {
         "cli",
         "__main__",
     ],
+    "mechsim.kernel": [
+        "runtime",
+        "data",
+        "linalg",
+        "solvers",
+        "elements",
+        "collision",
+        "dynamics",
+        "integrators",
+        "output",
+        "events",
+        "entry",
+    ],
 }
 # The only modules that may reach a later layer, through `mechsim.above`, and the names that they take.
 UPWARD = {
@@ -46,8 +59,11 @@ UPWARD = {
     "mechsim.studies.sweeps": {"plot_sweep"},
     "mechsim.studies.tubes": {"plot_speeds", "plot_tube"},
 }
-# The one circle left: a program run as plain Python is given views of its memory, and they call back into it.
-ONE_UNIT = {f"mechsim.kernel.runtime.{name}" for name in ("language", "program", "views")}
+# Parts of the kernel that know no mechanics, and all that each may take from the rest of it.
+NARROW = {
+    "integrators": "runtime data.codes data.tolerances data.island.Stepper linalg.frames.norm",
+    "solvers": "runtime data.codes data.tolerances data.problem linalg",
+}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -117,8 +133,15 @@ def test_each_part_imports_only_from_the_layers_before_it(package):
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    graph = {module: others - ONE_UNIT if module in ONE_UNIT else others for module, others in imports().items()}
-    TopologicalSorter(graph).prepare()  # its error names the circle
+    TopologicalSorter(imports()).prepare()  # its error names the circle
+
+
+@pytest.mark.parametrize("part", NARROW)
+def test_integrators_and_solvers_know_no_mechanics(part):
+    allowed = tuple(f"mechsim.kernel.{name}." for name in (part, *NARROW[part].split()))
+    paths = [path for module, path in FILES.items() if part_of(module, "mechsim.kernel") == part]
+    used = {name for path in paths for name in names_in(path) if name.startswith("mechsim.")}
+    assert used and not {name for name in used if not f"{name}.".startswith(allowed)}
 
 
 def test_bearings_imports_nothing_of_mechsim():

@@ -34,7 +34,7 @@ class Fan(BaseForce):
         return GROUND, self.body
 
     def _parameters(self, first, second):
-        return {"damping": self.drag}
+        return {"relaxed": 0.0, "stiffness": 0.0, "damping": self.drag}
 
     def _entry(self):
         return Entry("air", source=False)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Item = TypeVar("Item")
 Single = Annotated[float, "f4"]  # stored in four bytes, to keep the logs of long runs small
 Short = Annotated[int, "i4"]
+OUTSIDE = "the mechsim kernel indexed outside a table"
 
 
 class Table(Generic[Item]):

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from mechsim.kernel.runtime import store, targets
+from mechsim.kernel.runtime.layout import OUTSIDE
 
 FAULT = -(2**63)  # what compiled code returns in place of raising IndexError
-OUTSIDE = "the mechsim kernel indexed outside a table"
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)  # it releases the GIL
 
 

@@ -8,9 +8,18 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel.runtime.layout import SCALARS, Table, dtype_of, fields_of, item_of, locate, offset_of, tables_of
+from mechsim.kernel.runtime.layout import (
+    OUTSIDE,
+    SCALARS,
+    Table,
+    dtype_of,
+    fields_of,
+    item_of,
+    locate,
+    offset_of,
+    tables_of,
+)
 from mechsim.kernel.runtime.memory import Memory
-from mechsim.kernel.runtime.program import OUTSIDE
 
 Record = TypeVar("Record")
 
