@@ -12,6 +12,7 @@ from mechsim.kernel.data import codes, tolerances
 from mechsim.kernel.data.output import Happening, JointImpulse
 from mechsim.kernel.entry import kernel
 from mechsim.kernel.runtime.layout import blank
+from mechsim.kernel.runtime.memory import Memory
 from mechsim.lowering import Lowered
 from mechsim.lowering.layout import room_for
 from mechsim.model import Run
@@ -25,14 +26,18 @@ _GROWING = {"pairs": "state.pairs", **{name: f"problem.{name}" for name in ("row
 
 
 class _Record:
-    """One of the kernel's records, as a view that follows the memory when it grows."""
+    """One of the kernel's records, as a view that is kept until the memory moves."""
 
     def __init__(self, name: str, inner: str = "") -> None:
         self._name, self._inner = name, inner
 
+    def __set_name__(self, _: type, attribute: str) -> None:
+        self._attribute = attribute
+
     def __get__(self, world: "World", _: object = None) -> Any:
         record = world.memory.head[self._name]
-        return record[self._inner] if self._inner else record
+        vars(world)[self._attribute] = view = record[self._inner] if self._inner else record
+        return view
 
 
 class World:
@@ -44,7 +49,7 @@ class World:
 
     def __init__(self, lowered: Lowered, run: Run, until: float, start_time: float) -> None:
         self.lowered = lowered
-        self.memory = lowered.memory.copy()
+        self._memory = lowered.memory.copy()
         self.notices = list(lowered.notices)
         self.start_time = start_time
         self.misfits: list[tuple[list[int], str]] = []
@@ -89,6 +94,17 @@ class World:
         self.sampler["interval"] = run.sample_interval or duration / max(count - 1, 1) or 1.0
         self.memory.attach("output.sampler.chosen", chosen)
         self.memory.attach("output.sampler.samples", np.empty((count, len(chosen))))
+
+    @property
+    def memory(self) -> Memory:
+        return self._memory
+
+    @memory.setter
+    def memory(self, memory: Memory) -> None:
+        self._memory = memory
+        for name, member in vars(World).items():
+            if isinstance(member, _Record):
+                vars(self).pop(name, None)
 
     @property
     def motion(self) -> NDArray[np.float64]:

@@ -78,7 +78,7 @@ class Memory:
         if array.dtype != self._tables[name] or not array.flags.c_contiguous:
             raise TypeError(f"the table {name} needs a contiguous array of {self._tables[name]}")
         self._attached[name] = array
-        self._point(name, array.__array_interface__["data"][0] - self.address, array.size)
+        self._point(name, array.ctypes.data - self.address, array.size)
 
     def copy(self) -> Self:
         """The copy shares the attached arrays."""
