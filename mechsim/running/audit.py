@@ -33,7 +33,8 @@ def _trespass(world: World, remedy: str) -> str:
         remedy = "raise its stiffness, or make it rigid"
     return (
         f"{lowered.laws[world.audit['trespass_law']].key}: the shapes {one!r} and {other!r} passed into each other at "
-        f"t = {world.audit['trespass_time']:.9g} s, by up to {world.audit['trespass']:.3g} m. Do not trust what follows; {remedy}."
+        f"t = {world.audit['trespass_time']:.9g} s, by up to {world.audit['trespass']:.3g} m. "
+        f"Do not trust what follows; {remedy}."
     )
 
 
@@ -44,9 +45,8 @@ def audit(world: World, run: Run, crossed: bool) -> list[str]:
     in_play = world.scales["energy"] + stored + max(map(abs, works))
     # A place is known only to the touching distance, which matters for a heavy machine that barely moves.
     weight = math.hypot(world.constants["gravity_x"], world.constants["gravity_y"]) * lowered.mass
-    placing = _PLACING * world.scales["gap_tolerance"] * weight + min(
-        _PLACING * world.scales["gap_tolerance"] * world.audit["load"], _CROSSED * in_play
-    )
+    unseen = _PLACING * world.scales["gap_tolerance"]
+    placing = unseen * weight + min(unseen * world.audit["load"], _CROSSED * in_play)
     if run.method == "moreau":
         remedy, share, gain_share = "shorten the step", _MOST, _STEPPED_GAIN
     else:
@@ -60,13 +60,15 @@ def audit(world: World, run: Run, crossed: bool) -> list[str]:
             f"The energy ledger is open by {residual:.3g} J, {100 * abs(residual) / in_play:.2g} % of the energy in "
             f"play. {_where_it_opened(world, works)}, and {remedy}."
         )
-    accounts = world.memory["output.audit.accounts"].tolist()
+    accounts, allowed_gain = world.memory["output.audit.accounts"].tolist(), gain_share * in_play + placing
     for entry in lowered.passive:
         lowest, gain, when = accounts[entry]
         if works[entry] - lowest > 2 * gain:
             gain, when = works[entry] - lowest, world.island["time"]
+        if gain <= allowed_gain:
+            continue
         key, _, part = lowered.ledger[entry].rpartition(".")
-        if gain > gain_share * in_play + placing and not (world.counts["gained"] and part == "impact"):
+        if not (world.counts["gained"] and part == "impact"):
             notices.append(
                 f"{key}: its {part} gave {gain:.3g} J at t = {when:.9g} s, though it can only take energy; {remedy}."
             )

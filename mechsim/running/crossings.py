@@ -33,55 +33,40 @@ class Crossings:
 
     def _plan(self, reason: int) -> tuple[float, float]:
         """The length of the next stretch, and its longest step. Trouble that returns at once gets a longer stretch."""
-        start, duration = float(self._world.island["time"]), float(self._world.settings["duration"])
+        world = self._world
+        start, duration = float(world.island["time"]), float(world.settings["duration"])
         # The floor keeps a runaway speed, as of an elastic ball in a press, from making the crossings endless too.
-        unit = min(
-            max(float(self._world.scales["extent"] / self._world.scales["speed"]), _SHORTEST_UNIT * duration), duration
-        )
+        unit = min(max(float(world.scales["extent"] / world.scales["speed"]), _SHORTEST_UNIT * duration), duration)
         span, longest, most = max(_FIRST_CROSSING * unit, 1e-11 * start), _LONGEST_STEP * unit, _LONGEST_CROSSING * unit
         if reason == codes.PILE_UP:  # what the forces allowed before still holds
-            longest = min(longest, max(0.1 * self._world.island["step"], span / _CROSSING_STEPS))
+            longest = min(longest, max(0.1 * world.island["step"], span / _CROSSING_STEPS))
         if reason == codes.SWITCHING:
             longest = max(min(longest, _SWITCHED_STEP * duration), 0.1 * _SWITCHED_STEP * duration)
             span, most = _CROSSING_STEPS * longest, _LONGEST_SWITCHED * duration
-        if self.stretches and self._world.counts["steps"] - self._crossed_at < _AT_ONCE:
+        if self.stretches and world.counts["steps"] - self._crossed_at < _AT_ONCE:
             last = self.stretches[-1]
             if start - last.end < 0.25 * most:
                 span = max(span, min(4 * (last.end - last.start), most))
-        return span, min(span / _CROSSING_STEPS, longest, self._run.step or longest, self._world.settings["max_step"])
+        return span, min(span / _CROSSING_STEPS, longest, self._run.step or longest, world.settings["max_step"])
 
     def _cross(self, reason: int, carry_out: Callable[[int], int]) -> int:
-        place, (span, step) = self._place(reason), self._plan(reason)
-        start = float(self._world.island["time"])
-        self._world.settings["until"], self._world.settings["fixed_step"], self._world.settings["fine"] = (
-            min(start + span, self._until),
-            step,
-            True,
-        )
+        world, place, (span, step) = self._world, self._place(reason), self._plan(reason)
+        start, settings = float(world.island["time"]), world.settings
+        settings["until"], settings["fixed_step"], settings["fine"] = min(start + span, self._until), step, True
         try:
             return carry_out(codes.STEPPING)
         finally:
-            self._world.settings["until"], self._world.island["step"], self._world.island["trigger"] = (
-                self._until,
-                max(self._world.island["step"], span),
-                -1,
-            )
-            self._world.progress["steps"], self._world.progress["events"], self._world.progress["since"] = (
-                0,
-                0,
-                self._world.island["time"],
-            )
-            self._crossed_at = int(self._world.counts["steps"])
-            self.stretches.append(Stretch(reason, start, float(self._world.island["time"]), place))
+            island, progress = world.island, world.progress
+            world.settings["until"], island["step"], island["trigger"] = self._until, max(island["step"], span), -1
+            progress["steps"], progress["events"], progress["since"] = 0, 0, island["time"]
+            self._crossed_at = int(world.counts["steps"])
+            self.stretches.append(Stretch(reason, start, float(island["time"]), place))
 
     def _can_go_on(self) -> bool:
         """Where a stiff element has slowed the run."""
         world = self._world
-        self._hopeless = (
-            self._hopeless + 1
-            if self._until - self._world.island["time"] > _HOPELESS * self._world.progress["mean_step"]
-            else 0
-        )
+        hopeless = self._until - world.island["time"] > _HOPELESS * world.progress["mean_step"]
+        self._hopeless = self._hopeless + 1 if hopeless else 0
         if stiffest(world) not in self._stiff:
             self._stiff.add(stiffest(world))
             world.notices.append(stiffness(world))
@@ -89,12 +74,9 @@ class Crossings:
         return self._hopeless < _PATIENCE
 
     def _has_finished(self) -> bool:
-        tallies = self._world.memory["output.log.tallies"]
-        stopped = (
-            self._world.settings["stop_law"] >= 0
-            and tallies["impacts"][self._world.settings["stop_law"]] >= self._world.settings["stop_count"]
-        )
-        return bool(stopped or self._world.island["time"] >= self._until)
+        world, law = self._world, self._world.settings["stop_law"]
+        stopped = law >= 0 and world.memory["output.log.tallies"]["impacts"][law] >= world.settings["stop_count"]
+        return bool(stopped or world.island["time"] >= self._until)
 
     def advance(self, carry_out: Callable[[int], int]) -> int:
         while True:

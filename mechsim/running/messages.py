@@ -89,8 +89,8 @@ def stiffness(world: World) -> str:
     steps = (world.settings["until"] - world.island["time"]) / world.progress["mean_step"]
     return (
         f"{stiffest(world)} is so stiff that at t = {world.island['time']:.9g} s the steps are down to "
-        f"{world.progress['mean_step']:.2g} s, and the rest of the run would take {steps:.2g} of them. Lower its stiffness or "
-        "damping, put a joint or a rigid contact in its place, or shorten the run."
+        f"{world.progress['mean_step']:.2g} s, and the rest of the run would take {steps:.2g} of them. "
+        "Lower its stiffness or damping, put a joint or a rigid contact in its place, or shorten the run."
     )
 
 
@@ -115,57 +115,58 @@ def _crossing_notices(world: World, crossings: list[Stretch]) -> Iterator[str]:
 
 
 def _slowing_notice(world: World) -> str:
-    lowered = world.lowered
+    lowered, counts = world.lowered, world.counts
     key = (
-        lowered.forces[world.counts["slowed_force"]]
-        if world.counts["slowed_force"] >= 0
-        else lowered.laws[world.counts["slowed_law"]].key
+        lowered.forces[counts["slowed_force"]]
+        if counts["slowed_force"] >= 0
+        else lowered.laws[counts["slowed_law"]].key
     )
     return (
-        f"The time step is too long for {key}, which needs {world.counts['slowest']:.2g} s, so "
-        f"{counted(world.counts['slowed'], 'step')} had to be shorter, the first at t = {world.counts['slowed_time']:.9g} s. "
+        f"The time step is too long for {key}, which needs {counts['slowest']:.2g} s, so "
+        f"{counted(counts['slowed'], 'step')} had to be shorter, the first at t = {counts['slowed_time']:.9g} s. "
         "Shorten the step to that, or use the method 'events'."
     )
 
 
 def end_notices(world: World, run: Run, crossings: list[Stretch]) -> list[str]:
-    notices = list(_crossing_notices(world, crossings))
-    if world.counts["slowed"]:
+    counts, notices = world.counts, list(_crossing_notices(world, crossings))
+    if counts["slowed"]:
         notices.append(_slowing_notice(world))
-    if world.counts["guarded"]:
+    if counts["guarded"]:
         notices.append(
-            f"The energy guard solved {counted(world.counts['guarded'], 'impact')} again, because the law would have created "
-            "energy. They are marked in the events."
+            f"The energy guard solved {counted(counts['guarded'], 'impact')} again, because the law would have "
+            "created energy. They are marked in the events."
         )
-    if world.counts["gained"]:
+    if counts["gained"]:
         notices.append(
-            f"{counted(world.counts['gained'], 'impact')} created energy, {world.counts['gain']:.4g} J in all. That is not physical: "
-            "the law stands because energy_guard is false. The first was at "
-            f"{world.lowered.laws[world.counts['gain_law']].key}, at t = {world.counts['gain_time']:.9g} s."
+            f"{counted(counts['gained'], 'impact')} created energy, {counts['gain']:.4g} J in all. "
+            "That is not physical: the law stands because energy_guard is false. The first was at "
+            f"{world.lowered.laws[counts['gain_law']].key}, at t = {counts['gain_time']:.9g} s."
         )
-    elif world.counts["lively"]:
+    elif counts["lively"]:
         notices.append(
-            f"In {counted(world.counts['lively'], 'impact')} by a law of your own the parts rebounded faster than they came. "
-            f"That is not physical: it created energy along the normal, {world.counts['lively_gain']:.4g} J in all, "
+            f"In {counted(counts['lively'], 'impact')} by a law of your own the parts rebounded faster than they "
+            f"came. That is not physical: it created energy along the normal, {counts['lively_gain']:.4g} J in all, "
             "though friction took more."
         )
-    if world.counts["endless_rounds"]:
+    if counts["endless_rounds"]:
         notices.append(
-            f"In {counted(world.counts['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "
-            f"contacts (those within {world.scales['gap_tolerance']:.2g} m, by the tolerance) were solved together with restitution 0."
+            f"In {counted(counts['endless_rounds'], 'event')} the rounds of impacts did not settle, so all touching "
+            f"contacts (those within {world.scales['gap_tolerance']:.2g} m, by the tolerance) were solved together "
+            "with restitution 0."
         )
-    if world.counts["merged"]:
+    if counts["merged"]:
         notices.append(
-            f"{counted(world.counts['merged'], 'impact')} in large heaps under load followed Newton's law, not their own."
+            f"{counted(counts['merged'], 'impact')} in large heaps under load followed Newton's law, not their own."
         )
-    if world.counts["overruled"]:
+    if counts["overruled"]:
         notices.append(
-            f"After {counted(world.counts['overruled'], 'impact')} by a law of your own the parts were still approaching, "
+            f"After {counted(counts['overruled'], 'impact')} by a law of your own the parts were still approaching, "
             "so Newton's law finished them."
         )
-    if world.counts["shortened"] and run.method == "moreau":
+    if counts["shortened"] and run.method == "moreau":
         notices.append(
-            f"{counted(world.counts['shortened'], 'time step')} had to be shortened, so that no shape passed through another."
+            f"{counted(counts['shortened'], 'time step')} had to be shortened, so that no shape passed through another."
         )
     if world.problem["unconverged"]:
         notices.append(

@@ -15,7 +15,8 @@ from mechsim.wording import counted
 
 
 def _agree_with_joints(model: Model, world: World, given_state: bool) -> None:
-    typed = world.motion[:, 3:].copy()
+    joined = world.constants["joint_rows"] > 0
+    typed = world.motion[:, 3:].copy() if joined else 0.0
     outcome = world.perform(codes.AGREE)
     if outcome == codes.DONE and world.trouble["off_branch"]:
         choose_branch(world)
@@ -27,7 +28,7 @@ def _agree_with_joints(model: Model, world: World, given_state: bool) -> None:
         raise model.error(
             f"joints.{name}", "it and the other joints and drives contradict each other; free one of them"
         )
-    if not world.constants["joint_rows"]:
+    if not joined:
         return
     correction = 0.5 * np.vdot(world.lowered.typed, (world.motion[:, 3:] - typed) ** 2)
     if correction > 1e-14 * world.scales["energy"] and not given_state:

@@ -49,33 +49,35 @@ def _ridge(pair: Pair, tip: Piece, b: Frame, turn: float, outward: float, depth:
 @routine
 def _press_edge(scales: Scales, pair: Pair, face: Piece, tip: Piece, b: Frame, run: float, height: float) -> float:
     """Where a compliant tip belongs on an edge. Past a hollow end its height is its distance from that end."""
-    nx, ny = pair.meet.nx, pair.meet.ny
-    rounded = pair.meet.radius + face.radius > 0.0
+    meet = pair.meet
+    nx, ny = meet.nx, meet.ny
+    rounded = meet.radius + face.radius > 0.0
     if tip.corner:
-        pair.meet.inside = face.length * (lean(tip, b, nx, ny) + TOPPLED)
+        meet.inside = face.length * (lean(tip, b, nx, ny) + TOPPLED)
     for k in range(2):
         outward = 2.0 * k - 1.0
         turn = face.turn_end if k else face.turn_start
         within = face.length - run - face.buried_end if k else run - face.buried_start
         if turn >= 0.0:
-            pair.meet.inside = min(pair.meet.inside, within - _ridge(pair, tip, b, turn, outward, -height))
+            meet.inside = min(meet.inside, within - _ridge(pair, tip, b, turn, outward, -height))
         elif tip.kind == CAM or not (pair.mode.closed or (rounded and height > 0.0)):
-            pair.meet.inside = min(pair.meet.inside, within)
+            meet.inside = min(meet.inside, within)
         elif within < -scales.gap_tolerance:  # a corner that lands in the very hollow still has the edge's normal
             side = 1.0 if rounded and height > 0.0 else -1.0
             if side < 0.0:  # the next edge takes over where the tip comes under it
                 short = (within * (1.0 - turn * turn) + 2.0 * turn * height) / (1.0 + turn * turn)
-                pair.meet.inside = min(pair.meet.inside, short)
+                meet.inside = min(meet.inside, short)
             within += scales.gap_tolerance
-            pair.meet.bend = side / norm(within, height)
-            pair.meet.nx = pair.meet.bend * (height * nx + outward * within * ny)
-            pair.meet.ny = pair.meet.bend * (height * ny - outward * within * nx)
-            return 1.0 / pair.meet.bend
+            meet.bend = side / norm(within, height)
+            meet.nx = meet.bend * (height * nx + outward * within * ny)
+            meet.ny = meet.bend * (height * ny - outward * within * nx)
+            return 1.0 / meet.bend
     return height
 
 
 @routine
 def _meet(model: Model, scales: Scales, pair: Pair, a: Frame, b: Frame) -> None:
+    meet = pair.meet
     face = model.pieces[pair.first]
     tip = model.pieces[pair.second]
     nx, ny = turned(a, face.nx, face.ny)
@@ -88,69 +90,70 @@ def _meet(model: Model, scales: Scales, pair: Pair, a: Frame, b: Frame) -> None:
         radius = 1.0 / max(curvature, FLATTEST_CAM / tip.bound)
         x -= radius * out_x
         y -= radius * out_y
-    pair.meet.arm_x, pair.meet.arm_y = turned(b, x, y)
+    meet.arm_x, meet.arm_y = turned(b, x, y)
     x, y = turned(a, face.x, face.y)
-    dx = b.x - a.x + (pair.meet.arm_x - x)
-    dy = b.y - a.y + (pair.meet.arm_y - y)
-    pair.meet.inside = math.inf
+    dx = b.x - a.x + (meet.arm_x - x)
+    dy = b.y - a.y + (meet.arm_y - y)
+    meet.inside = math.inf
     if face.kind == CIRCLE or face.kind == HOLE:
         distance = norm(dx, dy)
         side = 1.0 if face.kind == CIRCLE else -1.0
         # A pin centred in its hole has no normal, and is far from needing one.
         nx, ny = (side * dx / distance, side * dy / distance) if distance > 0.0 else (1.0, 0.0)
         height = side * (distance - face.radius)
-        pair.meet.bend = side / distance
+        meet.bend = side / distance
         if face.radius + radius == 0.0:  # two points meet only head on, and then as the smallest of balls
             height -= scales.gap_tolerance
-            pair.meet.inside = math.inf if distance > IDLE_DRIFT * scales.gap_tolerance else -math.inf
+            meet.inside = math.inf if distance > IDLE_DRIFT * scales.gap_tolerance else -math.inf
         if face.corner:
-            pair.meet.inside = distance * lean(face, a, -nx, -ny)
+            meet.inside = distance * lean(face, a, -nx, -ny)
         if tip.corner and face.kind == CIRCLE:
-            pair.meet.inside = min(pair.meet.inside, distance * lean(tip, b, nx, ny))
+            meet.inside = min(meet.inside, distance * lean(tip, b, nx, ny))
     elif face.kind == CAM:
         dx, dy = unturned(a, dx, dy)
         x, y, out_x, out_y, curvature = cam_point(model.numbers, face, dx, dy, 1.0)
         height = out_x * (dx - x) + out_y * (dy - y)
-        pair.meet.bend = curvature / (1.0 + curvature * height)
+        meet.bend = curvature / (1.0 + curvature * height)
         nx, ny = turned(a, out_x, out_y)
         if tip.corner:
-            pair.meet.inside = face.bound * lean(tip, b, nx, ny)
+            meet.inside = face.bound * lean(tip, b, nx, ny)
     else:
         height = nx * dx + ny * dy - face.radius
-        pair.meet.bend = 0.0
+        meet.bend = 0.0
         if face.kind == EDGE and pair.compliant:
-            pair.meet.nx, pair.meet.ny, pair.meet.radius = nx, ny, radius
+            meet.nx, meet.ny, meet.radius = nx, ny, radius
             height = _press_edge(scales, pair, face, tip, b, nx * dy - ny * dx, height + face.radius) - face.radius
-            nx, ny = pair.meet.nx, pair.meet.ny
+            nx, ny = meet.nx, meet.ny
         elif face.kind == EDGE:
             run = nx * dy - ny * dx
             # Past a concave end lies solid, where a sunken corner must not slip between two edges.
             to_end = face.length - run + (0.0 if face.sharp_end else scales.sink)
-            pair.meet.inside = min(run + (0.0 if face.sharp_start else scales.sink), to_end)
+            meet.inside = min(run + (0.0 if face.sharp_start else scales.sink), to_end)
             if tip.corner:
-                pair.meet.inside = min(pair.meet.inside, scales.extent * (lean(tip, b, nx, ny) + LEAN))
-    pair.meet.gap = height - radius
-    pair.meet.radius = radius
-    pair.meet.nx = nx
-    pair.meet.ny = ny
+                meet.inside = min(meet.inside, scales.extent * (lean(tip, b, nx, ny) + LEAN))
+    meet.gap = height - radius
+    meet.radius = radius
+    meet.nx = nx
+    meet.ny = ny
 
 
 @routine
 def locate(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> None:
     """Gap, rate and slip, from the bodies' present poses. A joint must have been placed."""
+    meet = pair.meet
     if pair.kind == SHAPES:
         a = kin.frames[pair.a]
         b = kin.frames[pair.b]
         _meet(model, scales, pair, a, b)
-        vx, vy = relative_velocity(a, b, pair.meet.arm_x, pair.meet.arm_y)
-        pair.meet.rate = pair.meet.nx * vx + pair.meet.ny * vy
-        pair.meet.glide = pair.meet.nx * vy - pair.meet.ny * vx
-        pair.meet.slip = pair.meet.glide - pair.meet.radius * (b.spin - a.spin)
+        vx, vy = relative_velocity(a, b, meet.arm_x, meet.arm_y)
+        meet.rate = meet.nx * vx + meet.ny * vy
+        meet.glide = meet.nx * vy - meet.ny * vx
+        meet.slip = meet.glide - meet.radius * (b.spin - a.spin)
         return
     joint = model.joints[pair.joint]
     placed = kin.joints[pair.joint]
     if pair.kind == LIMIT:
-        pair.meet.gap = pair.side * joint.scale * (placed.coordinate - pair.stop)
-        pair.meet.rate = pair.side * joint.scale * placed.speed
+        meet.gap = pair.side * joint.scale * (placed.coordinate - pair.stop)
+        meet.rate = pair.side * joint.scale * placed.speed
     else:
-        pair.meet.slip = joint.scale * placed.speed
+        meet.slip = joint.scale * placed.speed

@@ -21,14 +21,13 @@ def _passing_speed(model: Model, kin: Kinematics, pair: Pair) -> float:
 
 @routine
 def slowest_impact(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
-    """Besides the speed tolerance, a normal that is tilted only by rounding or by a tolerance gives no true approach."""
+    """A normal that is tilted only by rounding or by a tolerance gives no true approach."""
     if pair.kind != SHAPES:
         return scales.speed_tolerance
     tilt = math.sqrt(LEAST_TOUCH * scales.rounding * max(pair.meet.bend, 0.0))  # a graze no deeper than rounding
     radius = pair.meet.radius + model.pieces[pair.first].radius
-    if (
-        pair.meet.inside < OVERLAP * scales.gap_tolerance and radius > 0.0
-    ):  # passing from a corner to an edge happens a tolerance late
+    # Passing from a corner to an edge happens a tolerance late.
+    if pair.meet.inside < OVERLAP * scales.gap_tolerance and radius > 0.0:
         tilt += OVERLAP * scales.gap_tolerance / radius
     return scales.speed_tolerance + tilt * _passing_speed(model, kin, pair)
 

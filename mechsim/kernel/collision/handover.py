@@ -64,9 +64,8 @@ def list_pressed(
         pair = state.pairs[i]
         if pair.mode.closed and pair.compliant:
             locate(model, kin, scales, pair)
-            pair.pulse.shift = min(
-                pair.pulse.shift, max(-pair.meet.gap, 0.0)
-            )  # a slack spring follows the shapes back out
+            # A slack spring follows the shapes back out.
+            pair.pulse.shift = min(pair.pulse.shift, max(-pair.meet.gap, 0.0))
             pair.event.touching = _presses(settings, scales, pair) and in_play(model, kin, scales, pair)
             _link(state, active, i)
 
@@ -138,18 +137,19 @@ def joins(
     """Whether an open compliant pair, located, begins to press. Shapes that only lie together, as in a fit, do not."""
     scales = island.scales
     pair = state.pairs[index]
-    pair.pulse.shift = 0.0
+    meet, pulse = pair.meet, pair.pulse
+    pulse.shift = 0.0
     presses = (
         settings.stepping
-        or pair.meet.rate < -scales.speed_tolerance
-        or pair.meet.gap < (0.0 if index == island.trigger else -PRESSING * scales.gap_tolerance)
+        or meet.rate < -scales.speed_tolerance
+        or meet.gap < (0.0 if index == island.trigger else -PRESSING * scales.gap_tolerance)
     )
     if not (
-        pair.meet.gap <= scales.gap_tolerance and presses and belongs(model, state, kin, scales, active, pair)
+        meet.gap <= scales.gap_tolerance and presses and belongs(model, state, kin, scales, active, pair)
     ) or is_shadowed(model, state, kin, scales, active, pair, True):
         return False
-    pair.pulse.sideways = -pair.meet.gap > OVERLAP * scales.gap_tolerance + 2.0 * scales.lag * max(-pair.meet.rate, 0.0)
-    pair.pulse.shift = -pair.meet.gap if pair.pulse.sideways else 0.0
+    pulse.sideways = -meet.gap > OVERLAP * scales.gap_tolerance + 2.0 * scales.lag * max(-meet.rate, 0.0)
+    pulse.shift = -meet.gap if pulse.sideways else 0.0
     _link(state, active, index)
     return True
 

@@ -14,10 +14,11 @@ from mechsim.kernel.runtime.language import routine
 @routine
 def _brushes_past(kin: Kinematics, scales: Scales, pair: Pair, face: Piece, tip: Piece) -> bool:
     """A corner that slides by the very end of an edge, as a box does over the seam of a floor, does not strike it."""
+    meet = pair.meet
     a = kin.frames[pair.a]
     b = kin.frames[pair.b]
     x, y = turned(a, face.x, face.y)
-    run = pair.meet.nx * (b.y - a.y + pair.meet.arm_y - y) - pair.meet.ny * (b.x - a.x + pair.meet.arm_x - x)
+    run = meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
     near = scales.gap_tolerance + scales.sink
     if face.sharp_start and run <= near:
         inward = 1.0
@@ -25,8 +26,8 @@ def _brushes_past(kin: Kinematics, scales: Scales, pair: Pair, face: Piece, tip:
         inward = -1.0
     else:
         return False
-    covers = lean(tip, b, inward * pair.meet.ny, -inward * pair.meet.nx) < -LEAN
-    return not covers and inward * pair.meet.glide <= scales.speed_tolerance + BRUSHING * abs(pair.meet.rate)
+    covers = lean(tip, b, inward * meet.ny, -inward * meet.nx) < -LEAN
+    return not covers and inward * meet.glide <= scales.speed_tolerance + BRUSHING * abs(meet.rate)
 
 
 @routine
@@ -39,15 +40,13 @@ def shallow(model: Model, scales: Scales, pair: Pair) -> float:
 @routine
 def faces(model: Model, kin: Kinematics, pair: Pair) -> bool:
     """Whether a tip points at an edge, however far a pressed shape has tilted."""
+    meet = pair.meet
     tip = model.pieces[pair.second]
     if pair.mode.behind or not tip.corner:
         return not pair.mode.behind
     b = kin.frames[pair.b]
     x, y = turned(b, tip.ux + tip.vx, tip.uy + tip.vy)
-    return (
-        x * pair.meet.nx + y * pair.meet.ny > FACING * norm(x, y)
-        and lean(tip, b, pair.meet.nx, pair.meet.ny) > -PRESSED_LEAN
-    )
+    return x * meet.nx + y * meet.ny > FACING * norm(x, y) and lean(tip, b, meet.nx, meet.ny) > -PRESSED_LEAN
 
 
 @routine
@@ -80,10 +79,11 @@ def has_two_sides(model: Model, pair: Pair) -> bool:
 @routine
 def note_side(model: Model, settings: Settings, scales: Scales, pair: Pair) -> None:
     """Remember which side such a point came from."""
+    meet = pair.meet
     if has_two_sides(model, pair):
-        if pair.meet.inside < 0.0:
-            pair.mode.behind = pair.meet.gap < -scales.gap_tolerance
+        if meet.inside < 0.0:
+            pair.mode.behind = meet.gap < -scales.gap_tolerance
         elif not settings.stepping:  # a time step may sink in a little, without changing sides
-            pair.mode.behind = pair.meet.gap < -OVERLAP * scales.gap_tolerance or (
-                pair.mode.behind and pair.meet.gap <= scales.gap_tolerance
+            pair.mode.behind = meet.gap < -OVERLAP * scales.gap_tolerance or (
+                pair.mode.behind and meet.gap <= scales.gap_tolerance
             )

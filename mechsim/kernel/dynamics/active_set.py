@@ -62,12 +62,12 @@ def gather(
     count = 0
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
-        link_root = active.links[_root(active, _groups_of(model, pair)[0])]
-        if link_root.block < 0:
-            link_root.block = count
+        root = active.links[_root(active, _groups_of(model, pair)[0])]
+        if root.block < 0:
+            root.block = count
             problem.blocks[count].last = 0
             count += 1
-        problem.blocks[link_root.block].last += rows_of(model, pair)
+        problem.blocks[root.block].last += rows_of(model, pair)
     first = 0
     for i in range(count):
         block = problem.blocks[i]
@@ -86,20 +86,21 @@ def gather(
         pair.row = block.last
         for k in range(rows_of(model, pair)):
             row = problem.rows[block.last]
+            response = row.response
             row.pair = active.used[i]
             describe_friction(model, pair, row)
             row.is_friction = k == 1 or pair.kind == JOINT_FRICTION
             row.f_min = row.joint.side = 0.0
-            row.response.group_a = a
-            row.response.group_b = b
-            row.response.first_a = model.groups[a].first
-            row.response.last_a = model.groups[a].last
-            row.response.shift_a = length - row.response.first_a
-            length += row.response.last_a - row.response.first_a
-            row.response.first_b = model.groups[b].first
-            row.response.last_b = model.groups[b].last if a != b else row.response.first_b
-            row.response.shift_b = length - row.response.first_b
-            length += row.response.last_b - row.response.first_b
+            response.group_a = a
+            response.group_b = b
+            response.first_a = model.groups[a].first
+            response.last_a = model.groups[a].last
+            response.shift_a = length - response.first_a
+            length += response.last_a - response.first_a
+            response.first_b = model.groups[b].first
+            response.last_b = model.groups[b].last if a != b else response.first_b
+            response.shift_b = length - response.first_b
+            length += response.last_b - response.first_b
             block.last += 1
     problem.row_count = rows
     problem.block_count = count
@@ -143,22 +144,23 @@ def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet,
         place_rows(model, kin, problem, state.pairs[active.used[i]])
     for i in range(problem.row_count):
         row = problem.rows[i]
+        response = row.response
         jacobian = row.jacobian
-        for k in range(row.response.first_a + row.response.shift_a, row.response.last_b + row.response.shift_b):
+        for k in range(response.first_a + response.shift_a, response.last_b + response.shift_b):
             responses[k] = 0.0
-        if row.response.group_a == row.response.group_b:
-            push(jacobian, weights, responses, row.response.shift_a, 1.0)
+        if response.group_a == response.group_b:
+            push(jacobian, weights, responses, response.shift_a, 1.0)
         else:
-            responses[row.response.shift_a + jacobian.a] = weights[jacobian.a] * jacobian.ax
-            responses[row.response.shift_a + jacobian.a + 1] = weights[jacobian.a] * jacobian.ay
-            responses[row.response.shift_a + jacobian.a + 2] = weights[jacobian.a + 2] * jacobian.aw
-            responses[row.response.shift_b + jacobian.b] = weights[jacobian.b] * jacobian.bx
-            responses[row.response.shift_b + jacobian.b + 1] = weights[jacobian.b] * jacobian.by
-            responses[row.response.shift_b + jacobian.b + 2] = weights[jacobian.b + 2] * jacobian.bw
+            responses[response.shift_a + jacobian.a] = weights[jacobian.a] * jacobian.ax
+            responses[response.shift_a + jacobian.a + 1] = weights[jacobian.a] * jacobian.ay
+            responses[response.shift_a + jacobian.a + 2] = weights[jacobian.a + 2] * jacobian.aw
+            responses[response.shift_b + jacobian.b] = weights[jacobian.b] * jacobian.bx
+            responses[response.shift_b + jacobian.b + 1] = weights[jacobian.b] * jacobian.by
+            responses[response.shift_b + jacobian.b + 2] = weights[jacobian.b + 2] * jacobian.bw
         row.inverse_mass = influence(problem, row, row)
-        obey_joints(model, kin, row.response.group_a, responses, row.response.shift_a)
-        if row.response.group_a != row.response.group_b:
-            obey_joints(model, kin, row.response.group_b, responses, row.response.shift_b)
+        obey_joints(model, kin, response.group_a, responses, response.shift_a)
+        if response.group_a != response.group_b:
+            obey_joints(model, kin, response.group_b, responses, response.shift_b)
         row.mobility = influence(problem, row, row)
 
 

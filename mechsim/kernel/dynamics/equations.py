@@ -31,10 +31,10 @@ def free_accelerations(model: Model, kin: Kinematics, members: Members, time: fl
     """Find what the applied forces and the joints alone would do. Joints must be factored."""
     accelerations = kin.accelerations
     for i in range(members.first_body, members.last_body):
-        place = kin.frames[i].offset
-        accelerations[place] = model.gravity_x
-        accelerations[place + 1] = model.gravity_y
-        accelerations[place + 2] = 0.0
+        offset = kin.frames[i].offset
+        accelerations[offset] = model.gravity_x
+        accelerations[offset + 1] = model.gravity_y
+        accelerations[offset + 2] = 0.0
     apply_forces(model, kin, members, time)
     for k in range(members.first_row, members.last_row):
         accelerations[kin.rows[k].offset] = kin.rows[k].bias

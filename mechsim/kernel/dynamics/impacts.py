@@ -69,17 +69,18 @@ def book_round(
     for i in range(block.first, block.last):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
+        event = pair.event
         if not holding and approaches(state, row):
-            pair.event.struck = True
-            if -row.round.before > pair.event.speed:
-                pair.event.speed = -row.round.before
-                pair.event.mass = row.round.total / (row.round.rate - row.round.before)
+            event.struck = True
+            if -row.round.before > event.speed:
+                event.speed = -row.round.before
+                event.mass = row.round.total / (row.round.rate - row.round.before)
         if row.is_friction:
-            pair.event.holding_friction += row.round.total if holding else 0.0
-            pair.event.friction_impulse += 0.0 if holding else row.round.total
+            event.holding_friction += row.round.total if holding else 0.0
+            event.friction_impulse += 0.0 if holding else row.round.total
         else:
-            pair.event.holding_impulse += row.round.total if holding else 0.0
-            pair.event.impulse += 0.0 if holding else row.round.total
+            event.holding_impulse += row.round.total if holding else 0.0
+            event.impulse += 0.0 if holding else row.round.total
         add_to_ledger(model, state, model.laws[pair.law].ledger, row.round.work)
         active.event_energy += row.round.work
         add_response(problem, row, active.impulses, row.round.total)

@@ -31,31 +31,29 @@ def _propose(model: Model, state: State, island: Island, problem: ContactProblem
     for i in range(block.first, block.last):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
+        meet, mode, event = pair.meet, pair.mode, pair.event
         triggered = row.pair == island.trigger and row.is_friction == island.trigger_friction
         row.fixed = False
         if row.is_friction:
-            row.fixed = abs(pair.meet.slip) > scales.speed_tolerance
-            row.x.direction = 1 if (pair.meet.slip if row.fixed else -pair.mode.friction_force) > 0.0 else -1
-            breaks_away = triggered and pair.event.was_closed and pair.event.was_direction == 0
+            row.fixed = abs(meet.slip) > scales.speed_tolerance
+            row.x.direction = 1 if (meet.slip if row.fixed else -mode.friction_force) > 0.0 else -1
+            breaks_away = triggered and event.was_closed and event.was_direction == 0
             row.x.mode = SLIDING if row.fixed or breaks_away else HELD
         elif pair.compliant:
             row.x.mode = GIVEN
         elif (
-            pair.mode.excused
-            or pair.event.released
-            or pair.meet.rate < -pair.event.slow - pair.event.graze
-            or (
-                pair.meet.rate > pair.event.slow
-                and pair.meet.rate**2 > SURELY_LEAVES * scales.acceleration * scales.gap_tolerance
-            )
+            mode.excused
+            or event.released
+            or meet.rate < -event.slow - event.graze
+            or (meet.rate > event.slow and meet.rate**2 > SURELY_LEAVES * scales.acceleration * scales.gap_tolerance)
         ):
             row.x.mode = OFF
         else:
             # Newcomers start held, so that equals share a load. One that slides starts open: it lifts if it can.
-            slides = model.laws[pair.law].friction > 0.0 and abs(pair.meet.slip) > scales.speed_tolerance
-            held = pair.mode.closed or ((pair.event.struck or counts.steps == 0) and not slides)
-            if triggered and pair.mode.closed == pair.event.was_closed:
-                held = not pair.mode.closed
+            slides = model.laws[pair.law].friction > 0.0 and abs(meet.slip) > scales.speed_tolerance
+            held = mode.closed or ((event.struck or counts.steps == 0) and not slides)
+            if triggered and mode.closed == event.was_closed:
+                held = not mode.closed
             row.x.mode = HELD if held else OPEN
 
 
@@ -195,12 +193,11 @@ def choose_modes(w: World) -> int:
         island.searched = scales.acceleration
         for i in range(active.used_count):
             pair = state.pairs[active.used[i]]
+            event = pair.event
             if begins_pulse(pair):
                 begin_pulse(model, state, island, active, problem, pair)
-                pair.event.struck = pair.event.speed > pair.event.slow + pair.event.graze and not only_settles(
-                    kin, scales, problem, pair
-                )
-                pair.event.speed *= pair.event.struck
+                event.struck = event.speed > event.slow + event.graze and not only_settles(kin, scales, problem, pair)
+                event.speed *= event.struck
         for i in range(problem.block_count):
             _propose(model, state, island, problem, w.output.counts, problem.blocks[i])
         pose_force_problem(model, state, kin, scales, problem)

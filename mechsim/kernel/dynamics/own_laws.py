@@ -23,11 +23,11 @@ def _energy_created(model: Model, kin: Kinematics, members: Members, active: Act
     for i in range(members.first_body, members.last_body):
         frame = kin.frames[i]
         for k in range(3):
-            place = frame.offset + k
-            change = kin.trial[place]
-            speed = (frame.vx if k == 0 else (frame.vy if k == 1 else frame.spin)) + active.impulses[place]
-            gain += change * (speed + 0.5 * change) / model.inverse_masses[place]
-            exchanged += abs(change) * (abs(speed) + abs(change)) / model.inverse_masses[place]
+            offset = frame.offset + k
+            change = kin.trial[offset]
+            speed = (frame.vx if k == 0 else (frame.vy if k == 1 else frame.spin)) + active.impulses[offset]
+            gain += change * (speed + 0.5 * change) / model.inverse_masses[offset]
+            exchanged += abs(change) * (abs(speed) + abs(change)) / model.inverse_masses[offset]
     for k in range(members.first_row, members.last_row):
         gain -= kin.trial[kin.rows[k].offset] * kin.rows[k].rate
     return gain, exchanged

@@ -151,15 +151,16 @@ def pace_forces(
 @routine
 def pace_pulse(model: Model, settings: Settings, kin: Kinematics, scales: Scales, pace: Pace, pair: Pair) -> None:
     """Shorten the time step for a compliant pair that presses, or is about to."""
+    meet = pair.meet
     a = kin.frames[pair.a]
     body_a = model.bodies[pair.a]
     b = kin.frames[pair.b]
     body_b = model.bodies[pair.b]
     if not begins_pulse(pair):
         mobility = 1.0 / pair.event.mass
-    elif pair.meet.rate < 0.0 or pair.meet.gap < 0.0:
-        turn_a = (b.x - a.x + pair.meet.arm_x) * pair.meet.ny - (b.y - a.y + pair.meet.arm_y) * pair.meet.nx
-        turn_b = pair.meet.arm_x * pair.meet.ny - pair.meet.arm_y * pair.meet.nx
+    elif meet.rate < 0.0 or meet.gap < 0.0:
+        turn_a = (b.x - a.x + meet.arm_x) * meet.ny - (b.y - a.y + meet.arm_y) * meet.nx
+        turn_b = meet.arm_x * meet.ny - meet.arm_y * meet.nx
         mobility = (
             body_a.inverse_mass
             + body_b.inverse_mass
@@ -173,8 +174,8 @@ def pace_pulse(model: Model, settings: Settings, kin: Kinematics, scales: Scales
         (FINE_PULSE if settings.fine else PULSE_STEPS) * frequency,
         (FINE_PULSE if settings.fine else PULSE_STEPS) * rate,
     )
-    if not pair.mode.closed and pair.meet.gap > 0.0:
-        longest = max(longest, -0.5 * pair.meet.gap / pair.meet.rate)
+    if not pair.mode.closed and meet.gap > 0.0:
+        longest = max(longest, -0.5 * meet.gap / meet.rate)
     if longest < pace.pulse_step:
         pace.pulse_step = longest
         pace.law = pair.law

@@ -37,12 +37,13 @@ def find_pinch(state: State, island: Island, problem: ContactProblem) -> int:
             if row.x.mode != HELD or row.is_friction:
                 continue
             pair = state.pairs[row.pair]
-            grows = row.x.f > pair.mode.last_force > 0.0 and island.time > pair.mode.last_time
+            mode = pair.mode
+            grows = row.x.f > mode.last_force > 0.0 and island.time > mode.last_time
             if grows and row.x.f * row.mobility > AMPLIFIED * abs(row.b):
-                left = pair.mode.last_force * (island.time - pair.mode.last_time) / (row.x.f - pair.mode.last_force)
+                left = mode.last_force * (island.time - mode.last_time) / (row.x.f - mode.last_force)
                 if found < 0 and 0.0 <= _closing(problem, block, row) * left * left < island.scales.gap_tolerance:
-                    pair.mode.free_until = island.time + 2.0 * left
+                    mode.free_until = island.time + 2.0 * left
                     found = row.pair
-            pair.mode.last_force = row.x.f
-            pair.mode.last_time = island.time
+            mode.last_force = row.x.f
+            mode.last_time = island.time
     return found

@@ -24,22 +24,22 @@ def _moved_mass(state: State, active: ActiveSet, problem: ContactProblem, pair: 
             mobility += influence(problem, row, problem.rows[other.row]) * other.meet.rate / pair.meet.rate
     if not LEAST_SHARE * row.mobility < mobility < MOST_SHARE * row.mobility:
         mobility = row.mobility
-    return 1.0 / (
-        mobility if mobility > LOCKED_ROW * row.inverse_mass else row.inverse_mass
-    )  # drives alone may fix the gap
+    # Drives alone may fix the gap.
+    return 1.0 / (mobility if mobility > LOCKED_ROW * row.inverse_mass else row.inverse_mass)
 
 
 @routine
 def begin_pulse(
     model: Model, state: State, island: Island, active: ActiveSet, problem: ContactProblem, pair: Pair
 ) -> None:
-    pair.pulse.stiffness = stiffness_of(model, pair)
+    pulse = pair.pulse
+    pulse.stiffness = stiffness_of(model, pair)
     pair.event.mass = _moved_mass(state, active, problem, pair)
-    pair.pulse.damping = model.laws[pair.law].damping * math.sqrt(pair.pulse.stiffness * pair.event.mass)
-    pair.event.speed = 0.0 if pair.pulse.sideways else max(-pair.meet.rate, 0.0)
-    pair.pulse.since = island.time
-    pair.pulse.peak = pair.pulse.impulse = pair.pulse.friction_impulse = pair.pulse.loss = 0.0
-    pair.pulse.leaves_at = 2.0 * pair.meet.gap
+    pulse.damping = model.laws[pair.law].damping * math.sqrt(pulse.stiffness * pair.event.mass)
+    pair.event.speed = 0.0 if pulse.sideways else max(-pair.meet.rate, 0.0)
+    pulse.since = island.time
+    pulse.peak = pulse.impulse = pulse.friction_impulse = pulse.loss = 0.0
+    pulse.leaves_at = 2.0 * pair.meet.gap
 
 
 @routine

@@ -40,25 +40,24 @@ def sum_reactions(
         reaction.effort = reaction.drive_effort
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
+        meet, event = pair.meet, pair.event
         index = model.laws[pair.law].joint
         if index < 0:
             continue
         joint = model.joints[index]
         placed = kin.joints[index]
         reaction = kin.reactions[index]
-        normal = pair.event.impulse + pair.event.holding_impulse if impulsive else pair.mode.force
-        friction = pair.event.friction_impulse + pair.event.holding_friction if impulsive else pair.mode.friction_force
+        normal = event.impulse + event.holding_impulse if impulsive else pair.mode.force
+        friction = event.friction_impulse + event.holding_friction if impulsive else pair.mode.friction_force
         if pair.kind == SHAPES:
             side = 1.0 if pair.b == joint.b else -1.0
-            reaction.fx += side * (normal * pair.meet.nx - friction * pair.meet.ny)
-            reaction.fy += side * (normal * pair.meet.ny + friction * pair.meet.nx)
+            reaction.fx += side * (normal * meet.nx - friction * meet.ny)
+            reaction.fy += side * (normal * meet.ny + friction * meet.nx)
             b = kin.frames[joint.b]
             x, y = contact_point(kin, pair)
             x -= b.x + b.cos * joint.bx - b.sin * joint.by
             y -= b.y + b.sin * joint.bx + b.cos * joint.by
-            reaction.moment += side * (
-                normal * (x * pair.meet.ny - y * pair.meet.nx) + friction * (x * pair.meet.nx + y * pair.meet.ny)
-            )
+            reaction.moment += side * (normal * (x * meet.ny - y * meet.nx) + friction * (x * meet.nx + y * meet.ny))
         else:
             reaction.effort += joint.scale * (pair.side * normal if pair.kind == LIMIT else friction)
     for i in range(members.first_force, 0 if impulsive else members.last_force):

@@ -13,27 +13,27 @@ from mechsim.kernel.runtime.language import routine
 
 @routine
 def contact_point(kin: Kinematics, pair: Pair) -> tuple[float, float]:
+    meet = pair.meet
     b = kin.frames[pair.b]
-    return (
-        b.x + pair.meet.arm_x - pair.meet.radius * pair.meet.nx,
-        b.y + pair.meet.arm_y - pair.meet.radius * pair.meet.ny,
-    )
+    return (b.x + meet.arm_x - meet.radius * meet.nx, b.y + meet.arm_y - meet.radius * meet.ny)
 
 
 @routine
 def curvature_of(model: Model, pair: Pair) -> float:
     """The sum of the two surfaces' curvatures, as Hertz needs it; infinite at a sharp corner."""
-    if pair.kind != SHAPES or pair.meet.radius == 0.0:
+    meet = pair.meet
+    if pair.kind != SHAPES or meet.radius == 0.0:
         return math.inf
     face = model.pieces[pair.first]
     if face.kind == CIRCLE:
-        return 1.0 / pair.meet.radius + 1.0 / face.radius
-    return 1.0 / pair.meet.radius + pair.meet.bend / (1.0 - pair.meet.bend * (pair.meet.radius + pair.meet.gap))
+        return 1.0 / meet.radius + 1.0 / face.radius
+    return 1.0 / meet.radius + meet.bend / (1.0 - meet.bend * (meet.radius + meet.gap))
 
 
 @routine
 def place_rows(model: Model, kin: Kinematics, problem: ContactProblem, pair: Pair) -> None:
     """Fill the rows of a located pair's rows."""
+    meet = pair.meet
     jacobian = problem.rows[pair.row].jacobian
     if pair.kind != SHAPES:
         joint = model.joints[pair.joint]
@@ -44,14 +44,14 @@ def place_rows(model: Model, kin: Kinematics, problem: ContactProblem, pair: Pai
         return
     a = kin.frames[pair.a]
     b = kin.frames[pair.b]
-    point_row(jacobian, a, b, pair.meet.arm_x, pair.meet.arm_y, pair.meet.nx, pair.meet.ny)
-    jacobian.bias += pair.meet.bend * pair.meet.glide * pair.meet.glide
+    point_row(jacobian, a, b, meet.arm_x, meet.arm_y, meet.nx, meet.ny)
+    jacobian.bias += meet.bend * meet.glide * meet.glide
     if model.laws[pair.law].friction > 0.0:
         jacobian = problem.rows[pair.row + 1].jacobian
-        point_row(jacobian, a, b, pair.meet.arm_x, pair.meet.arm_y, -pair.meet.ny, pair.meet.nx)
-        jacobian.bias -= pair.meet.bend * pair.meet.glide * pair.meet.rate
-        jacobian.aw += pair.meet.radius if a.offset >= 0 else 0.0
-        jacobian.bw -= pair.meet.radius if b.offset >= 0 else 0.0
+        point_row(jacobian, a, b, meet.arm_x, meet.arm_y, -meet.ny, meet.nx)
+        jacobian.bias -= meet.bend * meet.glide * meet.rate
+        jacobian.aw += meet.radius if a.offset >= 0 else 0.0
+        jacobian.bw -= meet.radius if b.offset >= 0 else 0.0
 
 
 @routine

@@ -134,15 +134,16 @@ def _follow_pulses(w: World, step: float, fraction: float) -> None:
             if row.x.mode != GIVEN:
                 continue
             pair = w.state.pairs[row.pair]
-            pair.pulse.impulse += weight * pair.mode.force
-            pair.pulse.friction_impulse += weight * pair.mode.friction_force
-            pair.pulse.loss += weight * (pair.mode.force * pair.meet.rate + pair.mode.friction_force * pair.meet.slip)
-            pair.pulse.peak = max(pair.pulse.peak, pair.mode.force)
+            mode, pulse = pair.mode, pair.pulse
+            pulse.impulse += weight * mode.force
+            pulse.friction_impulse += weight * mode.friction_force
+            pulse.loss += weight * (mode.force * pair.meet.rate + mode.friction_force * pair.meet.slip)
+            pulse.peak = max(pulse.peak, mode.force)
             first, middle = row.watch.at_first_node, row.watch.at_middle_node
-            row.watch.at_first_node, row.watch.at_middle_node = middle, pair.mode.force
-            bend = first - 2.0 * middle + pair.mode.force
-            if node == 2 and abs(pair.mode.force - first) * _GAUSS < -bend:
-                pair.pulse.peak = max(pair.pulse.peak, middle - (pair.mode.force - first) ** 2 / (8.0 * bend))
+            row.watch.at_first_node, row.watch.at_middle_node = middle, mode.force
+            bend = first - 2.0 * middle + mode.force
+            if node == 2 and abs(mode.force - first) * _GAUSS < -bend:
+                pulse.peak = max(pulse.peak, middle - (mode.force - first) ** 2 / (8.0 * bend))
 
 
 @routine

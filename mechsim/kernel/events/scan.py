@@ -42,14 +42,15 @@ from mechsim.kernel.runtime.language import routine
 @routine
 def _smoothed(model: Model, scales: Scales, pair: Pair, step: float) -> tuple[float, float]:
     """The gap and its slope. Between circles it is taken from the squared distance, which has no kink."""
+    meet = pair.meet
     bend = 0.0
     if pair.kind == SHAPES:
         face = model.pieces[pair.first]
         if face.kind == CIRCLE:
-            bend = 1.0 / max(pair.meet.radius + face.radius, scales.gap_tolerance)
+            bend = 1.0 / max(meet.radius + face.radius, scales.gap_tolerance)
         elif face.kind == HOLE:
-            bend = 1.0 / (pair.meet.radius - face.radius)
-    return pair.meet.gap * (1.0 + 0.5 * bend * pair.meet.gap), step * pair.meet.rate * (1.0 + bend * pair.meet.gap)
+            bend = 1.0 / (meet.radius - face.radius)
+    return meet.gap * (1.0 + 0.5 * bend * meet.gap), step * meet.rate * (1.0 + bend * meet.gap)
 
 
 @routine
@@ -75,6 +76,7 @@ def _above_level(context: tuple[World, Pair, float, float], fraction: float) -> 
 @routine
 def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     """Where the pair closes, or infinity. It starts out located at the start of the step."""
+    mode = pair.mode
     model, state, kin, island = w.model, w.state, w.kin, w.island
     scales, broad = w.island.scales, w.broad
     gap, slope = _smoothed(model, scales, pair, step)
@@ -86,10 +88,10 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
         )
     elif gap < 0.0:  # it comes from behind its face, and in an exact fit may only just reach it
         level = -LATE_ENTRY * scales.gap_tolerance
-    if pair.mode.excused and gap <= IDLE_DRIFT * scales.gap_tolerance:
+    if mode.excused and gap <= IDLE_DRIFT * scales.gap_tolerance:
         level = min(gap, 0.0) - EXCUSED * scales.gap_tolerance
     else:
-        pair.mode.excused = False
+        mode.excused = False
     turn = 0.0
     if pair.kind == SHAPES or kin.joints[pair.joint].ex != 0.0 or kin.joints[pair.joint].ey != 0.0:
         a = kin.frames[pair.a]
@@ -125,12 +127,12 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
         if gap > level >= last:
             guess = start + width * parabola_root(gap - level, width * slope, last - level)
             root = newton_root(_above_level, (w, pair, step, level), start, end, guess, GAP_NOISE * scales.rounding)
-            behind = pair.mode.behind
-            pair.mode.behind &= level != 0.0
+            behind = mode.behind
+            mode.behind &= level != 0.0
             if in_play(model, kin, scales, pair):
-                pair.mode.behind = behind
+                mode.behind = behind
                 return root
-            pair.mode.behind = behind
+            mode.behind = behind
             # It may yet slide onto the edge while it still touches the edge's line, unless the gap only jumped.
             if level > -EXCUSED * scales.gap_tolerance and abs(pair.meet.gap) <= OVERLAP * scales.gap_tolerance:
                 gap, slope = _smoothed(model, scales, pair, step)
@@ -175,6 +177,7 @@ def _follow_sideways(
 
 @routine
 def _can_close(model: Model, kin: Kinematics, scales: Scales, broad: BroadPhase, pair: Pair) -> bool:
+    meet = pair.meet
     if pair.kind != SHAPES:
         return True
     a = kin.frames[pair.a]
@@ -193,11 +196,11 @@ def _can_close(model: Model, kin: Kinematics, scales: Scales, broad: BroadPhase,
         )
     if face.kind == EDGE and model.pieces[pair.second].kind == CIRCLE:
         # Further than this from the edge's line, or from its ends, the tip cannot reach the edge itself.
-        x = b.x - a.x + pair.meet.arm_x - (a.cos * face.bound_x - a.sin * face.bound_y)
-        y = b.y - a.y + pair.meet.arm_y - (a.sin * face.bound_x + a.cos * face.bound_y)
-        if norm(x, y) > face.bound + pair.meet.radius + reach + OVERLAP * scales.gap_tolerance:
+        x = b.x - a.x + meet.arm_x - (a.cos * face.bound_x - a.sin * face.bound_y)
+        y = b.y - a.y + meet.arm_y - (a.sin * face.bound_x + a.cos * face.bound_y)
+        if norm(x, y) > face.bound + meet.radius + reach + OVERLAP * scales.gap_tolerance:
             return False
-    return pair.meet.gap <= reach + scales.gap_tolerance
+    return meet.gap <= reach + scales.gap_tolerance
 
 
 @routine

@@ -37,7 +37,7 @@ from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.output.audit import audit_gap
 from mechsim.kernel.output.logbook import open_entry
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.solvers.delassus import add_response, seen_by
 from mechsim.kernel.solvers.pivoting import make_do, search
 
@@ -52,37 +52,35 @@ def find_touching(w: World, step: float) -> int:
     pace.pulse_step = math.inf
     if model.compliant:
         list_pressed(model, settings, state, kin, scales, active)
-    for i in range(state.pair_count):
-        if broad.alarms[i] > broad.travel_bound:
+    alarms, travel_bound = part(broad.alarms, 0, state.pair_count), broad.travel_bound
+    for i in range(len(alarms)):
+        if alarms[i] > travel_bound:
             continue
         pair = state.pairs[i]
-        if pair.compliant and pair.mode.closed:
+        meet, mode, event = pair.meet, pair.mode, pair.event
+        if pair.compliant and mode.closed:
             pace_pulse(model, settings, kin, scales, pace, pair)
         elif pair.compliant:
             locate(model, kin, scales, pair)
-            pair.event.touching = joins(model, settings, state, kin, island, active, i)
-            if pair.event.touching or (pair.meet.gap > 0.0 and pair.meet.inside > -pair.meet.gap - scales.sink):
+            event.touching = joins(model, settings, state, kin, island, active, i)
+            if event.touching or (meet.gap > 0.0 and meet.inside > -meet.gap - scales.sink):
                 pace_pulse(model, settings, kin, scales, pace, pair)
         else:
             locate(model, kin, scales, pair)
-            allowed = scales.gap_tolerance + (step * scales.speed if pair.mode.closed else 0.0)
-            pair.event.touching = pair.kind == JOINT_FRICTION or (
-                pair.meet.gap <= allowed and in_play(model, kin, scales, pair)
-            )
-        if pair.event.touching:
+            allowed = scales.gap_tolerance + (step * scales.speed if mode.closed else 0.0)
+            event.touching = pair.kind == JOINT_FRICTION or (meet.gap <= allowed and in_play(model, kin, scales, pair))
+        if event.touching:
             active.used[active.used_count] = i
             active.used_count += 1
-        elif pair.mode.closed:
+        elif mode.closed:
             active.parted[parted] = i
             parted += 1
         elif pair.kind == SHAPES:
             note_side(model, settings, scales, pair)
             audit_gap(model, state, kin, island, active, w.output.audit, pair)
-            if not pair.mode.behind and (model.pieces[pair.first].bound < math.inf or kin.frames[pair.a].offset < 0):
-                broad.alarms[i] = (
-                    broad.travel_bound + 0.5 * (pair.meet.gap - scales.gap_tolerance) - step * broad.fastest
-                )
-        if pair.event.touching or pair.mode.closed:
+            if not mode.behind and (model.pieces[pair.first].bound < math.inf or kin.frames[pair.a].offset < 0):
+                alarms[i] = travel_bound + 0.5 * (meet.gap - scales.gap_tolerance) - step * broad.fastest
+        if event.touching or mode.closed:
             open_entry(pair)
     return parted
 
@@ -106,24 +104,25 @@ def strike_arrivals(w: World, step: float) -> int:
     arrivals = 0
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
+        mode, event = pair.mode, pair.event
         if pair.kind == JOINT_FRICTION:
             continue
         row = problem.rows[pair.row]
         closing = -(row.jacobian.bias + seen_by(row, kin.accelerations))
-        pair.event.slow = scales.speed_tolerance + step * (2.0 * max(closing, 0.0) + max(-row.jacobian.bias, 0.0))
-        pair.event.graze = 0.0
+        event.slow = scales.speed_tolerance + step * (2.0 * max(closing, 0.0) + max(-row.jacobian.bias, 0.0))
+        event.graze = 0.0
         grazes = (
             pair.meet.bend > 0.0
-            and not pair.mode.closed
+            and not mode.closed
             and 0.0 < -pair.meet.rate <= deepest_graze(model, kin, scales, pair)
         )
-        pair.mode.excused = grazes or _is_excused(model, state, kin, scales, row, step)
-        if pair.mode.closed or pair.mode.excused:
-            pair.event.slow = math.inf
+        mode.excused = grazes or _is_excused(model, state, kin, scales, row, step)
+        if mode.closed or mode.excused:
+            event.slow = math.inf
         if begins_pulse(pair):
             begin_pulse(model, state, island, active, problem, pair)
-            pair.event.struck = pair.event.speed > pair.event.slow
-        arrivals += pair.meet.rate < -pair.event.slow and not pair.compliant
+            event.struck = event.speed > event.slow
+        arrivals += pair.meet.rate < -event.slow and not pair.compliant
     if arrivals > 0 and w.settings.own_law != 0:
         apply_own_laws(w)
     for i in range(problem.block_count):
@@ -203,14 +202,15 @@ def _rebound_together(w: World, block: Block, step: float) -> None:
     for i in range(block.first, block.last if arrived else block.first):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
+        event = pair.event
         w.active.event_energy += row.round.work
         if _arrives(state, row):
-            pair.event.struck = True
-            pair.event.guarded = gain > 0.0 and guard
-            pair.event.speed = -row.round.before
-            pair.event.mass = row.round.total / (row.round.rate - row.round.before)
-            pair.event.impulse += row.round.total
-            pair.event.friction_impulse += problem.rows[i + 1].round.total if rows_of(model, pair) == 2 else 0.0
+            event.struck = True
+            event.guarded = gain > 0.0 and guard
+            event.speed = -row.round.before
+            event.mass = row.round.total / (row.round.rate - row.round.before)
+            event.impulse += row.round.total
+            event.friction_impulse += problem.rows[i + 1].round.total if rows_of(model, pair) == 2 else 0.0
 
 
 @routine
@@ -221,17 +221,18 @@ def hold(w: World, block: Block, step: float) -> bool:
     for i in range(block.first, block.last):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
+        mode = pair.mode
         row.round.before = pair.meet.slip if row.is_friction else pair.meet.rate
         row.fixed = False
-        row.x.direction = pair.mode.direction
-        row.x.f = pair.mode.friction_force if row.is_friction else pair.mode.force
+        row.x.direction = mode.direction
+        row.x.f = mode.friction_force if row.is_friction else mode.force
         if row.is_friction:
-            row.x.mode = HELD if pair.mode.direction == 0 else SLIDING
+            row.x.mode = HELD if mode.direction == 0 else SLIDING
         elif pair.compliant:
             row.x.mode = GIVEN
             row.x.f = hertz_force(model, kin, scales, pair)
         else:
-            row.x.mode = OFF if pair.mode.excused else (HELD if pair.mode.closed else OPEN)
+            row.x.mode = OFF if mode.excused else (HELD if mode.closed else OPEN)
     assemble(model, state, kin, problem, block)
     w.output.trouble.contact_row = block.first
     if block.merged:
@@ -250,23 +251,24 @@ def book_step(
     for i in range(problem.row_count):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
+        mode, event, pulse = pair.mode, pair.event, pair.pulse
         add_response(problem, row, kin.accelerations, row.x.f)
         if row.is_friction:
-            pair.mode.friction_force = row.x.f
-            pair.mode.direction = row.x.direction if row.x.mode == SLIDING else 0
-            pair.mode.closed |= pair.kind == JOINT_FRICTION
-            pair.pulse.friction_impulse += row.round.total
-            pair.event.holding_friction = 0.0 if pair.event.struck else row.round.total
+            mode.friction_force = row.x.f
+            mode.direction = row.x.direction if row.x.mode == SLIDING else 0
+            mode.closed |= pair.kind == JOINT_FRICTION
+            pulse.friction_impulse += row.round.total
+            event.holding_friction = 0.0 if event.struck else row.round.total
         else:
-            pair.mode.force = row.x.f
-            pair.mode.loaded = (
-                row.x.mode == HELD and row.x.f > 0.0 and not (_arrives(state, row) and row.round.rate > pair.event.slow)
+            mode.force = row.x.f
+            mode.loaded = (
+                row.x.mode == HELD and row.x.f > 0.0 and not (_arrives(state, row) and row.round.rate > event.slow)
             )
-            pair.mode.closed = pair.mode.loaded or row.x.mode == GIVEN
-            pair.pulse.impulse += row.round.total
-            pair.event.holding_impulse = 0.0 if pair.event.struck else row.round.total
-            pair.pulse.peak = max(pair.pulse.peak, row.x.f)
-            if pair.mode.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
+            mode.closed = mode.loaded or row.x.mode == GIVEN
+            pulse.impulse += row.round.total
+            event.holding_impulse = 0.0 if event.struck else row.round.total
+            pulse.peak = max(pulse.peak, row.x.f)
+            if mode.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
                 overlap = -(pair.meet.gap + seen_by(row, active.shifts))
                 add_response(
                     problem, row, active.shifts, EASING * overlap / max(row.mobility, STIFF_ROW * row.inverse_mass)
@@ -274,12 +276,12 @@ def book_step(
             if row.x.mode != GIVEN and -pair.meet.gap > audit.deepest and pair.kind == SHAPES:
                 audit.deepest = -pair.meet.gap
                 audit.deepest_row = i
-        pair.pulse.loss += row.round.work
+        pulse.loss += row.round.work
         if row.x.mode != GIVEN:
             law = model.laws[pair.law]
             add_to_ledger(
                 model,
                 state,
-                law.friction_ledger if row.is_friction and not pair.event.struck else law.ledger,
+                law.friction_ledger if row.is_friction and not event.struck else law.ledger,
                 row.round.work,
             )

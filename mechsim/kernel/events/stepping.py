@@ -61,19 +61,18 @@ from mechsim.kernel.runtime.language import part, routine
 @routine
 def _go_to_middle(model: Model, state: State, kin: Kinematics, members: Members, step: float) -> None:
     """Load the state half a step on, and start the accelerations with gravity."""
+    half, gravity_x, gravity_y = 0.5 * step, model.gravity_x, model.gravity_y
     for i in range(members.first_body, members.last_body):
         frame = kin.frames[i]
         motion = part(state.vector, 6 * i, 6)
-        frame.vx, frame.vy, frame.spin = motion[3], motion[4], motion[5]
-        frame.x = motion[0] + 0.5 * step * frame.vx
-        frame.y = motion[1] + 0.5 * step * frame.vy
-        frame.angle = motion[2] + 0.5 * step * frame.spin
+        vx, vy, spin = motion[3], motion[4], motion[5]
+        frame.x, frame.y, frame.angle = motion[0] + half * vx, motion[1] + half * vy, motion[2] + half * spin
+        frame.vx, frame.vy, frame.spin = vx, vy, spin
         orient(frame)
-        kin.accelerations[frame.offset] = model.gravity_x
-        kin.accelerations[frame.offset + 1] = model.gravity_y
-        kin.accelerations[frame.offset + 2] = 0.0
+        acceleration = part(kin.accelerations, frame.offset, 3)
+        acceleration[0], acceleration[1], acceleration[2] = gravity_x, gravity_y, 0.0
     for i in range(len(kin.variables)):
-        kin.variables[i] = state.vector[model.variables_start + i] + 0.5 * step * kin.variable_rates[i]
+        kin.variables[i] = state.vector[model.variables_start + i] + half * kin.variable_rates[i]
 
 
 @routine
@@ -101,21 +100,19 @@ def _finish(model: Model, state: State, kin: Kinematics, members: Members, activ
     fastest = spinning = check = 0.0
     for i in range(members.first_body, members.last_body):
         frame = kin.frames[i]
-        body = model.bodies[i]
         motion = part(state.vector, 6 * i, 6)
-        vx = frame.vx + step * kin.accelerations[frame.offset]
-        vy = frame.vy + step * kin.accelerations[frame.offset + 1]
-        spin = frame.spin + step * kin.accelerations[frame.offset + 2]
-        motion[0] = frame.x + active.shifts[frame.offset] + 0.5 * step * vx
-        motion[1] = frame.y + active.shifts[frame.offset + 1] + 0.5 * step * vy
-        motion[2] = frame.angle + active.shifts[frame.offset + 2] + 0.5 * step * spin
-        active.shifts[frame.offset] = active.shifts[frame.offset + 1] = active.shifts[frame.offset + 2] = 0.0
-        motion[3] = vx
-        motion[4] = vy
-        motion[5] = spin
+        acceleration, shift = part(kin.accelerations, frame.offset, 3), part(active.shifts, frame.offset, 3)
+        vx = frame.vx + step * acceleration[0]
+        vy = frame.vy + step * acceleration[1]
+        spin = frame.spin + step * acceleration[2]
+        x = frame.x + shift[0] + 0.5 * step * vx
+        y = frame.y + shift[1] + 0.5 * step * vy
+        angle = frame.angle + shift[2] + 0.5 * step * spin
+        motion[0], motion[1], motion[2], motion[3], motion[4], motion[5] = x, y, angle, vx, vy, spin
+        shift[0] = shift[1] = shift[2] = 0.0
         square = vx * vx + vy * vy
         fastest = square if square > fastest else fastest
-        swing = abs(spin) * body.reach
+        swing = abs(spin) * model.bodies[i].reach
         spinning = swing if swing > spinning else spinning
         check += square + spin * spin
     for i in range(len(kin.power)):
@@ -248,9 +245,10 @@ def _take_step(w: World) -> int:
     book_drives(model, state, kin, members, active)
     for i in range(active.used_count + parted):
         pair = state.pairs[active.used[i] if i < active.used_count else active.parted[i - active.used_count]]
+        mode = pair.mode
         if not pair.event.touching:
-            pair.mode.closed = pair.mode.loaded = False
-            pair.mode.force = pair.mode.friction_force = 0.0
+            mode.closed = mode.loaded = False
+            mode.force = mode.friction_force = 0.0
         log_pair(model, kin, island, active, log, pair)
         pair.event.holding_impulse = pair.event.holding_friction = 0.0  # the joints' log holds impacts alone
     close_event(model, state, kin, members, active, log, arrivals > 0)
@@ -267,9 +265,8 @@ def _take_step(w: World) -> int:
         update_scales(model, settings, kin, members, scales)
     if sampling:
         _sample(model, state, kin, island, active, sampler, start, step)
-    if audit.deepest > max(
-        deepest, model.thinnest + STEP_SINK * step * scales.speed
-    ):  # iteration cannot prove a jam, but this shows one
+    # Iteration cannot prove a jam, but this shows one.
+    if audit.deepest > max(deepest, model.thinnest + STEP_SINK * step * scales.speed):
         trouble.contact_row = audit.deepest_row
         return JAM
     return GOING

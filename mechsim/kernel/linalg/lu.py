@@ -1,4 +1,7 @@
-"""Gaussian elimination with partial pivoting. The table holds the n by n matrix, its row order, and a right-hand side."""
+"""Gaussian elimination with partial pivoting.
+
+The table holds the n by n matrix, its row order, and a right-hand side.
+"""
 
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table

@@ -68,23 +68,24 @@ def audit_energy(
 @routine
 def _crossing_depth(model: Model, kin: Kinematics, pair: Pair) -> float:
     """Of a tip behind an edge: how far a round one has cut into it, or a corner's own edges reach across it."""
+    meet = pair.meet
     face = model.pieces[pair.first]
     tip = model.pieces[pair.second]
-    if tip.kind == CAM or pair.meet.bend != 0.0:
+    if tip.kind == CAM or meet.bend != 0.0:
         return 0.0
     a = kin.frames[pair.a]
     b = kin.frames[pair.b]
     x, y = turned(a, face.x, face.y)
-    run = pair.meet.nx * (b.y - a.y + pair.meet.arm_y - y) - pair.meet.ny * (b.x - a.x + pair.meet.arm_x - x)
-    radius = pair.meet.radius + face.radius
-    height = pair.meet.gap + radius
+    run = meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
+    radius = meet.radius + face.radius
+    height = meet.gap + radius
     depth = radius - abs(height) if 0.0 < run < face.length else 0.0
     for k in range(2 if tip.corner and height < 0.0 else 0):
         length = tip.v_length if k else tip.u_length
         x, y = turned(b, tip.vx, tip.vy) if k else turned(b, tip.ux, tip.uy)
-        rise = x * pair.meet.nx + y * pair.meet.ny
+        rise = x * meet.nx + y * meet.ny
         if height + length * rise > 0.0:
-            at = run - height * (pair.meet.nx * y - pair.meet.ny * x) / rise
+            at = run - height * (meet.nx * y - meet.ny * x) / rise
             depth = max(depth, min(-height, height + length * rise, rise * at, rise * (face.length - at)))
     return depth
 

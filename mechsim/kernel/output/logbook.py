@@ -19,12 +19,13 @@ from mechsim.kernel.runtime.language import routine
 @routine
 def open_entry(pair: Pair) -> None:
     """Start a pair's account of one event."""
-    pair.event.was_closed = pair.mode.closed
-    pair.event.was_direction = pair.mode.direction
-    pair.event.struck = pair.event.guarded = False
-    pair.event.impulse = pair.event.friction_impulse = pair.event.holding_impulse = pair.event.holding_friction = 0.0
+    event = pair.event
+    event.was_closed = pair.mode.closed
+    event.was_direction = pair.mode.direction
+    event.struck = event.guarded = False
+    event.impulse = event.friction_impulse = event.holding_impulse = event.holding_friction = 0.0
     if not pair.mode.closed:
-        pair.event.speed = 0.0
+        event.speed = 0.0
 
 
 @routine
@@ -91,13 +92,14 @@ def _write(
 @routine
 def complete_pulse(island: Island, log: Log, pair: Pair) -> None:
     """A compliant impact is logged as it begins, and its row is filled in as the pulse goes on."""
-    if pair.pulse.entry > 0:
-        entry = log.entries[pair.pulse.entry - 1]
-        entry.normal_impulse = pair.pulse.impulse
-        entry.friction_impulse = pair.pulse.friction_impulse
-        entry.peak_force = pair.pulse.peak
-        entry.duration = island.time - pair.pulse.since
-        entry.energy_change = pair.pulse.loss
+    pulse = pair.pulse
+    if pulse.entry > 0:
+        entry = log.entries[pulse.entry - 1]
+        entry.normal_impulse = pulse.impulse
+        entry.friction_impulse = pulse.friction_impulse
+        entry.peak_force = pulse.peak
+        entry.duration = island.time - pulse.since
+        entry.energy_change = pulse.loss
 
 
 @routine
@@ -109,33 +111,30 @@ def log_rest_of_pulse(model: Model, kin: Kinematics, island: Island, active: Act
 
 @routine
 def log_pair(model: Model, kin: Kinematics, island: Island, active: ActiveSet, log: Log, pair: Pair) -> None:
+    mode, event = pair.mode, pair.event
     law = model.laws[pair.law]
     tally = log.tallies[pair.law]
-    normal = pair.event.holding_impulse
-    friction = pair.event.holding_friction
-    if pair.event.struck:
-        _write(model, kin, island, active, log, pair, IMPACT, pair.event.impulse, pair.event.friction_impulse)
+    normal = event.holding_impulse
+    friction = event.holding_friction
+    if event.struck:
+        _write(model, kin, island, active, log, pair, IMPACT, event.impulse, event.friction_impulse)
         tally.impacts += tally.last_event != log.event
         tally.last_event = log.event
         pair.pulse.entry = log.count if law.compliant else 0
     else:
-        normal += pair.event.impulse
-        friction += pair.event.friction_impulse
-    if law.compliant and pair.event.was_closed and not pair.mode.closed:
+        normal += event.impulse
+        friction += event.friction_impulse
+    if law.compliant and event.was_closed and not mode.closed:
         complete_pulse(island, log, pair)
         pair.pulse.entry = 0
-    changed = pair.mode.closed != pair.event.was_closed or (pair.event.struck and pair.mode.closed)
-    passing = law.compliant and pair.event.speed > 0.0  # the start and end of a pulse are no rest and no lift
-    if (
-        pair.kind != JOINT_FRICTION
-        and not passing
-        and (changed or (pair.event.impulse != 0.0 and not pair.event.struck))
-    ):
-        _write(model, kin, island, active, log, pair, REST if pair.mode.closed else LIFT, normal, friction)
+    changed = mode.closed != event.was_closed or (event.struck and mode.closed)
+    passing = law.compliant and event.speed > 0.0  # the start and end of a pulse are no rest and no lift
+    if pair.kind != JOINT_FRICTION and not passing and (changed or (event.impulse != 0.0 and not event.struck)):
+        _write(model, kin, island, active, log, pair, REST if mode.closed else LIFT, normal, friction)
         normal = friction = 0.0
     has_friction = pair.kind == JOINT_FRICTION or (pair.kind == SHAPES and law.friction > 0.0)
-    if has_friction and pair.mode.closed and (changed or pair.mode.direction != pair.event.was_direction):
-        _write(model, kin, island, active, log, pair, STICK if pair.mode.direction == 0 else SLIP, normal, friction)
+    if has_friction and mode.closed and (changed or mode.direction != event.was_direction):
+        _write(model, kin, island, active, log, pair, STICK if mode.direction == 0 else SLIP, normal, friction)
 
 
 @routine

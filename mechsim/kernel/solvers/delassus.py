@@ -7,10 +7,11 @@ from mechsim.kernel.runtime.layout import Table
 
 
 @routine
-def response_at(row: ContactRow, place: int) -> int:
-    if row.response.first_a <= place < row.response.last_a:
-        return place + row.response.shift_a
-    return place + row.response.shift_b if row.response.first_b <= place < row.response.last_b else 0
+def response_at(row: ContactRow, offset: int) -> int:
+    response = row.response
+    if response.first_a <= offset < response.last_a:
+        return offset + response.shift_a
+    return offset + response.shift_b if response.first_b <= offset < response.last_b else 0
 
 
 @routine
@@ -21,20 +22,22 @@ def influence(problem: ContactProblem, on: ContactRow, of: ContactRow) -> float:
 
 @routine
 def add_response(problem: ContactProblem, row: ContactRow, vector: Table[float], force: float) -> None:
+    response = row.response
     if force != 0.0:
-        for k in range(row.response.first_a, row.response.last_a):
-            vector[k] += force * problem.responses[k + row.response.shift_a]
-        for k in range(row.response.first_b, row.response.last_b):
-            vector[k] += force * problem.responses[k + row.response.shift_b]
+        for k in range(response.first_a, response.last_a):
+            vector[k] += force * problem.responses[k + response.shift_a]
+        for k in range(response.first_b, response.last_b):
+            vector[k] += force * problem.responses[k + response.shift_b]
 
 
 @routine
 def clear_responses(problem: ContactProblem, block: Block, vector: Table[float]) -> None:
     for i in range(block.first, block.last):
         row = problem.rows[i]
-        for k in range(row.response.first_a, row.response.last_a):
+        response = row.response
+        for k in range(response.first_a, response.last_a):
             vector[k] = 0.0
-        for k in range(row.response.first_b, row.response.last_b):
+        for k in range(response.first_b, response.last_b):
             vector[k] = 0.0
 
 

@@ -1,4 +1,4 @@
-"""A drive holds a joint's coordinate to a function of time: speed t, amplitude sin(frequency t + phase), or a spline."""
+"""A drive holds a joint's coordinate to speed t, amplitude sin(frequency t + phase), or a spline."""
 
 import math
 
