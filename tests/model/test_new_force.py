@@ -30,12 +30,13 @@ each_method = pytest.mark.parametrize("method", METHODS)
 
 
 def test_each_class_gives_the_parameters_that_its_kernel_file_names():
-    model = mechsim.load(FOLDER.parent / "fixtures" / "every_element.toml")
-    own = mechsim.CustomForce(bodies=["ground", next(iter(model.bodies))], law=lambda *_: (0, 0))
-    forces = [*model.forces.values(), own]
-    assert {type(force) for force in forces} == set(get_args(AnyForce))
-    assert {force._kernel_law for force in forces} == set(force_kinds())
-    for force in forces:
+    own = mechsim.CustomForce(bodies=["ground", "rotor"], law=lambda *_: (0, 0))
+    models = [mechsim.load(path) for path in sorted((FOLDER.parent / "fixtures").glob("*.toml"))]
+    models.append(mechsim.Model(bodies={"rotor": body()}, forces={"own": own}))
+    forces = [(model, force) for model in models for force in model.forces.values()]
+    assert {type(force) for _, force in forces} == set(get_args(AnyForce))
+    assert {force._kernel_law for _, force in forces} == set(force_kinds())
+    for model, force in forces:
         law = importlib.import_module(f"mechsim.kernel.elements.forces.{force._kernel_law}")
         assert tuple(force._parameters(*force_poses(model, force))) == law.PARAMETERS
 
@@ -120,7 +121,9 @@ def test_the_example_rings_and_closes_its_ledger(runs, method):
     torque, spin = 5 * np.sin(3) / np.e, (3 * np.cos(3) + np.sin(3)) / np.e
     assert run["bodies.rotor.angular_velocity"][-1] == approx(spin, abs=3 * CLOSE[method])
     assert run["ledger"] == approx(0.5 / 2 * (spin**2 - 3**2) + torque**2 / (2 * 5), rel=CLOSE[method])
-    assert abs(run["residual"]) < CLOSE[method] * abs(run["ledger"])
+    early = run["energy.spring"][-1] - torque**2 / (2 * 5)  # stored energy is reported at the force's time too
+    assert early == approx(2.5 * (np.exp(-time[-1]) * np.sin(3 * time[-1])) ** 2 - torque**2 / 10, abs=CLOSE[method])
+    assert abs(run["residual"]) < abs(early) + CLOSE[method] * abs(run["ledger"])
     assert run["notices"] == 0
 
 
