@@ -6,6 +6,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim.kernel.elements.contact_laws.stiffness import line_stiffness, point_stiffness
+
 Array = NDArray[np.float64]
 
 
@@ -37,15 +39,13 @@ def damping_for(restitution: float, power: float) -> float:
 def pulse(
     speed: Array, mass: Array, curvature: Array, compliance: Array, width: Array, stiffness: Array
 ) -> tuple[Array, Array]:
-    """The peak force and duration of elastic impacts. `width` and `stiffness` are zero where they are not given.
-
-    A line contact's stiffness, π E* width / 4, is the usual linear estimate: the true approach depends on the
-    bodies' bulk as well.
-    """
+    """The peak force and duration of elastic impacts. `width` and `stiffness` are zero where they are not given."""
     power = np.where(width > 0, 1.0, 1.5)
     with np.errstate(divide="ignore", invalid="ignore"):
         rounded = np.where(np.isfinite(curvature), curvature, np.nan)
-        from_materials = np.where(width > 0, math.pi / 4 * width + 0 * rounded, 4 / 3 / np.sqrt(rounded)) / compliance
+        from_materials = np.where(
+            width > 0, line_stiffness(width + 0 * rounded, compliance), point_stiffness(np.sqrt(rounded), compliance)
+        )
         stiffness = np.where(stiffness > 0, stiffness, from_materials)
         depth = ((power + 1) * mass * speed**2 / (2 * stiffness)) ** (1 / (power + 1))
         # Twice the integral of dx / sqrt(1 - x^(power + 1)) from 0 to 1.

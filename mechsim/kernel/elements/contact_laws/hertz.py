@@ -11,6 +11,7 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.tolerances import SAME_PLACE
+from mechsim.kernel.elements.contact_laws.stiffness import line_stiffness, point_stiffness
 from mechsim.kernel.elements.contacts import curvature_of
 from mechsim.kernel.runtime.language import routine
 
@@ -35,11 +36,11 @@ def stiffness_of(model: Model, pair: Pair) -> float:
         return law.stiffness
     compliance = model.pieces[pair.first].compliance + model.pieces[pair.second].compliance
     if law.width > 0.0:
-        return 0.25 * math.pi * law.width / compliance
+        return line_stiffness(law.width, compliance)
     curvature = curvature_of(model, pair)
     if curvature == math.inf:  # a ball on a box's corner has the stiffness that it has on the face
         curvature = 1.0 / pair.meet.radius
-    return 4.0 / (3.0 * compliance * math.sqrt(curvature))
+    return point_stiffness(math.sqrt(curvature), compliance)
 
 
 @routine
