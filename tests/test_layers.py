@@ -21,8 +21,8 @@ LAYERS = {
         "__main__",
     ],
     "mechsim": [
-        "above guesses wording hertz kernel",
-        "errors",
+        "above guesses wording kernel",
+        "errors hertz",
         "files",
         "model",
         "hooks lowering",

@@ -71,7 +71,7 @@ class Posed:
 
 def sweep_on(*arguments):
     """A call stops once a sweep changes little, and the next goes on from there."""
-    return all([iterate(*arguments, 100) for _ in range(150)])
+    return all(iterate(*arguments, 100) for _ in range(150))
 
 
 each_solver = pytest.mark.parametrize("solver", [search, sweep_on], ids=["pivoting", "iteration"])
