@@ -124,7 +124,7 @@ def _slowing_notice(world: World) -> str:
     return (
         f"The time step is too long for {key}, which needs {counts['slowest']:.2g} s, so "
         f"{counted(counts['slowed'], 'step')} had to be shorter, the first at t = {counts['slowed_time']:.9g} s. "
-        "Shorten the step to that, or use the method 'events'."
+        "That keeps it stable, but not accurate; use the method 'events', or a tenth of that step."
     )
 
 

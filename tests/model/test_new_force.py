@@ -70,6 +70,7 @@ def run_example(folder):
         for name, model, start, until in [
             ("wound", driven(2), None, 0.5),
             ("held", driven(0), "wound", 1),
+            ("fast", driven(2).updated({"forces.quick.stiffness": 750}), None, 0.05),
             ("whole", free, None, 1),
             ("half", free, None, 0.5),
             ("rest", free, "half", 1),
@@ -110,6 +111,13 @@ def test_the_example_winds_up_and_relaxes(runs, method, name, stiffness, damping
     falling = 2 * damping * (1 - np.exp(-rate * 0.5)) * np.exp(-rate * (force_times(held, method) - 0.5))
     assert wound[f"forces.{name}.value"] == approx(rising, abs=CLOSE[method] * rising[-1])
     assert held[f"forces.{name}.value"] == approx(falling, abs=CLOSE[method] * rising[-1])
+
+
+@each_method
+def test_a_variable_that_relaxes_within_a_time_step_shortens_it(runs, method):
+    run = runs[method, "fast"]
+    assert run["forces.quick.value"][-1] == approx(0.5 * 2, rel=1e-6)  # the damper alone, at the drive's speed
+    assert run["notices"] == (method == "moreau")
 
 
 @each_method

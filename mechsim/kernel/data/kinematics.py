@@ -96,7 +96,8 @@ class Load:
     measure: float  # its second, if it has one
     stiffness: float  # along its line of action, which limit the time step
     damping: float
-    ux: float  # that line: a unit direction, or a unit `turn`
+    decay: float  # the fastest rate at which its own variables relax, which limits it too
+    ux: float  # their line: a unit direction, or a unit `turn`
     uy: float
     turn: float
     fx: float  # of an outside law, on the second body

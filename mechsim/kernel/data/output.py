@@ -1,4 +1,4 @@
-"""What a run reports. Nothing here changes the motion."""
+"""What a run reports. What is sampled or logged never changes the motion."""
 
 from mechsim.kernel.runtime.layout import Short, Single, Table
 

@@ -137,6 +137,7 @@ FELT = 3.0  # a step times a rate: below is the motion itself
 SWITCHED = 12.0  # and above is a switch, not a stiff mode
 FELT_ENERGY = 1e-28  # of the kinetic energy: smaller differences are rounding
 ROOT_TOO_LOW = 1.62  # the golden ratio, by which a = r v + r^2 x underrates a decaying mode
+NOISY_LEDGER = 1e-3  # of the kinetic energy: once the ledger is open by that, steps keep clear of instability
 FORGETTING = 0.97  # of a felt rate, in each step
 PULSE_STEP = 2.0  # radians of a pulse in one step, which then cannot miss it
 
@@ -166,6 +167,7 @@ PAST_DIP = 0.95  # of a spacing: its lowest point was looked at before
 
 # Time steps.
 STABLE_STEPPING = 2.5  # of the 4 that (omega h)^2 + 2 c h must stay under
+RELAXING = 0.5  # of an own variable's relaxation time; steps are stable up to the whole of it
 FINE_SPRING = 16.0  # times shorter than stable, to follow a spring while standing in for events
 PULSE_STEPS = 6.0  # the same to follow a compliant pulse
 FINE_PULSE = 50.0  # and while standing in for events

@@ -20,6 +20,7 @@ from mechsim.kernel.data.tolerances import (
     PROBED_STEPS,
     PULSE_STEP,
     PULSE_STEPS,
+    RELAXING,
     SOFTEST_PULSE,
     STABLE_STEPPING,
 )
@@ -136,13 +137,13 @@ def pace_forces(
             frequency, rate = law_rates(
                 model, kin, scales, force, load, time, min(step, scales.lag) if scales.lag > 0.0 else step
             )
-        elif load.stiffness > 0.0 or load.damping > 0.0:
+        elif load.stiffness > 0.0 or load.damping > 0.0 or load.decay > 0.0:
             frequency, rate = _linear_rates(model, kin, force, load, False)
             if _stable_step(finer * frequency, rate) < step:
                 frequency, rate = _linear_rates(model, kin, force, load, True)
         else:
             continue
-        longest = _stable_step(finer * frequency, rate)
+        longest = min(_stable_step(finer * frequency, rate), RELAXING / load.decay)
         if longest < min(step, pace.force_step):
             pace.force_step = longest
             pace.force = i

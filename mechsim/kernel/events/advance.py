@@ -17,6 +17,7 @@ from mechsim.kernel.data.tolerances import (
     MOST_GROWTH,
     MOST_TURN,
     MOST_WIDENINGS,
+    NOISY_LEDGER,
     ROUNDING,
     SAME_TIME,
     STEP_WORK,
@@ -98,6 +99,8 @@ def _begin(w: World) -> int:
     pace_rows(model, state, scales, w.island.pace, problem)
     if len(model.forces) > 0:
         feel_stiffness(model, state, kin, island)
+        # At the edge of stability the motion is right, but the stages swing enough to book losses that are not there.
+        island.pace.decay *= abs(w.output.audit.imbalance) > NOISY_LEDGER * scales.energy
     if kin.redundant > 0:
         _mind_dropped_rows(kin, island)
     w.broad.fastest = fastest_piece(model, kin, members) if model.skin < math.inf else 0.0

@@ -4,8 +4,9 @@
 each joint's load (twice k by k), and room for k by k + 2 more. That takes the factored Newton matrix of the n
 rows whose force is unknown, its row order and a residual.
 
-A tiny shift of the diagonal, undone by refinement, shares force evenly among rows that repeat one another. Where
-they contradict one another it gives huge forces, whose signs tell the search which row to release.
+A tiny shift of the diagonal, undone by refinement, shares force among rows that repeat one another, evenly if their
+inverse masses are equal. Where they contradict one another it gives huge forces, whose signs tell the search
+which row to release.
 """
 
 import math

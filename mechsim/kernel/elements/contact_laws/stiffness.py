@@ -1,20 +1,21 @@
-"""Hertz's stiffness, from the two materials' compliance 1 / E*. The kernel gives it numbers, and results give it arrays.
+"""Hertz's stiffness, from the two materials' compliance 1 / E*, for the kernel's numbers and the results' arrays.
 
 between spheres   k = (4 / 3) E* sqrt(R),  with 1 / R the sum of the curvatures
 along a line      k = (pi / 4) E* width,   the usual linear estimate: the true approach depends on the bodies' bulk
 """
 
 import math
-from typing import Any, TypeVar
+from typing import TypeVar
 
-Value = TypeVar("Value", bound=Any)
+import numpy as np
+from numpy.typing import NDArray
+
+Value = TypeVar("Value", float, NDArray[np.float64])
 
 
 def point_stiffness(root_of_curvature: Value, compliance: Value) -> Value:
-    stiffness: Value = 4.0 / (3.0 * compliance * root_of_curvature)
-    return stiffness
+    return 4.0 / (3.0 * compliance * root_of_curvature)
 
 
 def line_stiffness(width: Value, compliance: Value) -> Value:
-    stiffness: Value = 0.25 * math.pi * width / compliance
-    return stiffness
+    return 0.25 * math.pi * width / compliance
