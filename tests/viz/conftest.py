@@ -73,7 +73,7 @@ def zoo_model():
         name="zoo",
         gravity=[0, -9.81],
         run=Run(until=0.2, samples=101),
-        bodies={name: Body(mass=1, inertia=0.01, position=spot) for name, spot in spots.items()},
+        bodies={name: Body(mass=1, inertia=0.01, position=spot, angular_velocity=0) for name, spot in spots.items()},
         shapes={
             "arms": Segment(body="star", start=[0.1, 0], end=[0.3, 0], radius=0.03, copies=5),
             "notched": Polygon(body="plate", vertices=[(-0.2, -0.2), (0.2, -0.2), (0.2, 0.2), (0, 0.05), (-0.2, 0.2)]),
@@ -105,7 +105,8 @@ def zoo_model():
 
 @pytest.fixture(scope="session")
 def zoo():
-    return mechsim.simulate(zoo_model())
+    with pytest.warns(mechsim.Notice, match="start velocities"):
+        return mechsim.simulate(zoo_model())
 
 
 @pytest.fixture(scope="session")
