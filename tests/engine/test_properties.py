@@ -15,7 +15,7 @@ from benchmarks.mechanisms.families import FAMILIES, build
 from benchmarks.mechanisms.judges import Trial, faults
 from benchmarks.mechanisms.motion import Motion
 from benchmarks.mechanisms.workers import Job, Worker
-from mechsim import load, simulate
+from mechsim import Model, load, simulate
 from mechsim.model.values import LAWS
 
 STEP = 1e-4
@@ -52,6 +52,23 @@ def test_random_mechanisms_obey_their_laws(family, method, worker):
         assert worker.run(Job(family, 0, method, model)).faults == []
 
     check()
+
+
+def test_a_gap_that_moves_by_less_than_rounding_does_not_hang_the_search(worker):
+    """Frictionless blocks slide corner to corner. One gap stays at 1e-28 m, though its rate is not zero."""
+    speeds = {(0, 0): [0, -1], (0, 1): [0, 0], (0, 2): [0, 0], (1, 0): [1, 0], (1, 1): [0, -1]}
+    bodies, shapes = {}, {"floor": {"kind": "plane", "body": "ground", "point": [0, 0], "normal": [0, 1]}}
+    for (i, j), speed in speeds.items():
+        bodies[f"b{i}{j}"] = {"mass": 1, "inertia": 0.01, "position": [i / 4, j / 4 + 0.125], "velocity": speed}
+        shapes[f"s{i}{j}"] = {"kind": "box", "body": f"b{i}{j}", "size": [0.25, 0.25]}
+    contacts = {
+        "hit": {"between": ["s*", "s*"], "restitution": 0.08573908186594714, "law": "newton"},
+        "seat": {"between": ["s*", "floor"], "restitution": 1, "law": "newton"},
+    }
+    model = Model(
+        gravity=[0, -9.81], bodies=bodies, shapes=shapes, contacts=contacts, run={"until": 0.6, "samples": 201}
+    )
+    assert worker.run(Job("masonry", 0, "events", model)).faults == []
 
 
 @both_methods

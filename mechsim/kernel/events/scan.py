@@ -118,7 +118,9 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
         third = last - width * last_slope / 3.0 - level
         doubt = sign_changes(gap - level, second - allowance, third + allowance, last - level) > 1
         doubt |= sign_changes(gap - level, second + allowance, third - allowance, last - level) > 1
-        if doubt and width > NARROWEST * horizon:
+        # A gap that moves by less than its noise hides nothing. As the noise grows, this ends the halving.
+        hidden = error + width * (abs(slope) + abs(last_slope))
+        if doubt and hidden > noise and width > NARROWEST * horizon:
             width *= 0.5
             halvings += 1
             if halvings % NOISY_HALVINGS == 0:  # the gap is noisier than was thought, and no halving will smooth it
