@@ -134,11 +134,11 @@ def headline(choices: Choices, defaults: dict[Goal, Point]) -> str:
         f"{rounded(max(usual.values()))} times the [speed](docs/performance.md) of the fastest of Exudyn, MuJoCo and "
         f"pymunk on six problems, each peer tuned to the error asked. Repeated with `samples=0` and a tolerance to "
         f"suit, as the peers run, that is {rounded(min(bare))} to {rounded(max(bare))} times. "
-        f"It loses on {'; '.join(['start-up time', *losses])}."
+        f"It loses on {', and on '.join(['start-up time', *losses]).replace(', `', ' under `')}."
     )
     if scripts:
-        beaten = ", ".join(dict.fromkeys(scripts))
-        text += f" A SciPy script with equations reduced by hand beats the default call on: {beaten}."
+        beaten = " and the ".join(dict.fromkeys(scripts))
+        text += f" A SciPy script with equations reduced by hand beats the default call on the {beaten}."
     return text
 
 

@@ -68,7 +68,7 @@ def test_the_readme_gets_the_default_call_and_the_losses(monkeypatch, tmp_path):
     readme = " ".join(page.README.read_text(encoding="utf-8").split())
     assert "0.50 to 20 times" in readme
     assert "2.0 to 80 times" in readme
-    assert f"loses on start-up time; {lost.problem} at" in readme
+    assert f"loses on start-up time, and on {lost.problem} at" in readme
 
 
 def test_the_page_has_a_place_for_each_part():
