@@ -69,12 +69,12 @@ from the ledger. An overlap that comes and goes between two samples can escape t
 A compliant contact may press in as far as the energy that is missing elsewhere would take it.
 With `moreau` the allowances grow in proportion to the step, and the laws' definitions are not checked.
 
-Of seeds 0 to 29,999 under `events`, 29,980 pass. None hangs or crashes, and the first 10,000 have no jam, overlap or gain.
+Of seeds 0 to 29,999 under `events`, 29,980 pass. None hangs. The first 10,000 have no jam, overlap or gain.
 
 | verdict | runs | cause |
 |---|---|---|
 | ledger | 15 | It is open by up to 9e-5 of the energy in play. Ten of them have compliant contacts. |
-| gain | 2 | Up to 9e-5 of it: once while a Painlevé paradox is crossed, once on a film thinner than its roughness. Both warn of that. |
+| gain | 2 | Up to 9e-5 of it: once in a Painlevé paradox, once on a film thinner than its roughness. |
 | overlap | 2 | A compliant follower lies up to a fifth deeper than its energy explains; see [limits](limits.md). |
 | false jam | 1 | A loop that friction has wedged against its own stops. |
 """
