@@ -61,8 +61,9 @@ UPWARD = {
 }
 # Parts of the kernel that know no mechanics, and all that each may take from the rest of it.
 NARROW = {
-    "integrators": "runtime data.codes data.tolerances data.island.Stepper linalg.frames.norm",
-    "solvers": "runtime data.codes data.tolerances data.problem linalg",
+    "integrators": "runtime data.codes data.tolerances data.limits_stiff data.stepper linalg.frames.norm",
+    "solvers": "runtime data.codes data.tolerances data.limits_solver data.limits_stepping data.stepping "
+    "data.problem linalg",
 }
 
 FILES = {

@@ -14,24 +14,26 @@ from mechsim.kernel.runtime.layout import blank
 from mechsim.kernel.runtime.memory import Memory
 from mechsim.lowering.contacts import Meetings
 from mechsim.lowering.draft import Draft
+from mechsim.lowering.integrating import integrator_tables
+from mechsim.lowering.solving import solver_tables
+from mechsim.lowering.stepping import stepping_tables
+from mechsim.lowering.tables import Tables
 from mechsim.lowering.topology import Topology
+from mechsim.lowering.trees import broad_tables
 from mechsim.model.model import ENERGIES
 
-Tables = dict[str, NDArray[Any]]
 _FEW_PAIRS = 200  # so few are all listed once, and need no broad phase
-_FIRST_ROWS = 8  # of the contact problem; its tables grow on demand
 _GENERALISED = (
     *("kin.accelerations", "kin.velocities", "kin.correction", "kin.trial", "kin.factor.residual"),
     *("kin.factor.direction", "active.impulses", "active.shifts", "problem.motion"),
 )
 
 
-def room_for(pairs: int, rows: int) -> dict[str, int]:
-    """The lengths of the tables that follow the number of pairs and of contact rows."""
-    return {
-        **dict.fromkeys(("state.pairs", "active.used", "active.parted", "broad.alarms"), pairs),
-        **dict.fromkeys(("problem.rows", "problem.blocks"), rows),
-    }
+# Tables that stay as long as another.
+COMPANIONS = {
+    "state.pairs": ("active.used", "active.parted", "broad.alarms", "island.members.pairs.items"),
+    "problem.rows": ("problem.blocks",),
+}
 
 
 def _bodies(draft: Draft, topology: Topology, pieces: NDArray[Any], arms: dict[str, float]) -> NDArray[Any]:
@@ -104,25 +106,15 @@ def _lengths(draft: Draft, contents: Tables, possible: int) -> dict[str, int]:
     bodies, joints, forces, laws, pieces, generalised = (
         len(contents[f"model.{name}"]) for name in ("bodies", "joints", "forces", "laws", "pieces", "inverse_masses")
     )
-    vector, joint_pairs = len(contents["state.vector"]), len(contents["state.pairs"])
-    pairs = joint_pairs + 2 + (possible if possible <= _FEW_PAIRS else 3 * pieces)
-    rows = min(2 * pairs, _FIRST_ROWS + joint_pairs)
+    pairs = len(contents["state.pairs"]) + 2 + (possible if possible <= _FEW_PAIRS else 3 * pieces)
     signals = 9 * (bodies - 1) + 6 * joints + 2 * (laws + forces) + len(ENERGIES) + len(draft.ledger)
     return {
-        **room_for(pairs, rows),
+        **dict.fromkeys(("state.pairs", *COMPANIONS["state.pairs"]), pairs),
         **dict.fromkeys(_GENERALISED, generalised),
-        **dict.fromkeys(("state.previous", "island.stepper.trial", "island.stepper.ahead"), vector),
         **dict.fromkeys(("kin.power", "output.audit.accounts"), len(draft.ledger)),
         **dict.fromkeys(("kin.variables", "kin.variable_rates"), len(draft.variables)),
         **dict.fromkeys(("kin.dropped", "active.links"), len(contents["model.groups"])),
-        **dict.fromkeys(("broad.sweeps", "active.pressed"), bodies),
-        "island.stepper.slopes": codes.STAGES * vector,
-        "island.stepper.interpolant": codes.DEGREE * vector,
-        "island.stepper.last_stage": vector if forces else 0,
-        "broad.buckets": 2 ** (2 * pieces).bit_length(),
-        "problem.responses": 3 + min(rows, 16) * min(generalised, 64),
-        "problem.matrix": 4 * _FIRST_ROWS**2 + 2 * _FIRST_ROWS,
-        "problem.exchange": 3,
+        **dict.fromkeys(("state.sweeps", "active.pressed"), bodies),
         "kin.exchange": codes.ARGUMENTS + 4,
         "output.sampler.signals": signals,
     }
@@ -130,7 +122,23 @@ def _lengths(draft: Draft, contents: Tables, possible: int) -> dict[str, int]:
 
 def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: Meetings) -> Memory:
     contents = _contents(draft, topology, arms, meetings.roles)
-    memory = Memory(World, _lengths(draft, contents, meetings.possible), contents)
+    counts = {
+        "bodies": len(topology.order),
+        "groups": len(topology.groups),
+        "joints": len(draft.model.joints),
+        "rows": len(topology.columns),
+        "forces": len(contents["model.forces"]),
+        "pairs": len(contents["state.pairs"]),
+        "entries": len(draft.ledger),
+        "variables": len(draft.variables),
+    }
+    contents |= {f"island.members.{name}.items": np.arange(count) for name, count in counts.items()}
+    lengths = _lengths(draft, contents, meetings.possible)
+    for tables in (integrator_tables, solver_tables, stepping_tables, broad_tables):
+        more, longer = tables(draft, contents)
+        contents |= more
+        lengths |= longer
+    memory = Memory(World, lengths, contents)
     model, island, pairs, sizes = (
         memory["model"],
         memory["island"],
@@ -155,8 +163,6 @@ def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: 
         meetings.thinnest, 0.05 * draft.extent if model["driven"] and meetings.possible else math.inf
     )
     island["scales"]["extent"], island["trigger"], memory["settings"]["stop_law"] = draft.extent, -1, -1
-    members = island["members"]  # one island owns everything
-    members["last_body"], members["last_group"] = len(topology.order), len(topology.groups)
-    members["last_joint"], members["last_row"] = len(draft.model.joints), len(topology.columns)
-    members["last_force"] = len(contents["model.forces"])
+    for name, count in counts.items():  # a run starts as one island
+        island["members"][name]["count"] = count
     return memory

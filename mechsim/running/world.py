@@ -14,7 +14,7 @@ from mechsim.kernel.entry import kernel
 from mechsim.kernel.runtime.layout import blank
 from mechsim.kernel.runtime.memory import Memory
 from mechsim.lowering import Lowered
-from mechsim.lowering.layout import room_for
+from mechsim.lowering.layout import COMPANIONS
 from mechsim.model import Run
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
 from mechsim.model.pairing import matches
@@ -158,15 +158,21 @@ class World:
 
     def _grow(self) -> None:
         memory, trouble = self.memory, self.trouble
-        needs = {name: int(trouble[f"need_{name}"]) for name in (*_GROWING, "log")}
-        for name in needs:
+        wishes = memory.wishes() | {
+            table: need
+            for name, table in _GROWING.items()
+            if (need := int(trouble[f"need_{name}"])) > len(memory[table])
+        }
+        need_log = int(trouble["need_log"])
+        for name in (*_GROWING, "log"):
             trouble[f"need_{name}"] = 0
-        if needs["pairs"] > tolerances.MOST_PAIRS + tolerances.PAIRS_A_PIECE * len(memory["model.pieces"]):
+        if wishes.get("state.pairs", 0) > tolerances.MOST_PAIRS + tolerances.PAIRS_A_PIECE * len(
+            memory["model.pieces"]
+        ):
             raise self._crowded()
-        if needs["log"]:
-            self._grow_logs(needs["log"])
-            return
-        lengths = {name: len(memory[table]) for name, table in _GROWING.items()}
-        lengths = {name: length if needs[name] <= length else needs[name] * 3 // 2 for name, length in lengths.items()}
-        tables = {table: lengths[name] for name, table in _GROWING.items()}
-        self.memory = memory.grown(tables | room_for(lengths["pairs"], lengths["rows"]))
+        if need_log:
+            self._grow_logs(need_log)
+        if wishes:
+            self.memory = memory.grown(
+                {table: wish * 3 // 2 for name, wish in wishes.items() for table in (name, *COMPANIONS.get(name, ()))}
+            )

@@ -47,7 +47,7 @@ def applied(law, numbers, frames, on=True):
     axle = {"joints": [{"speed": frames[1].spin - frames[0].spin}], "rows": 1}
     kin = record(Kinematics, frames=frames, loads=[{"on": on}], accelerations=6, power=2, exchange=20, **axle)
     bind(kin.rows[0], *frames, 0.0, 0.0, 1.0, 1.0)
-    apply_forces(model, kin, record(Members, last_force=1), 0.5)
+    apply_forces(model, kin, record(Members, forces=[0], entries=range(len(kin.power))), 0.5)
     return kin
 
 

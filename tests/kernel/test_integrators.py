@@ -9,7 +9,7 @@ from planar import seeds
 from pytest import approx
 
 from mechsim.kernel.data.codes import DEGREE, STAGES
-from mechsim.kernel.data.island import Stepper
+from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.integrators import interface
 from mechsim.kernel.integrators.interpolant import component, excursion, interpolate
 from mechsim.kernel.runtime.views import record, table
@@ -41,7 +41,9 @@ class Step:
     def __init__(self, function, start, time, length):
         n = len(start)
         self.now = table(start)
-        self.stepper = record(Stepper, slopes=STAGES * n, trial=n, ahead=n, last_stage=n, interpolant=DEGREE * n)
+        self.stepper = record(
+            Stepper, size=n, slopes=STAGES * n, trial=n, ahead=n, last_stage=n, interpolant=DEGREE * n
+        )
         derivative(function, time, self.now, interface.first_slope(self.stepper))
         arguments = function, self.stepper, self.now, time, length
         self.error = interface.attempt(derivative, squared_size, *arguments)
@@ -102,7 +104,7 @@ def test_growth_gives_a_step_whose_error_is_just_within_what_is_allowed(first):
     def error(length):
         return Step(lambda _, y: [y[1], -y[0]], [1, 0], 0.0, length).error / 1e-10
 
-    assert 0.2 < error(first * interface.growth(error(first))) < 1
+    assert 0.2 < error(first * interface.growth(record(Stepper), error(first))) < 1
 
 
 def test_steady_motion_has_no_error_at_all():
@@ -127,7 +129,7 @@ def test_the_longest_stable_step_amplifies_nothing(rate):
 @given(seeds)
 def test_the_excursion_bounds_any_interpolant(random):
     terms = random.normal(size=(DEGREE, 4)) * (random.uniform(size=(DEGREE, 1)) < 0.4)
-    stepper, now = record(Stepper, ahead=4, interpolant=terms), table(4)
+    stepper, now = record(Stepper, size=4, interpolant=terms), table(4)
     x, y, angle = np.array([[component(stepper, now, i, share) for share in np.linspace(0, 1, 21)] for i in (1, 2, 3)])
     travel, turn = excursion(stepper, 1)
     assert np.hypot(x, y).max() <= travel * (1 + 1e-14)

@@ -4,12 +4,13 @@ import math
 
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.regions import has_two_sides
+from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import CAM, CIRCLE, EDGE, PLANE, SHAPES
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Piece
 from mechsim.kernel.data.problem import Budget
-from mechsim.kernel.data.state import BroadPhase, State
+from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import (
     CONSIDERING_WORK,
     HYSTERESIS,
@@ -20,7 +21,7 @@ from mechsim.kernel.data.tolerances import (
 )
 from mechsim.kernel.data.world import World
 from mechsim.kernel.linalg.frames import norm, turned
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import enrol_range, routine
 
 
 @routine
@@ -85,7 +86,7 @@ def _consider(
     while kept >= 0:
         if state.pairs[kept].first == first:
             return
-        kept = state.pairs[kept].next
+        kept = state.pairs[kept].link.next
     index = min(state.pair_count, len(state.pairs) - 2)  # past the end, only count
     state.pairs[index] = state.pairs[len(state.pairs) - 1]  # the last one stays blank
     pair = state.pairs[index]
@@ -149,7 +150,7 @@ def list_pairs(w: World, travel: float) -> bool:
     for i in range(model.joint_pairs, listed):
         pair = state.pairs[i]
         if pair.mode.closed or has_two_sides(model, pair):
-            pair.next = broad.cells[pair.second].kept
+            pair.link.next = broad.cells[pair.second].kept
             broad.cells[pair.second].kept = state.pair_count
             state.pairs[state.pair_count] = pair
             state.pair_count += 1
@@ -208,6 +209,8 @@ def list_pairs(w: World, travel: float) -> bool:
         return False
     for i in range(state.pair_count):
         broad.alarms[i] = -math.inf
+    w.island.members.pairs.count = 0
+    enrol_range(w.island.members.pairs, 0, state.pair_count)
     broad.relist_at = broad.travel_bound + 0.5 * margin
     return True
 
@@ -215,7 +218,7 @@ def list_pairs(w: World, travel: float) -> bool:
 @routine
 def fastest_piece(model: Model, kin: Kinematics, members: Members) -> float:
     fastest = 0.0
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         body = model.bodies[i]
         fastest = max(fastest, norm(frame.vx, frame.vy) + abs(frame.spin) * body.reach)

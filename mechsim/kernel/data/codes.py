@@ -9,7 +9,7 @@ NO_DRIVE, STEADY, SINE, SPLINE = range(4)
 # Pieces of outline
 CIRCLE, EDGE, PLANE, HOLE, CAM = range(5)
 # Pairs
-SHAPES, LIMIT, JOINT_FRICTION = range(3)
+SHAPES, LIMIT, JOINT_FRICTION, UNUSED = range(4)
 # Impact laws
 NEWTON, ROUTH_NEWTON, ROUTH_POISSON, ROUTH_STRONGE, OWN_LAW = range(5)
 # Modes of a contact row. HELD is a closed normal or a sticking friction; GIVEN has a known force.

@@ -1,21 +1,20 @@
 """An island: bodies that move on one clock, with their own step, scales and interpolant. `events/` writes it."""
 
-from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.data.stepper import Pace, Stepper
+from mechsim.kernel.runtime.layout import Roster
 
 
 class Members:
-    """Its ranges in the model's tables."""
+    """Its parts, as indices into the model's tables."""
 
-    first_body: int
-    last_body: int
-    first_group: int
-    last_group: int
-    first_joint: int
-    last_joint: int
-    first_row: int
-    last_row: int
-    first_force: int
-    last_force: int
+    bodies: Roster
+    groups: Roster
+    joints: Roster
+    rows: Roster  # those in its groups
+    forces: Roster
+    pairs: Roster  # that involve any of its bodies
+    entries: Roster  # of the ledger
+    variables: Roster
 
 
 class Scales:
@@ -31,29 +30,6 @@ class Scales:
     energy: float  # the greatest kinetic energy so far
     sink: float  # how deep behind an edge a time step, or a given start state, may have left a corner
     lag: float  # how late a touch may have been found: the last time step, or zero
-
-
-class Stepper:
-    """An integrator's vectors, each as long as the state's."""
-
-    slopes: Table[float]  # one for each stage
-    trial: Table[float]  # a state that is being looked at
-    ahead: Table[float]  # the end of the step
-    last_stage: Table[float]  # the other state that was tried at that time; empty if nobody asks
-    interpolant: Table[float]  # one for each term
-    rough: bool  # the derivative met a kink within the attempt
-
-
-class Pace:
-    """How long a step the stiff elements allow."""
-
-    force_step: float  # and the force that sets it
-    force: int
-    pulse_step: float  # and the law of the compliant contact that sets it
-    law: int
-    decay: float  # the fastest rate that the integrator has felt of late
-    last_step: float  # from which that can be felt, or zero
-    retried: float  # the length at which a time step that proved too long is tried again
 
 
 class Progress:

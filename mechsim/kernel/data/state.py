@@ -1,5 +1,6 @@
 """All that a run needs to continue. Integrators and impacts write it."""
 
+from mechsim.kernel.data.broad import PairLink
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -93,7 +94,7 @@ class Pair:
     joint: int
     side: int  # of a limit: the sign of its gap
     stop: float  # and the coordinate there
-    next: int  # in its tip's list, while neighbours are sought
+    link: PairLink
     pulse: Pulse
 
 
@@ -106,28 +107,6 @@ class JointState:
     shift: float
 
 
-class State:
-    vector: Table[float]  # six numbers a body (pose, then velocity), the ledger, then the elements' own variables
-    previous: Table[float]  # that vector before a time step, kept if the step is sampled
-    joints: Table[JointState]
-    pairs: Table[Pair]
-    pair_count: int
-    jolted: bool  # a table has moved on to its next row, where its rate may jump
-
-
-class Cell:
-    """A piece in the broad phase's grid."""
-
-    x: float
-    y: float
-    column: int
-    row: int
-    next: int  # in its bucket
-    past: int  # the next in its bucket that is on another body
-    run_end: int  # the next in the table that is on another body
-    kept: int  # its first pair that outlives the listing
-
-
 class Sweep:
     """Bounds on a body's motion during the present step."""
 
@@ -135,11 +114,11 @@ class Sweep:
     turn: float
 
 
-class BroadPhase:
-    cells: Table[Cell]
-    buckets: Table[int]
+class State:
+    vector: Table[float]  # six numbers a body (pose, then velocity), the ledger, then the elements' own variables
+    previous: Table[float]  # that vector before a time step, kept if the step is sampled
+    joints: Table[JointState]
+    pairs: Table[Pair]
+    pair_count: int
     sweeps: Table[Sweep]
-    alarms: Table[float]  # for each pair, the travel bound before which it cannot touch
-    travel_bound: float  # no piece has moved further than this
-    relist_at: float
-    fastest: float  # speed of any piece
+    jolted: bool  # a table has moved on to its next row, where its rate may jump

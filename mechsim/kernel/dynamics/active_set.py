@@ -2,7 +2,7 @@
 
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.data.codes import GIVEN, HELD, JOINT_FRICTION, OFF, SLIDING
-from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.output import Trouble
@@ -109,11 +109,17 @@ def gather(
 
 @routine
 def gather_closed(
-    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, trouble: Trouble
+    model: Model,
+    settings: Settings,
+    state: State,
+    members: Members,
+    active: ActiveSet,
+    problem: ContactProblem,
+    trouble: Trouble,
 ) -> bool:
     """The active set of smooth motion."""
     active.used_count = 0
-    for i in range(state.pair_count):
+    for i in members.pairs:
         if state.pairs[i].mode.closed:
             active.used[active.used_count] = i
             active.used_count += 1

@@ -14,13 +14,13 @@ from mechsim.kernel.runtime.layout import Table
 @routine
 def load_state(model: Model, kin: Kinematics, members: Members, vector: Table[float]) -> None:
     """And the elements' own variables."""
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         motion = part(vector, 6 * i, 6)
         frame.x, frame.y, frame.angle = motion[0], motion[1], motion[2]
         frame.vx, frame.vy, frame.spin = motion[3], motion[4], motion[5]
         orient(frame)
-    for i in range(len(kin.variables)):
+    for i in members.variables:
         kin.variables[i] = vector[model.variables_start + i]
 
 
@@ -28,7 +28,7 @@ def load_state(model: Model, kin: Kinematics, members: Members, vector: Table[fl
 def update_scales(model: Model, settings: Settings, kin: Kinematics, members: Members, scales: Scales) -> None:
     far = scales.extent
     now = scales.idle_speed
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         body = model.bodies[i]
         now = max(now, norm(frame.vx, frame.vy) + abs(frame.spin) * body.arm)
@@ -45,5 +45,5 @@ def update_scales(model: Model, settings: Settings, kin: Kinematics, members: Me
 @routine
 def keep_headings(state: State, kin: Kinematics, members: Members) -> None:
     """At the end of a step, so that the next can count a planet's turns from there."""
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         state.joints[i].last_heading = kin.joints[i].heading

@@ -13,7 +13,7 @@ from mechsim.kernel.runtime.layout import Table
 def factor_joints(model: Model, kin: Kinematics, members: Members, decide_rank: bool) -> None:
     if model.joint_rows == 0:
         return
-    for g in range(members.first_group, members.last_group):
+    for g in members.groups:
         group = model.groups[g]
         if decide_rank and group.looped:
             kin.dropped[g] = decompose(
@@ -35,14 +35,14 @@ def obey_joints(model: Model, kin: Kinematics, index: int, vector: Table[float],
 @routine
 def obey_all_joints(model: Model, kin: Kinematics, members: Members, vector: Table[float]) -> None:
     if model.joint_rows > 0:
-        for g in range(members.first_group, members.last_group):
+        for g in members.groups:
             obey_joints(model, kin, g, vector, 0)
 
 
 @routine
 def spread_velocities(kin: Kinematics, members: Members) -> None:
     """Put the frames' velocities into one generalised vector."""
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         kin.velocities[frame.offset] = frame.vx
         kin.velocities[frame.offset + 1] = frame.vy
@@ -69,7 +69,7 @@ def violation_of(scales: Scales, row: Row) -> float:
 @routine
 def dropped_violation(kin: Kinematics, members: Members, scales: Scales) -> float:
     worst = 0.0
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         if kin.factor.columns[k].dropped:
             worst = max(worst, violation_of(scales, kin.rows[k]))
     return worst

@@ -14,14 +14,12 @@ from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import LOADED
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import assemble, locate_used, prepare_rows
-from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.dynamics.constraints import factor_joints, obey_all_joints
 from mechsim.kernel.elements.contact_laws.hertz import hertz_force
 from mechsim.kernel.elements.forces import apply_forces
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.linalg.frames import norm
-from mechsim.kernel.runtime.language import part, routine
-from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.delassus import add_response, seen_by
 from mechsim.kernel.solvers.known_modes import UNSOLVED, solve_modes
 
@@ -30,13 +28,13 @@ from mechsim.kernel.solvers.known_modes import UNSOLVED, solve_modes
 def free_accelerations(model: Model, kin: Kinematics, members: Members, time: float) -> None:
     """Find what the applied forces and the joints alone would do. Joints must be factored."""
     accelerations = kin.accelerations
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         offset = kin.frames[i].offset
         accelerations[offset] = model.gravity_x
         accelerations[offset + 1] = model.gravity_y
         accelerations[offset + 2] = 0.0
     apply_forces(model, kin, members, time)
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         accelerations[kin.rows[k].offset] = kin.rows[k].bias
     obey_all_joints(model, kin, members, accelerations)
 
@@ -44,7 +42,7 @@ def free_accelerations(model: Model, kin: Kinematics, members: Members, time: fl
 @routine
 def gauge_acceleration(model: Model, kin: Kinematics, members: Members, scales: Scales) -> None:
     largest = norm(model.gravity_x, model.gravity_y) + scales.speed * scales.speed / scales.extent
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         body = model.bodies[i]
         largest = max(largest, norm(kin.accelerations[body.offset], kin.accelerations[body.offset + 1]))
         largest = max(largest, abs(kin.accelerations[body.offset + 2]) * body.arm)
@@ -63,7 +61,7 @@ def pose_force_problem(model: Model, state: State, kin: Kinematics, scales: Scal
 
 @routine
 def add_drive_power(model: Model, kin: Kinematics, members: Members) -> None:
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         if joint.drive != NO_DRIVE:
             row = kin.rows[joint.free]
@@ -71,11 +69,10 @@ def add_drive_power(model: Model, kin: Kinematics, members: Members) -> None:
 
 
 @routine
-def evaluate(w: World, time: float, vector: Table[float]) -> bool:
-    """Accelerations, reactions and powers of a state. False if friction leaves them without a solution."""
+def evaluate(w: World, time: float) -> bool:
+    """Accelerations, reactions and powers of the loaded state. False if friction leaves them without a solution."""
     model, state, kin, members = w.model, w.state, w.kin, w.island.members
     scales, active, problem = w.island.scales, w.active, w.problem
-    load_state(model, kin, members, vector)
     place_joints(model, state, kin, members, time)
     factor_joints(model, kin, members, False)
     free_accelerations(model, kin, members, time)
@@ -100,21 +97,6 @@ def evaluate(w: World, time: float, vector: Table[float]) -> bool:
     if model.driven:
         add_drive_power(model, kin, members)
     return solved
-
-
-@routine
-def write_slope(model: Model, kin: Kinematics, members: Members, slope: Table[float]) -> None:
-    """The derivative of the state that was last evaluated."""
-    for i in range(members.first_body, members.last_body):
-        frame = kin.frames[i]
-        rates = part(slope, 6 * i, 6)
-        rates[0], rates[1], rates[2] = frame.vx, frame.vy, frame.spin
-        for k in range(3):
-            rates[3 + k] = kin.accelerations[frame.offset + k]
-    for i in range(len(kin.power)):
-        slope[model.ledger_start + i] = kin.power[i]
-    for i in range(len(kin.variable_rates)):
-        slope[model.variables_start + i] = kin.variable_rates[i]
 
 
 @routine

@@ -23,7 +23,7 @@ def jolt(model: Model, settings: Settings, state: State, kin: Kinematics, island
     place_joints(model, state, kin, members, island.time)
     spread_velocities(kin, members)
     jumps = False
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         placed = kin.joints[i]
         kept = state.joints[i]
@@ -39,14 +39,14 @@ def jolt(model: Model, settings: Settings, state: State, kin: Kinematics, island
         state.pairs[i].mode.closed &= state.pairs[i].kind == JOINT_FRICTION or state.pairs[i].compliant
     factor_joints(model, kin, members, False)
     obey_all_joints(model, kin, members, active.impulses)
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         placed = kin.joints[i]
         kept = state.joints[i]
         if joint.drive != NO_DRIVE:
             row = kin.rows[joint.free]
             add_to_ledger(model, state, joint.ledger, 0.5 * active.impulses[row.offset] * (placed.speed + row.rate))
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         active.impulses[kin.rows[k].offset] = 0.0
-    for g in range(members.first_group, members.last_group):
+    for g in members.groups:
         absorb(state, kin, active, model.groups[g])

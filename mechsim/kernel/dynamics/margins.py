@@ -4,9 +4,10 @@ Each margin lets its law be broken by ten times the search's slack, so that the 
 """
 
 from mechsim.kernel.data.codes import GIVEN, HELD, SHAPES
-from mechsim.kernel.data.island import Scales, Stepper
+from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import State
+from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import HYSTERESIS, MARGIN_SLACK, NEAR_ZERO_FORCE, PULSE_EXIT, SAME_PLACE, SLIP_BACK
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.margin import margin

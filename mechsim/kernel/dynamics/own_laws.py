@@ -20,7 +20,7 @@ from mechsim.kernel.runtime.language import call_outside, routine
 def _energy_created(model: Model, kin: Kinematics, members: Members, active: ActiveSet) -> tuple[float, float]:
     """By the change in `trial`, on top of what `impulses` holds; and the energy that it exchanges."""
     gain = exchanged = 0.0
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         for k in range(3):
             offset = frame.offset + k
@@ -28,7 +28,7 @@ def _energy_created(model: Model, kin: Kinematics, members: Members, active: Act
             speed = (frame.vx if k == 0 else (frame.vy if k == 1 else frame.spin)) + active.impulses[offset]
             gain += change * (speed + 0.5 * change) / model.inverse_masses[offset]
             exchanged += abs(change) * (abs(speed) + abs(change)) / model.inverse_masses[offset]
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         gain -= kin.trial[kin.rows[k].offset] * kin.rows[k].rate
     return gain, exchanged
 
@@ -65,7 +65,7 @@ def apply_own_laws(w: World) -> None:
         active.event_energy += gain
         for k in range(len(kin.accelerations)):
             active.impulses[k] += kin.trial[k]
-    for g in range(members.first_group, members.last_group):
+    for g in members.groups:
         absorb(state, kin, active, model.groups[g])
     place_joints(model, state, kin, members, island.time)
     locate_used(model, state, kin, scales, active)

@@ -7,11 +7,12 @@ probed for theirs, over the change that their own force could make in a few step
 import math
 
 from mechsim.kernel.data.codes import ARGUMENTS, GIVEN
-from mechsim.kernel.data.island import Members, Pace, Scales
+from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics, Load
 from mechsim.kernel.data.model import Force, Model, Settings
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.stepper import Pace
 from mechsim.kernel.data.tolerances import (
     FINE_PULSE,
     FINE_SPRING,
@@ -130,7 +131,7 @@ def pace_forces(
     """Find the stiffest force, if any forbids this step. Forces must have been applied, and joints factored."""
     pace.force_step = math.inf
     finer = FINE_SPRING if settings.fine else 1.0
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         if force.address != 0:

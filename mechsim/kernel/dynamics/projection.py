@@ -84,9 +84,10 @@ def correct(w: World, velocities: bool) -> None:
     correction = kin.correction
     if velocities:
         spread_velocities(kin, members)
-    for k in range(len(correction)):
-        correction[k] = 0.0
-    for k in range(members.first_row, members.last_row):
+    for g in members.groups:
+        for k in range(model.groups[g].first, model.groups[g].last):
+            correction[k] = 0.0
+    for k in members.rows:
         lock = kin.rows[k]
         correction[lock.offset] = rate_error(kin, lock) if velocities else lock.value
     obey_all_joints(model, kin, members, correction)
@@ -119,7 +120,7 @@ def correct(w: World, velocities: bool) -> None:
                 for k in range(block.first, block.last):
                     add_response(problem, problem.rows[k], correction, problem.rows[k].x.f)
     adopt_modes(state, problem)
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         for k in range(3):
             state.vector[6 * i + 3 * velocities + k] += correction[kin.frames[i].offset + k]
 
@@ -138,7 +139,7 @@ def project(w: World) -> int:
         place_joints(model, state, kin, members, island.time)
         locate_used(model, state, kin, scales, w.active)
         joints = contacts = 0.0
-        for k in range(members.first_row, members.last_row):
+        for k in members.rows:
             if not violation_of(scales, kin.rows[k]) <= joints:
                 joints = violation_of(scales, kin.rows[k])
                 w.output.trouble.joint_row = k

@@ -23,10 +23,10 @@ def sum_reactions(
     impulsive: bool,
 ) -> None:
     """From a generalised vector of forces, or of an event's impulses."""
-    for g in range(members.first_group, members.last_group if model.joint_rows > 0 else 0):
+    for g in members.groups:
         if kin.dropped[g] > 0:
             least_norm(kin.factor, model.groups[g].first_row, model.groups[g].last_row, kin.dropped[g], vector, 0)
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         placed = kin.joints[i]
         reaction = kin.reactions[i]
@@ -60,17 +60,17 @@ def sum_reactions(
             reaction.moment += side * (normal * (x * meet.ny - y * meet.nx) + friction * (x * meet.nx + y * meet.ny))
         else:
             reaction.effort += joint.scale * (pair.side * normal if pair.kind == LIMIT else friction)
-    for i in range(members.first_force, 0 if impulsive else members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
-        if force.address != 0 and force.joint >= 0:
+        if not impulsive and force.address != 0 and force.joint >= 0:
             joint = model.joints[force.joint]
             placed = kin.joints[force.joint]
             reaction = kin.reactions[force.joint]
             reaction.fx += load.fx
             reaction.fy += load.fy
             reaction.moment += load.torque
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         placed = kin.joints[i]
         reaction = kin.reactions[i]

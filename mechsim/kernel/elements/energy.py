@@ -15,7 +15,7 @@ def add_to_ledger(model: Model, state: State, entry: int, work: float) -> None:
 @routine
 def kinetic_energy(model: Model, kin: Kinematics, members: Members) -> float:
     total = 0.0
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         body = model.bodies[i]
         total += (frame.vx * frame.vx + frame.vy * frame.vy) / body.inverse_mass
@@ -26,7 +26,7 @@ def kinetic_energy(model: Model, kin: Kinematics, members: Members) -> float:
 @routine
 def height_energy(model: Model, kin: Kinematics, members: Members) -> float:
     total = 0.0
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         body = model.bodies[i]
         total -= (model.gravity_x * frame.x + model.gravity_y * frame.y) / body.inverse_mass

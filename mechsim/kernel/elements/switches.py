@@ -21,13 +21,13 @@ def switch_forces(
     members = island.members
     stop = math.inf
     moved = False
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         load.on = force.start <= island.time < force.stop
         if force.stop > island.time:
             stop = min(stop, force.stop if load.on else force.start)
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         joint = model.joints[i]
         kept = state.joints[i]
         if joint.sharp:

@@ -3,11 +3,12 @@
 import math
 
 from mechsim.kernel.collision.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import DONE, GIVEN, GOING, NEED_SPACE, NO_FORCE, NOT_FINITE, SLIDING, TINY_STEP
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
-from mechsim.kernel.data.state import BroadPhase, State
+from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import (
     DROPPED_DRIFT,
     EARLIEST,
@@ -17,7 +18,6 @@ from mechsim.kernel.data.tolerances import (
     MOST_GROWTH,
     MOST_TURN,
     MOST_WIDENINGS,
-    NOISY_LEDGER,
     ROUNDING,
     SAME_TIME,
     STEP_WORK,
@@ -28,19 +28,20 @@ from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import adopt_modes, gather_closed
 from mechsim.kernel.dynamics.bodies import keep_headings, load_state, update_scales
 from mechsim.kernel.dynamics.constraints import dropped_violation
-from mechsim.kernel.dynamics.equations import evaluate, gauge_acceleration, note_loads, write_slope
+from mechsim.kernel.dynamics.equations import gauge_acceleration, note_loads
 from mechsim.kernel.dynamics.margins import most_broken, widen_margins
-from mechsim.kernel.dynamics.pace import pace_rows
 from mechsim.kernel.dynamics.pinches import find_pinch
 from mechsim.kernel.dynamics.projection import note_lightness, project
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
+from mechsim.kernel.events.packing import load_packed, pack, unpack, write_slope
 from mechsim.kernel.events.progress import check_progress
 from mechsim.kernel.events.scan import scan
 from mechsim.kernel.events.settle import resolve
-from mechsim.kernel.events.smooth import bound_motion, derivative, feel_stiffness, look, squared_error
+from mechsim.kernel.events.smooth import bound_motion, derivative, evaluate_present, look, squared_error
+from mechsim.kernel.events.stiffness import longest_stiff_step, mind_stiffness
 from mechsim.kernel.events.watch import watch
-from mechsim.kernel.integrators.interface import attempt, complete, first_slope, growth, longest_stable
+from mechsim.kernel.integrators.interface import attempt, complete, first_slope, growth, start_of
 from mechsim.kernel.integrators.interpolant import interpolate
 from mechsim.kernel.output.audit import audit_energy
 from mechsim.kernel.output.duties import note_duty
@@ -57,7 +58,7 @@ def _mind_dropped_rows(kin: Kinematics, island: Island) -> None:
     members, scales = island.members, island.scales
     island.violation = dropped_violation(kin, members, scales)
     dropped = 0
-    for g in range(members.first_group, members.last_group):
+    for g in members.groups:
         dropped += kin.dropped[g]
     if dropped > island.dropped:
         island.step = min(island.step, max(LEAVING * scales.extent / scales.speed, SAME_TIME * island.time))
@@ -71,7 +72,8 @@ def _begin(w: World) -> int:
     members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
     for i in range(problem.row_count):
         problem.rows[i].joint.side = 0.0
-    if not evaluate(w, island.time, state.vector):
+    pack(model, members, state.vector, stepper)
+    if not evaluate_present(w):
         return NO_FORCE
     for i in range(problem.row_count):
         # The size of a slide's load has a kink where the load changes sides, so that is made an event too.
@@ -79,8 +81,8 @@ def _begin(w: World) -> int:
         if row.in_joint and row.x.mode == SLIDING and not row.joint.is_pin:
             row.joint.side = 1.0 if row.x.load_x + row.x.load_y >= 0.0 else -1.0
     slope = first_slope(stepper)
-    write_slope(model, kin, members, slope)
-    for i in range(len(state.vector)):
+    write_slope(kin, members, slope)
+    for i in range(stepper.size):
         if not abs(slope[i]) < math.inf:
             return NOT_FINITE
     if problem.row_count > 0:
@@ -96,11 +98,7 @@ def _begin(w: World) -> int:
             problem.rows[i].watch.first_force = problem.rows[i].x.f
     note_duty(model, state, kin, members, problem, w.output.audit)
     audit_energy(model, state, kin, island, w.active, w.output)
-    pace_rows(model, state, scales, w.island.pace, problem)
-    if len(model.forces) > 0:
-        feel_stiffness(model, state, kin, island)
-        # At the edge of stability the motion is right, but the stages swing enough to book losses that are not there.
-        island.pace.decay *= abs(w.output.audit.imbalance) > NOISY_LEDGER * scales.energy
+    mind_stiffness(w)
     if kin.redundant > 0:
         _mind_dropped_rows(kin, island)
     w.broad.fastest = fastest_piece(model, kin, members) if model.skin < math.inf else 0.0
@@ -112,12 +110,10 @@ def _begin(w: World) -> int:
 def _longest_step(
     model: Model, settings: Settings, state: State, kin: Kinematics, island: Island, broad: BroadPhase
 ) -> float:
-    members, pace = island.members, island.pace
-    longest = min(
-        island.step, settings.max_step, pace.pulse_step, longest_stable(pace.decay), 2.0 * model.skin / broad.fastest
-    )
-    for i in range(members.first_body, members.last_body if state.pair_count > 0 else 0):
-        if kin.frames[i].oriented:
+    members = island.members
+    longest = min(island.step, settings.max_step, longest_stiff_step(island), 2.0 * model.skin / broad.fastest)
+    for i in members.bodies:
+        if state.pair_count > 0 and kin.frames[i].oriented:
             longest = min(longest, MOST_TURN / abs(state.vector[6 * i + 5]))
     return longest
 
@@ -157,10 +153,10 @@ def _try_step(w: World, step: float) -> bool:
     for i in range(problem.row_count):
         problem.rows[i].watch.low = problem.rows[i].watch.high = problem.rows[i].watch.at_start
         problem.rows[i].watch.weakest = problem.rows[i].watch.strongest = problem.rows[i].watch.first_force
-    error = attempt(derivative, squared_error, w, stepper, state.vector, island.time, step)
+    error = attempt(derivative, squared_error, w, stepper, start_of(stepper), island.time, step)
     if error <= 1.0 and kin.redundant > 0:
         # At a singular position a dropped row is about to matter again; only its violation shows that.
-        load_state(model, kin, members, stepper.ahead)
+        load_packed(kin, members, stepper.ahead)
         place_joints(model, state, kin, members, island.time + step)
         error = max(
             error,
@@ -170,8 +166,8 @@ def _try_step(w: World, step: float) -> bool:
     if error <= 1.0 and (
         state.pair_count > 0 or model.skin < math.inf or sample_is_due(w.output.sampler, island.time + step)
     ):
-        error = error if complete(derivative, w, stepper, state.vector, island.time, step) else math.inf
-    factor = growth(error)
+        error = error if complete(derivative, w, stepper, start_of(stepper), island.time, step) else math.inf
+    factor = growth(stepper, error)
     if not error <= 1.0:
         island.step = step * max(factor, LEAST_GROWTH) if error < math.inf else LEAST_GROWTH * step
         w.output.counts.rejected += 1
@@ -193,7 +189,7 @@ def _relist(w: World, travel: float) -> int:
     load_state(model, w.kin, w.island.members, state.vector)
     island.fresh = False
     island.unsettled = not list_pairs(w, travel)
-    gather_closed(model, w.settings, state, w.active, problem, w.output.trouble)
+    gather_closed(model, w.settings, state, w.island.members, w.active, problem, w.output.trouble)
     adopt_modes(state, problem)
     return NEED_SPACE if island.unsettled else GOING
 
@@ -231,7 +227,7 @@ def _take_step(w: World) -> int:
         return TINY_STEP if island.step < ROUNDING * max(abs(island.time), EARLIEST * settings.duration) else GOING
     fraction = 1.0
     if state.pair_count > 0 or model.skin < math.inf:
-        travel = bound_motion(model, members, stepper, broad)
+        travel = bound_motion(model, members, stepper, state)
         if broad.travel_bound + travel > broad.relist_at:
             island.step = step
             return _relist(w, LISTED_STEPS * travel)
@@ -243,18 +239,18 @@ def _take_step(w: World) -> int:
     reached = end if fraction == 1.0 and step == end - island.time else island.time + fraction * step
     while sample_is_due(sampler, reached):
         look(w, step, (next_sample_time(sampler) - island.time) / step)
-        measure(model, state, kin, members, w.active, sampler, stepper.trial)
+        unpack(model, members, stepper.trial, state.vector, state.previous)
+        measure(model, state, kin, members, w.active, sampler, state.previous)
         record_sample(sampler)
     if fraction < 1.0:
-        interpolate(stepper, state.vector, fraction, stepper.ahead)
-    for i in range(len(state.vector)):
-        state.vector[i] = stepper.ahead[i]
+        interpolate(stepper, start_of(stepper), fraction, stepper.ahead)
+    unpack(model, members, stepper.ahead, state.vector, state.vector)
     island.time = reached
     counts.steps += 1
     scales.lag = 0.0
     island.searched = 0.5 * island.searched * math.pow(WIDENING, min(island.repeats, MOST_WIDENINGS))
     island.repeats = 0
-    pace.last_step = step if fraction == 1.0 and reached != stop else 0.0
+    stepper.habit.last_step = step if fraction == 1.0 and reached != stop else 0.0
     w.island.progress.pulses += fraction * step / pace.pulse_step
     island.fresh = False
     island.unsettled = island.trigger >= 0 or reached == stop
@@ -262,7 +258,7 @@ def _take_step(w: World) -> int:
     update_scales(model, settings, kin, members, scales)
     keep_headings(state, kin, members)
     if island.unsettled and problem.row_count > model.joint_frictions:
-        evaluate(w, island.time, state.vector)
+        evaluate_present(w)
         note_loads(state, scales, problem)
     return outcome
 

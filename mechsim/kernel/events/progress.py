@@ -26,8 +26,8 @@ from mechsim.kernel.data.tolerances import (
     SWITCH_TAME,
 )
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.equations import evaluate
 from mechsim.kernel.dynamics.pace import law_rates, pace_forces
+from mechsim.kernel.events.smooth import evaluate_present
 from mechsim.kernel.runtime.language import routine
 
 
@@ -35,7 +35,7 @@ from mechsim.kernel.runtime.language import routine
 def _switches(model: Model, kin: Kinematics, island: Island, step: float) -> bool:
     """A law that is stiff over the present steps and tame over far longer ones is a switch, as sign(speed) is."""
     members, scales = island.members, island.scales
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         if (
@@ -54,7 +54,7 @@ def _switches(model: Model, kin: Kinematics, island: Island, step: float) -> boo
 def _diagnose(w: World, step: float, travel: float) -> int:
     model, settings, kin, island = w.model, w.settings, w.kin, w.island
     pace = w.island.pace
-    evaluate(w, island.time, w.state.vector)
+    evaluate_present(w)
     island.fresh = False
     if model.python_forces and _switches(model, kin, island, step):
         return SWITCHING

@@ -15,7 +15,7 @@ from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
-from mechsim.kernel.data.state import BroadPhase, Pair, State
+from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import (
     CUBIC_ERROR,
     EXCUSED,
@@ -78,7 +78,7 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     """Where the pair closes, or infinity. It starts out located at the start of the step."""
     mode = pair.mode
     model, state, kin, island = w.model, w.state, w.kin, w.island
-    scales, broad = w.island.scales, w.broad
+    scales = w.island.scales
     gap, slope = _smoothed(model, scales, pair, step)
     level = 0.0
     # Just after an event the gap is zero give or take rounding, and an idle one drifts with the step's error.
@@ -95,9 +95,9 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     turn = 0.0
     if pair.kind == SHAPES or kin.joints[pair.joint].ex != 0.0 or kin.joints[pair.joint].ey != 0.0:
         a = kin.frames[pair.a]
-        sweep_a = broad.sweeps[pair.a]
+        sweep_a = state.sweeps[pair.a]
         b = kin.frames[pair.b]
-        sweep_b = broad.sweeps[pair.b]
+        sweep_b = state.sweeps[pair.b]
         turn = (sweep_a.turn if a.oriented else 0.0) + (sweep_b.turn if b.oriented else 0.0)
     longest = STRETCH_TURN / max(turn, STRETCH_TURN)
     start = 0.0
@@ -178,16 +178,16 @@ def _follow_sideways(
 
 
 @routine
-def _can_close(model: Model, kin: Kinematics, scales: Scales, broad: BroadPhase, pair: Pair) -> bool:
+def _can_close(model: Model, kin: Kinematics, scales: Scales, state: State, pair: Pair) -> bool:
     meet = pair.meet
     if pair.kind != SHAPES:
         return True
     a = kin.frames[pair.a]
     body_a = model.bodies[pair.a]
-    sweep_a = broad.sweeps[pair.a]
+    sweep_a = state.sweeps[pair.a]
     b = kin.frames[pair.b]
     body_b = model.bodies[pair.b]
-    sweep_b = broad.sweeps[pair.b]
+    sweep_b = state.sweeps[pair.b]
     face = model.pieces[pair.first]
     reach = sweep_a.travel + sweep_b.travel + min(sweep_b.turn, 2.0) * body_b.reach
     if face.bound < math.inf:
@@ -221,7 +221,7 @@ def scan(w: World, step: float) -> float:
             locate(model, kin, scales, pair)
             note_side(model, settings, scales, pair)
             audit_gap(model, state, kin, island, active, w.output.audit, pair)
-            pair.can_close = _can_close(model, kin, scales, w.broad, pair)
+            pair.can_close = _can_close(model, kin, scales, state, pair)
             pair.sunk = pair.can_close and pair.meet.gap < 0.0 and in_play(model, kin, scales, pair)
             if pair.compliant and pair.can_close:
                 pair.can_close = not is_shadowed(model, state, kin, scales, active, pair, False)

@@ -110,6 +110,7 @@ def resolve(w: World) -> int:
     if state.jolted:
         jolt(model, settings, state, kin, island, active)
     island.fresh = False
+    island.stepper.epoch += 1
     if state.pair_count == 0:
         island.unsettled = False
         return GOING
@@ -145,7 +146,7 @@ def resolve(w: World) -> int:
     scales.sink = min(scales.sink, LASTING_SINK * scales.extent)
     if outcome != GOING:
         return outcome
-    gather_closed(model, settings, state, active, problem, w.output.trouble)
+    gather_closed(model, settings, state, w.island.members, active, problem, w.output.trouble)
     adopt_modes(state, problem)
     island.unsettled = False
     if problem.row_count == 0:

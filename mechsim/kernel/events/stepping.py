@@ -12,13 +12,15 @@ import math
 
 from mechsim.kernel.collision.handover import hand_over
 from mechsim.kernel.collision.neighbours import fastest_piece, list_pairs
+from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import DONE, GOING, JAM, LOCKED, NEED_SPACE, NOT_FINITE
-from mechsim.kernel.data.island import Island, Members, Pace, Scales
+from mechsim.kernel.data.island import Island, Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.output import Counts, Sampler, Trouble
 from mechsim.kernel.data.problem import ActiveSet
-from mechsim.kernel.data.state import BroadPhase, State
+from mechsim.kernel.data.state import State
+from mechsim.kernel.data.stepper import Pace
 from mechsim.kernel.data.tolerances import (
     CHECK_EVERY,
     FASTEST,
@@ -62,7 +64,7 @@ from mechsim.kernel.runtime.language import part, routine
 def _go_to_middle(model: Model, state: State, kin: Kinematics, members: Members, step: float) -> None:
     """Load the state half a step on, and start the accelerations with gravity."""
     half, gravity_x, gravity_y = 0.5 * step, model.gravity_x, model.gravity_y
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         motion = part(state.vector, 6 * i, 6)
         vx, vy, spin = motion[3], motion[4], motion[5]
@@ -82,7 +84,7 @@ def _obey_joints(
     """Mend the joints' drift, and find the step's free mean acceleration. False if they are locked."""
     worst = 0.0
     spread_velocities(kin, members)
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         row = kin.rows[k]
         active.shifts[row.offset] = row.value
         kin.accelerations[row.offset] = rate_error(kin, row) / step + 0.5 * row.bias
@@ -98,7 +100,7 @@ def _obey_joints(
 def _finish(model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet, step: float) -> float:
     """Take the second half of the step. Returns the greatest speed of any piece, or NaN."""
     fastest = spinning = check = 0.0
-    for i in range(members.first_body, members.last_body):
+    for i in members.bodies:
         frame = kin.frames[i]
         motion = part(state.vector, 6 * i, 6)
         acceleration, shift = part(kin.accelerations, frame.offset, 3), part(active.shifts, frame.offset, 3)
@@ -141,7 +143,7 @@ def _sample(
         early = elapsed < 0.5 * step
         for i in range(len(state.vector)):
             stepper.trial[i] = state.previous[i] if early else state.vector[i]
-        for i in range(members.first_body, members.last_body):
+        for i in members.bodies:
             for at in range(6 * i, 6 * i + 3):
                 stepper.trial[at] += (elapsed if early else elapsed - step) * stepper.trial[at + 3]
         load_state(model, kin, members, stepper.trial)

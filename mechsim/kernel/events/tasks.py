@@ -32,7 +32,7 @@ from mechsim.kernel.dynamics.constraints import (
     spread_velocities,
     violation_of,
 )
-from mechsim.kernel.dynamics.equations import evaluate, note_loads
+from mechsim.kernel.dynamics.equations import note_loads
 from mechsim.kernel.dynamics.modes import choose_modes
 from mechsim.kernel.dynamics.projection import project
 from mechsim.kernel.elements.contact_laws.hertz import in_first_swing, spring_energy
@@ -42,6 +42,7 @@ from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
 from mechsim.kernel.events.advance import advance_by_events
 from mechsim.kernel.events.settle import survey
+from mechsim.kernel.events.smooth import evaluate_present
 from mechsim.kernel.events.stepping import advance_by_steps
 from mechsim.kernel.linalg.rows import along
 from mechsim.kernel.output.audit import audit_gap
@@ -68,10 +69,10 @@ def _is_off_branch(model: Model, kin: Kinematics, members: Members, scales: Scal
     scale = miss = 0.0
     for k in range(len(kin.accelerations)):
         kin.accelerations[k] = 0.0
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         kin.accelerations[kin.rows[k].offset] = kin.rows[k].bias
     obey_all_joints(model, kin, members, kin.accelerations)
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         row = kin.rows[k]
         scale = max(scale, abs(row.bias) / row_size(scales, row))
         miss = max(miss, abs(row.bias + along(row, kin.accelerations, row.a, row.b)) / row_size(scales, row))
@@ -88,7 +89,7 @@ def _agree_with_joints(w: World) -> int:
     outcome = project(w)
     update_scales(model, settings, kin, members, scales)
     spread_velocities(kin, members)
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         trouble.nearly_repeated |= EXACT < kin.factor.columns[k].novelty < NEARLY
         if abs(rate_error(kin, kin.rows[k])) > DISAGREES * (scales.speed + scales.speed / scales.extent):
             trouble.joint_row = k
@@ -127,9 +128,9 @@ def _start(w: World) -> int:
         solved = choose_modes(w) == GOING
         book_drives(model, state, kin, members, active)
         close_event(model, state, kin, members, active, log, True)
-        if solved and gather_closed(model, settings, state, active, problem, trouble):
+        if solved and gather_closed(model, settings, state, w.island.members, active, problem, trouble):
             adopt_modes(state, problem)
-            evaluate(w, island.time, state.vector)
+            evaluate_present(w)
             note_loads(state, scales, problem)
         for i in range(model.joint_pairs, state.pair_count):
             pair = state.pairs[i]
@@ -154,9 +155,9 @@ def _measure_end(w: World) -> int:
         load_state(model, kin, members, state.vector)
         place_joints(model, state, kin, members, island.time)
     else:
-        evaluate(w, island.time, state.vector)
+        evaluate_present(w)
     measure(model, state, kin, members, w.active, sampler, state.vector)
-    for k in range(members.first_row, members.last_row):
+    for k in members.rows:
         audit.drift = max(audit.drift, violation_of(scales, kin.rows[k]))
     for i in range(state.pair_count):
         pair = state.pairs[i]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from mechsim.kernel.data.codes import DEGREE, STAGES
-from mechsim.kernel.data.island import Stepper
+from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import ROUGH_ERROR
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
@@ -94,7 +94,7 @@ def dop853_attempt(
 ) -> float:
     if not _take_stages(derivative, context, stepper, now, time, step, 1, _END):
         return math.inf
-    for i in range(len(stepper.last_stage)):
+    for i in range(min(len(stepper.last_stage), len(now))):
         stepper.last_stage[i] = stepper.trial[i]
     _combine(stepper, now, stepper.ahead, _END, step, True)
     _combine(stepper, now, stepper.trial, _FIFTH, step, False)

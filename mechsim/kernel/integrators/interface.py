@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from mechsim.kernel.data.island import Stepper
+from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import SAFETY
 from mechsim.kernel.integrators.dop853 import LAST_STAGE, ORDER, STABLE_STEP, dop853_attempt, dop853_complete
 from mechsim.kernel.runtime.language import part, routine
@@ -21,14 +21,19 @@ Context = TypeVar("Context")
 
 
 @routine
+def start_of(stepper: Stepper) -> Table[float]:
+    return part(stepper.now, 0, stepper.size)
+
+
+@routine
 def first_slope(stepper: Stepper) -> Table[float]:
-    return part(stepper.slopes, 0, len(stepper.ahead))
+    return part(stepper.slopes, 0, stepper.size)
 
 
 @routine
 def last_stage_slope(stepper: Stepper) -> Table[float]:
     """The slope of `stepper.last_stage`."""
-    return part(stepper.slopes, LAST_STAGE * len(stepper.ahead), len(stepper.ahead))
+    return part(stepper.slopes, LAST_STAGE * stepper.size, stepper.size)
 
 
 @routine
@@ -60,7 +65,7 @@ def complete(
 
 
 @routine
-def growth(error: float) -> float:
+def growth(stepper: Stepper, error: float) -> float:
     """By how much the next step should be longer than one with this error."""
     return SAFETY * math.pow(error, -1.0 / ORDER)
 

@@ -6,7 +6,7 @@ A method of lower order leaves the higher terms at zero.
 """
 
 from mechsim.kernel.data.codes import DEGREE
-from mechsim.kernel.data.island import Stepper
+from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.runtime.layout import Table
@@ -34,7 +34,7 @@ def excursion(stepper: Stepper, i: int) -> tuple[float, float]:
     """Bounds on how far components i and i + 1, as a vector, and component i + 2 move during the step."""
     travel = turn = 0.0
     for term in range(DEGREE):
-        at = term * len(stepper.ahead) + i
+        at = term * stepper.size + i
         largest = 1.0 if term == 0 else _WIDEST
         travel += largest * norm(stepper.interpolant[at], stepper.interpolant[at + 1])
         turn += largest * abs(stepper.interpolant[at + 2])

@@ -48,7 +48,7 @@ def audit_energy(
         audit.jump_law = log.last_law if log.event != audit.audited else -1
     audit.imbalance = imbalance
     audit.audited = log.event
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         if load.ux != 0.0 or load.uy != 0.0:

@@ -34,7 +34,7 @@ def note_duty(
         pair = state.pairs[i]
         if pair.kind == JOINT_FRICTION and model.laws[pair.law].torque_address != 0:
             _note(kin, audit, pair.joint, problem.rows[pair.row].x.load, 0.0)
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         if force.address != 0 and force.joint >= 0:

@@ -140,7 +140,7 @@ def log_pair(model: Model, kin: Kinematics, island: Island, active: ActiveSet, l
 @routine
 def book_drives(model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet) -> None:
     """The work of the drives' impulses, which completes an event's change of kinetic energy."""
-    for i in range(members.first_joint, members.last_joint if model.driven else 0):
+    for i in members.joints:
         joint = model.joints[i]
         if joint.drive != NO_DRIVE:
             work = active.impulses[kin.rows[joint.free].offset] * kin.rows[joint.free].rate
@@ -155,7 +155,7 @@ def close_event(
     """Log the joints' impulses, and move on to the next event's number."""
     if impulsive and len(model.joints) > 0:
         sum_reactions(model, state, kin, members, active, active.impulses, True)
-        for i in range(members.first_joint, members.last_joint):
+        for i in members.joints:
             reaction = kin.reactions[i]
             if log.keep and log.eventful and (reaction.fx != 0.0 or reaction.fy != 0.0 or reaction.moment != 0.0):
                 entry = log.joint_entries[log.joint_count]
@@ -165,7 +165,7 @@ def close_event(
                 entry.x = reaction.fx
                 entry.y = reaction.fy
                 entry.moment = reaction.moment
-        for k in range(members.first_row, members.last_row):
+        for k in members.rows:
             active.impulses[kin.rows[k].offset] = 0.0
     log.event += log.eventful
     log.eventful = False

@@ -11,7 +11,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from mechsim.kernel.runtime.language import Reals
-from mechsim.kernel.runtime.layout import SCALARS, dtype_of, fields_of, item_of, offset_of, tables_of
+from mechsim.kernel.runtime.layout import SCALARS, Roster, dtype_of, fields_of, item_of, offset_of, tables_of
 
 BYTE, WORD, REAL = ir.IntType(8), ir.IntType(64), ir.DoubleType()
 _VALUES = {"f": types.float64, "i": types.int64, "b": types.boolean}  # narrow fields are widened as they are read
@@ -34,7 +34,24 @@ class RecordType(types.Type):
         super().__init__(_label(kind))
 
 
+class WalkType(types.SimpleIteratorType):
+    def __init__(self) -> None:
+        super().__init__("Walk", types.int64)
+
+
+class RosterType(RecordType, types.IterableType):
+    iterator_type = WalkType()
+
+
 register_model(RecordType)(models.OpaqueModel)
+register_model(RosterType)(models.OpaqueModel)
+
+
+@register_model(WalkType)
+class _WalkModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, walk: Any) -> None:
+        fields = [("start", types.voidptr), ("count", types.int64), ("done", types.EphemeralPointer(types.int64))]
+        super().__init__(manager, walk, fields)
 
 
 @register_model(TableType)
@@ -54,7 +71,9 @@ def numba_type(kind: Any) -> Any:
     dtype = dtype_of(kind)
     if item := item_of(kind):
         return TableType(item)
-    return _VALUES[dtype.kind] if kind in SCALARS else RecordType(kind)
+    if kind in SCALARS:
+        return _VALUES[dtype.kind]
+    return RosterType(kind) if kind is Roster else RecordType(kind)
 
 
 def fail_if(context: Any, builder: Any, condition: Any) -> None:
@@ -104,7 +123,6 @@ def _field(builder: Any, record: Any, pointer: Any, name: str) -> tuple[Any, Any
     return place, fields_of(record.kind)[name], f"{record.name}.{name}"
 
 
-@imputils.lower_getattr_generic(RecordType)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, record: Any, pointer: Any, name: str) -> Any:
     place, kind, region = _field(builder, record, pointer, name)
     if not item_of(kind):
@@ -114,6 +132,9 @@ def _read_field(context: Any, builder: Any, record: Any, pointer: Any, name: str
     for load in (offset, length):
         load.set_metadata("invariant.load", builder.module.add_metadata([]))  # only Python moves tables
     return cgutils.make_anonymous_struct(builder, [builder.gep(pointer, [offset]), length])
+
+
+imputils.lower_getattr_generic(RecordType)(_read_field)
 
 
 @imputils.lower_setattr_generic(RecordType)  # type: ignore[untyped-decorator]
@@ -165,3 +186,26 @@ def _read_item(context: Any, builder: Any, signature: Any, arguments: Any) -> An
 def _write_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     _write(builder, *_item(context, builder, signature, arguments), arguments[2])
     return context.get_dummy_value()
+
+
+@lower_builtin("getiter", RosterType)  # type: ignore[untyped-decorator]
+def _start_walk(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    items, count = (_read_field(context, builder, *signature.args, *arguments, name) for name in fields_of(Roster))
+    fail_if(context, builder, builder.icmp_unsigned(">", count, builder.extract_value(items, 1)))
+    walk = context.make_helper(builder, signature.return_type)
+    walk.start, walk.count = builder.extract_value(items, 0), count
+    walk.done = cgutils.alloca_once_value(builder, WORD(0))
+    return walk._getvalue()
+
+
+@lower_builtin("iternext", WalkType)  # type: ignore[untyped-decorator]
+@imputils.iternext_impl(imputils.RefType.UNTRACKED)  # type: ignore[untyped-decorator]
+def _walk_on(context: Any, builder: Any, signature: Any, arguments: Any, result: Any) -> None:
+    walk = context.make_helper(builder, signature.args[0], arguments[0])
+    done = builder.load(walk.done)
+    more = builder.icmp_signed("<", done, walk.count)
+    result.set_valid(more)
+    with builder.if_then(more):
+        place = builder.gep(builder.bitcast(walk.start, WORD.as_pointer()), [done], inbounds=True)
+        result.yield_(_read(builder, place, int, TableType(int).name))
+        builder.store(builder.add(done, WORD(1)), walk.done)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.runtime import ieee
-from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.runtime.layout import Roster, Table
 from mechsim.kernel.runtime.views import TableView
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,6 +27,23 @@ def routine(function: Function) -> Function:
 def part(table: Table[Item], first: int, length: int) -> Table[Item]:
     """A stretch of a table, checked once: a loop over its length needs no more checks, and can be vectorised."""
     return cast(TableView, table).part(first, length)
+
+
+def fits(table: Table[Item], length: int) -> bool:
+    """Whether a record's table, not a part of it, is this long. If not, `Memory.wishes` asks for that length."""
+    return cast(TableView, table).fits(length)
+
+
+@routine
+def enrol(roster: Roster, item: int) -> None:
+    roster.items[roster.count] = item
+    roster.count += 1
+
+
+@routine
+def enrol_range(roster: Roster, first: int, last: int) -> None:
+    for item in range(first, last):
+        enrol(roster, item)
 
 
 def after(numbers: Reals, count: int) -> Reals:

@@ -1,6 +1,7 @@
 """Where each field of a record lies, derived from its annotations."""
 
 import functools
+from collections.abc import Iterator
 from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -25,6 +26,17 @@ class Table(Generic[Item]):
         raise NotImplementedError
 
 
+class Roster:
+    """A list of indices, which a `for` loop can walk. The loop ends at the count with which it began."""
+
+    items: Table[int]
+    count: int
+
+    def __iter__(self) -> Iterator[int]:
+        return (self.items[i] for i in range(self.count))
+
+
+WISH = 8  # bytes ahead of a table's items, where `fits` notes the length that it lacked
 SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4"}
 # A table is held as its distance in bytes from the record that declares it, and its length. So a block can be copied,
 # and a nested record finds its tables without knowing the root.

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel.runtime.layout import dtype_of, locate, tables_of
+from mechsim.kernel.runtime.layout import WISH, dtype_of, locate, tables_of
 
 _ALIGNMENT = 64
 
@@ -31,7 +31,7 @@ class Memory:
         self._spans: dict[str, tuple[int, int]] = {}
         end = dtype_of(root).itemsize
         for name, dtype in self._tables.items():
-            end += -end % _ALIGNMENT
+            end += WISH + -(end + WISH) % _ALIGNMENT
             length = lengths.get(name, len(contents.get(name, ())))
             self._spans[name] = (end, length)
             end += length * dtype.itemsize
@@ -85,6 +85,11 @@ class Memory:
         memory = copy.copy(self)
         memory._occupy(self._block.copy(), self._attached)
         return memory
+
+    def wishes(self) -> dict[str, int]:
+        """The lengths that `fits` has found lacking."""
+        words = self._words
+        return {name: wish for name, (offset, _) in self._spans.items() if (wish := words[(offset - WISH) // 8])}
 
     def grown(self, lengths: Mapping[str, int]) -> Self:
         """A copy in which these tables are longer. Views of this one do not follow it."""

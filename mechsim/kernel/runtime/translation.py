@@ -20,7 +20,7 @@ from numba.extending import lower_builtin, models, register_model, typeof_impl
 
 from mechsim.kernel.runtime import language
 from mechsim.kernel.runtime.datatypes import REAL, WORD, fail_if, numba_type, place_of
-from mechsim.kernel.runtime.layout import item_of
+from mechsim.kernel.runtime.layout import WISH, item_of
 from mechsim.kernel.runtime.program import FAULT
 
 _PASSES = (
@@ -128,6 +128,15 @@ def _emit_part(context: Any, builder: Any, signature: Any, arguments: Any) -> An
     return cgutils.make_anonymous_struct(builder, [place_of(builder, signature.args[0].kind, table, first), length])
 
 
+def _emit_fits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    table, length = arguments
+    enough = builder.icmp_signed("<=", length, builder.extract_value(table, 1))
+    with cgutils.if_unlikely(builder, builder.not_(enough)):
+        wish = builder.gep(builder.extract_value(table, 0), [WORD(-WISH)])
+        builder.store(length, builder.bitcast(wish, WORD.as_pointer()))
+    return enough
+
+
 def _emit_after(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return builder.gep(arguments[0], [arguments[1]])
 
@@ -157,6 +166,7 @@ for _operator in (operator.pow, operator.ipow):
 
 _BUILT_IN: dict[Any, Any] = {
     language.part: _emit_part,
+    language.fits: _emit_fits,
     language.after: _emit_after,
     language.call_outside: _emit_outside_call,
 }

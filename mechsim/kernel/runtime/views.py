@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from mechsim.kernel.runtime.layout import (
     OUTSIDE,
     SCALARS,
+    WISH,
+    Roster,
     Table,
     dtype_of,
     fields_of,
@@ -51,6 +53,11 @@ class TableView(Table[Any]):
     def __repr__(self) -> str:
         return f"Table({self._items[self._first : self._first + self._length]})"
 
+    def fits(self, length: int) -> bool:
+        if length > self._length:
+            ctypes.c_int64.from_address(ctypes.addressof(self._items) - WISH).value = length
+        return length <= self._length
+
     def part(self, first: int, length: int) -> "TableView":
         if first < 0 or length < 0 or first + length > self._length:
             raise IndexError(f"{OUTSIDE}: {length} items from item {first} of {self._length}")
@@ -80,7 +87,8 @@ def _ctype(kind: Any) -> Any:
     # `view` puts attributes in the place of the fields that lead to tables.
     fields = [(f"_{name}" if _has_tables(field) else name, _ctype(field)) for name, field in fields_of(kind).items()]
     slots = {} if tables_of(kind) else {"__slots__": ()}
-    return type(kind.__name__, (_RecordView,), {"_fields_": fields, "_kind": kind, **slots})
+    bases = (_RecordView, Roster) if kind is Roster else (_RecordView,)
+    return type(kind.__name__, bases, {"_fields_": fields, "_kind": kind, **slots})
 
 
 def _items(kind: Any, address: int, length: int, owner: object) -> Any:
@@ -107,6 +115,8 @@ def _flattened(kind: Any, values: Any, prefix: str = "") -> dict[str, Any]:
         field = locate(kind, prefix + name)[2]
         if field in SCALARS or item_of(field):
             flat[prefix + name] = value
+        elif field is Roster and isinstance(value, list | range):
+            flat |= {f"{prefix}{name}.items": value, f"{prefix}{name}.count": len(value)}
         else:
             flat |= _flattened(kind, value, f"{prefix}{name}.")
     return flat
@@ -132,7 +142,8 @@ def _memory(kind: type, values: Any) -> Memory:
 def record(kind: type[Record], /, **values: Any) -> Record:
     """A record alone, to hand to a routine. What is not given is zero or empty.
 
-    A nested record is given as a dict or as another record, which is copied. A table is given as to `table`.
+    A nested record is given as a dict or as another record, which is copied. A table is given as to `table`,
+    and a roster may be a list.
     """
     memory = _memory(kind, values)
     return cast(Record, view(kind, memory.address, memory))
@@ -141,4 +152,5 @@ def record(kind: type[Record], /, **values: Any) -> Record:
 def table(items: Any, kind: Any = float) -> Table[Any]:
     """A table alone: from a length, from numbers (a matrix goes row by row), or from a dict or record for each item."""
     array = _array(kind, items)
-    return TableView(kind, _items(kind, array.ctypes.data, len(array), array), 0, len(array))
+    block = np.concatenate([np.zeros(WISH, np.uint8), array.view(np.uint8)])
+    return TableView(kind, _items(kind, block.ctypes.data + WISH, len(array), block), 0, len(array))

@@ -38,12 +38,12 @@ _apply = _any_kind()
 @routine
 def apply_forces(model: Model, kin: Kinematics, members: Members, time: float) -> None:
     """Add to accelerations that already hold gravity."""
-    for i in range(len(kin.power)):
+    for i in members.entries:
         kin.power[i] = 0.0
-    for i in range(len(kin.variable_rates)):
+    for i in members.variables:
         kin.variable_rates[i] = 0.0
     kin.stored = 0.0
-    for i in range(members.first_force, members.last_force):
+    for i in members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         load.value = 0.0

@@ -39,5 +39,5 @@ def place_joint(model: Model, state: State, kin: Kinematics, index: int, time: f
 
 @routine
 def place_joints(model: Model, state: State, kin: Kinematics, members: Members, time: float) -> None:
-    for i in range(members.first_joint, members.last_joint):
+    for i in members.joints:
         place_joint(model, state, kin, i, time)

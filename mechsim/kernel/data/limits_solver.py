@@ -1,0 +1,1 @@
+"""More thresholds, each with the scale that it multiplies and its reason."""

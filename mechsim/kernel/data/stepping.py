@@ -1,0 +1,5 @@
+"""What time-stepping keeps and works in."""
+
+
+class Stepping:
+    asleep: int  # bodies
