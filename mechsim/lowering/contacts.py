@@ -111,5 +111,5 @@ def add_contacts(draft: Draft) -> Meetings:
     thinnest = [sum(min(thickness[i] for i in side) for side in members) for members in sides.values()]
     if 0.0 in thinnest:  # nothing keeps a point from jumping a line, so the model's other sizes must do
         thinnest = [value for value in (*thinnest, *thickness.values(), 1e-2 * draft.extent) if value]
-    possible = sum(math.prod(sum(counts[i] for i in side) for side in members) for members in sides.values())
-    return Meetings(roles, possible, min(thinnest, default=math.inf))
+    draft.possible_pairs = sum(math.prod(sum(counts[i] for i in side) for side in both) for both in sides.values())
+    return Meetings(roles, draft.possible_pairs, min(thinnest, default=math.inf))

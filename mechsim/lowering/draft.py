@@ -21,7 +21,7 @@ _NOTES = {"at_start", "at_end", "hidden"}  # what lowering keeps on a piece for 
 _TABLES = {
     "joints": ("model.joints", "kin.joints", "state.joints", "output.audit.duties", "kin.reactions"),
     "forces": ("model.forces", "kin.loads"),
-    "pieces": ("model.pieces", "broad.cells"),
+    "pieces": ("model.pieces",),
     "laws": ("model.laws", "output.log.tallies"),
     "pairs": ("state.pairs",),
 }
@@ -63,6 +63,7 @@ class Draft:
         self.notices: list[str] = []
         self.max_step = math.inf
         self.extent = 0.0
+        self.possible_pairs = 0  # of pieces, at most
 
     def add(self, table: str, **fields: Any) -> int:
         self.records[table].append(fields)

@@ -1,217 +1,261 @@
-"""The broad phase: a hashed grid lists the pieces within a margin, and the list lasts until that is used up."""
+"""The broad phase: which pieces are near enough to be pairs.
+
+Each body is listed at a pose, with a margin. Two pieces are a pair if they could come into play while each body keeps
+within its margin of that pose. So one body can be listed again alone, and no two need have been listed at one time.
+A grid finds the bodies that are near, and their trees the pieces.
+"""
 
 import math
 
-from mechsim.kernel.collision.gaps import locate
-from mechsim.kernel.collision.regions import has_two_sides
-from mechsim.kernel.data.broad import BroadPhase
-from mechsim.kernel.data.codes import CAM, CIRCLE, EDGE, PLANE, SHAPES
+from mechsim.kernel.collision.grid import empty_grid, enter_grid, leave_grid, visit_overlaps
+from mechsim.kernel.collision.nearness import is_two_sided, outward, seen_from
+from mechsim.kernel.collision.pair_lists import blank_pair, free_slot, link_pair, next_pair, take_slot
+from mechsim.kernel.collision.trees import consider, forget_finds, is_crowded, look_up, seek_between, seek_leaf
+from mechsim.kernel.data.broad import BroadPhase, Find, Place, Search
+from mechsim.kernel.data.codes import SHAPES, UNUSED
 from mechsim.kernel.data.island import Members, Scales
-from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.model import Model, Piece
-from mechsim.kernel.data.problem import Budget
-from mechsim.kernel.data.state import State
-from mechsim.kernel.data.tolerances import (
-    CONSIDERING_WORK,
-    HYSTERESIS,
-    LARGE_PIECE,
-    LISTING_WORK,
-    MOST_PAIRS,
-    PAIRS_A_PIECE,
-)
+from mechsim.kernel.data.kinematics import Frame, Kinematics
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.tolerances import CONSIDERING_WORK, HYSTERESIS, LISTING_WORK, OVERLAP
 from mechsim.kernel.data.world import World
-from mechsim.kernel.linalg.frames import norm, turned
-from mechsim.kernel.runtime.language import enrol_range, routine
+from mechsim.kernel.linalg.frames import norm
+from mechsim.kernel.runtime.language import enrol_range, fits, routine
 
 
 @routine
-def _law_between(model: Model, one: Piece, other: Piece) -> int:
-    """The first law in which the two shapes take opposite sides, or -1."""
-    few, many = (one, other) if one.last_role - one.first_role <= other.last_role - other.first_role else (other, one)
-    for i in range(few.first_role, few.last_role):
-        wanted = model.roles[i] ^ 1
-        low = many.first_role
-        high = many.last_role
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if model.roles[middle] <= wanted:
-                low = middle
+def _begin(search: Search, scales: Scales) -> None:
+    forget_finds(search)
+    search.slack = (OVERLAP + HYSTERESIS) * scales.gap_tolerance
+    search.tilt = search.slack / scales.extent
+    search.sink = scales.sink
+    search.pressed = 0.0
+    search.visits = 0
+
+
+@routine
+def _note_depth(search: Search, pair: Pair) -> None:
+    if pair.compliant and pair.mode.closed:
+        search.pressed = max(search.pressed, -pair.meet.gap)
+
+
+@routine
+def _pose(place: Place, frame: Frame, margin: float, reach: float) -> None:
+    place.x, place.y, place.angle, place.cos, place.sin = frame.x, frame.y, frame.angle, frame.cos, frame.sin
+    place.margin = margin
+    place.turn = margin / reach if margin < 2.0 * reach else 2.0
+
+
+@routine
+def _circle(broad: BroadPhase, body: int) -> tuple[float, float, float]:
+    """Round a body's tree and its margin."""
+    place, root = broad.places[body], broad.nodes[broad.trees[body].root]
+    x, y = outward(place, root.x, root.y)
+    return place.x + x, place.y + y, root.radius + place.margin
+
+
+@routine
+def _visit(context: tuple[Model, BroadPhase, int], other: int) -> None:
+    model, broad, body = context
+    if other != body:
+        seek_between(model, broad, body, other)
+
+
+@routine
+def _seek_hosts(model: Model, broad: BroadPhase, body: int) -> None:
+    """A body's tree against the planes and holes of others."""
+    tree = broad.trees[body]
+    for k in range(tree.first_host, tree.last_host):
+        leaf = broad.nodes[broad.partners[k]]
+        if model.pieces[leaf.piece].body != body:
+            seek_leaf(model, broad, leaf, body, tree.root)
+
+
+@routine
+def _seek_guests(model: Model, broad: BroadPhase, body: int) -> None:
+    """A body's planes and holes against the trees of others."""
+    tree = broad.trees[body]
+    for k in range(tree.first_own, tree.last_own):
+        for g in range(tree.first_guest, tree.last_guest):
+            guest = broad.partners[g]
+            if guest != body:
+                seek_leaf(model, broad, broad.nodes[broad.partners[k]], guest, broad.trees[guest].root)
+
+
+@routine
+def _seek_around(model: Model, broad: BroadPhase, body: int) -> None:
+    """A moving body's tree against the ground and the bodies in the grid."""
+    ground = len(broad.places) - 1
+    _seek_hosts(model, broad, body)
+    if broad.trees[ground].root >= 0:
+        seek_between(model, broad, body, ground)
+    x, y, radius = _circle(broad, body)
+    visit_overlaps(_visit, (model, broad, body), broad.grid, x, y, radius + broad.search.slack)
+
+
+@routine
+def _seek_all(model: Model, broad: BroadPhase) -> None:
+    """Each body meets those that entered the grid before it."""
+    grid, ground = broad.grid, len(broad.places) - 1
+    for body in range(ground):
+        if broad.trees[body].root >= 0:
+            grid.cells[body].x, grid.cells[body].y, grid.cells[body].radius = _circle(broad, body)
+    empty_grid(grid)
+    _seek_hosts(model, broad, ground)
+    for body in range(ground):
+        if broad.trees[body].root >= 0 and not is_crowded(model, broad.search):
+            _seek_around(model, broad, body)
+            enter_grid(grid, body)
+
+
+@routine
+def _consider_all(model: Model, broad: BroadPhase) -> None:
+    for i in range(len(model.pieces)):
+        for j in range(i):
+            if model.pieces[i].body != model.pieces[j].body:
+                consider(model, broad, i, j)
+
+
+@routine
+def _judge(model: Model, search: Search, pair: Pair) -> int:
+    """Mark a pair as stale or not. Returns by how much it makes the list longer than the finds."""
+    found = look_up(search, pair.first, pair.second)
+    if found >= 0:
+        search.finds[found].listed = True
+        pair.link.stale = False
+        return 0
+    pair.link.stale = not (pair.mode.closed or is_two_sided(model.pieces[pair.first], model.pieces[pair.second]))
+    return 0 if pair.link.stale else 1
+
+
+@routine
+def _has_room(state: State, search: Search, pairs: int) -> bool:
+    """For so many pairs and the blank one, and for the finds. Both wishes are noted."""
+    return fits(state.pairs, pairs + 1) & fits(search.finds, search.count)
+
+
+@routine
+def _open(model: Model, state: State, scales: Scales, broad: BroadPhase, find: Find, index: int) -> None:
+    blank_pair(state, index)
+    broad.alarms[index] = -math.inf
+    pair, face, tip = state.pairs[index], model.pieces[find.first], model.pieces[find.second]
+    pair.kind, pair.law, pair.compliant = SHAPES, find.law, model.laws[find.law].compliant
+    pair.first, pair.second, pair.a, pair.b = find.first, find.second, face.body, tip.body
+    pair.meet.radius = tip.bound
+    if is_two_sided(face, tip):
+        x, y = seen_from(broad.places[pair.a], broad.places[pair.b], tip.x, tip.y)
+        gap = face.nx * (x - face.x) + face.ny * (y - face.y)
+        # A point that starts exactly on a segment lies on its upper side.
+        nx, ny = outward(broad.places[pair.a], face.nx, face.ny)
+        down = nx * model.gravity_x + ny * model.gravity_y
+        lower = down > 0.0 or (down == 0.0 and not face.front)
+        pair.mode.behind = gap < -scales.gap_tolerance or (gap <= scales.gap_tolerance and lower)
+
+
+@routine
+def relist(w: World, body: int, margin: float) -> bool:
+    """List one body again, at its present frame. Pairs that stay keep their slots. Without room, nothing changes."""
+    model, state, broad = w.model, w.state, w.broad
+    search, place, root = broad.search, broad.places[body], broad.trees[body].root
+    if model.skin == math.inf:
+        _pose(place, w.kin.frames[body], math.inf, model.bodies[body].reach)
+        return True
+    broad.before = place
+    _pose(place, w.kin.frames[body], margin, model.bodies[body].reach)
+    _begin(search, w.island.scales)
+    index = place.first if model.compliant else -1
+    while index >= 0:
+        _note_depth(search, state.pairs[index])
+        index = next_pair(state.pairs[index], body)
+    _seek_guests(model, broad, body)
+    if root >= 0:
+        _seek_around(model, broad, body)
+    w.budget.work += LISTING_WORK + CONSIDERING_WORK * search.visits
+
+    more = search.count
+    index = place.first
+    while index >= 0:
+        more += _judge(model, search, state.pairs[index]) - 1
+        index = next_pair(state.pairs[index], body)
+    if not _has_room(state, search, state.pair_count + max(more - broad.unused_count, 0)):
+        broad.places[body] = broad.before
+        return False
+
+    index = place.first
+    while index >= 0:
+        following = next_pair(state.pairs[index], body)
+        if state.pairs[index].link.stale:
+            free_slot(state, broad, index)
+        index = following
+    for k in range(search.count):
+        if not search.finds[k].listed:
+            index = take_slot(state, broad)
+            _open(model, state, w.island.scales, broad, search.finds[k], index)
+            link_pair(state, broad, index)
+    if root >= 0:
+        cell = broad.grid.cells[body]
+        leave_grid(broad.grid, body)
+        cell.x, cell.y, cell.radius = _circle(broad, body)
+        enter_grid(broad.grid, body)
+    return True
+
+
+@routine
+def _pack(model: Model, state: State, scales: Scales, broad: BroadPhase, total: int) -> None:
+    """Fill the stale slots with the new finds, and when those run out with the last pairs."""
+    search = broad.search
+    k, last = 0, state.pair_count
+    for index in range(model.joint_pairs, total):
+        if index >= state.pair_count or state.pairs[index].link.stale:
+            while k < search.count and search.finds[k].listed:
+                k += 1
+            if k < search.count:
+                _open(model, state, scales, broad, search.finds[k], index)
+                k += 1
             else:
-                high = middle
-        if model.roles[low] == wanted:
-            return wanted >> 1
-    return -1
-
-
-@routine
-def _can_meet(face: Piece, tip: Piece) -> bool:
-    if tip.kind == CAM:
-        return face.kind == PLANE or face.kind == EDGE
-    return tip.kind == CIRCLE and (
-        face.kind != CIRCLE or face.radius + tip.radius > 0.0 or not (face.corner or tip.corner)
-    )
-
-
-@routine
-def _consider(
-    model: Model,
-    state: State,
-    kin: Kinematics,
-    scales: Scales,
-    broad: BroadPhase,
-    budget: Budget,
-    i: int,
-    j: int,
-    margin: float,
-) -> None:
-    budget.work += CONSIDERING_WORK
-    one = model.pieces[i]
-    cell_one = broad.cells[i]
-    other = model.pieces[j]
-    cell_other = broad.cells[j]
-    within = one.bound + other.bound + margin
-    if one.body == other.body or (cell_one.x - cell_other.x) ** 2 + (cell_one.y - cell_other.y) ** 2 > within**2:
-        return
-    # Of two circles the smaller is the tip, which keeps a point a tip and the choice independent of order.
-    first, second = (i, j) if _can_meet(one, other) else (j, i)
-    if one.kind == CIRCLE and other.kind == CIRCLE:
-        first, second = (i, j) if one.radius > other.radius or (one.radius == other.radius and i < j) else (j, i)
-    face = model.pieces[first]
-    tip = model.pieces[second]
-    cell_tip = broad.cells[second]
-    law = _law_between(model, face, tip) if _can_meet(face, tip) else -1
-    if law < 0:
-        return
-    kept = cell_tip.kept
-    while kept >= 0:
-        if state.pairs[kept].first == first:
-            return
-        kept = state.pairs[kept].link.next
-    index = min(state.pair_count, len(state.pairs) - 2)  # past the end, only count
-    state.pairs[index] = state.pairs[len(state.pairs) - 1]  # the last one stays blank
-    pair = state.pairs[index]
-    pair.kind = SHAPES
-    pair.law = law
-    pair.compliant = model.laws[law].compliant
-    pair.first = first
-    pair.second = second
-    pair.a = face.body
-    pair.b = tip.body
-    if face.kind != CIRCLE:
-        locate(model, kin, scales, pair)
-        fixed = kin.frames[face.body].offset < 0
-        if (
-            fixed
-            and (pair.meet.gap if face.kind != EDGE else abs(pair.meet.gap + pair.meet.radius) - pair.meet.radius)
-            > margin + face.radius
-        ):
-            return
-        if has_two_sides(model, pair):
-            # A point that starts exactly on a segment lies on its upper side.
-            down = pair.meet.nx * model.gravity_x + pair.meet.ny * model.gravity_y
-            lower = down > 0.0 or (down == 0.0 and not face.front)
-            pair.mode.behind = pair.meet.gap < -scales.gap_tolerance or (
-                pair.meet.gap <= scales.gap_tolerance and lower
-            )
-    state.pair_count += 1
-
-
-@routine
-def _bucket(broad: BroadPhase, column: int, row: int) -> int:
-    return (column * 73856093 + row) & (len(broad.buckets) - 1)
+                last -= 1
+                while state.pairs[last].link.stale:
+                    last -= 1
+                state.pairs[index], broad.alarms[index] = state.pairs[last], broad.alarms[last]
+        link_pair(state, broad, index)
+    state.pair_count = total
+    broad.unused_count = 0
 
 
 @routine
 def list_pairs(w: World, travel: float) -> bool:
-    """Renew the list so that it holds while no piece moves more than `travel`. False if it does not fit."""
-    model, state, kin, scales = w.model, w.state, w.kin, w.island.scales
-    broad, budget = w.broad, w.budget
-    margin = max(model.skin, 2.0 * travel)
-    total = count = 0.0
-    for i in range(len(model.pieces)):
-        piece = model.pieces[i]
-        cell = broad.cells[i]
-        frame = kin.frames[piece.body]
-        x, y = turned(frame, piece.bound_x, piece.bound_y)
-        cell.x = frame.x + x
-        cell.y = frame.y + y
-        cell.kept = -1
-        if piece.bound < math.inf:
-            total += piece.bound
-            count += 1.0
-    large = LARGE_PIECE * total / max(count, 1.0) + 0.5 * model.skin if margin < math.inf else -1.0
-    width = 0.0
-    for i in range(len(model.pieces)):
-        if model.pieces[i].bound <= large:
-            width = max(width, 2.0 * model.pieces[i].bound + margin + HYSTERESIS * scales.gap_tolerance)
+    """List all bodies, so that the list holds while no piece moves more than `travel`. False if it does not fit.
 
-    listed = min(state.pair_count, len(state.pairs) - 2)
-    state.pair_count = model.joint_pairs
-    for i in range(model.joint_pairs, listed):
+    The list is left without gaps. A pair that stays keeps its record and its alarm, but may move to another slot.
+    """
+    model, state, scales, broad = w.model, w.state, w.island.scales, w.broad
+    search, margin = broad.search, max(0.5 * model.skin, travel)
+    for body in range(len(broad.places) - 1):
+        _pose(broad.places[body], w.kin.frames[body], margin, model.bodies[body].reach)
+        broad.places[body].first = -1
+    _begin(search, scales)
+    for i in range(model.joint_pairs, state.pair_count if model.compliant else 0):
+        _note_depth(search, state.pairs[i])
+    if model.skin == math.inf:
+        _consider_all(model, broad)
+    else:
+        _seek_all(model, broad)
+    w.budget.work += LISTING_WORK * len(broad.places) + CONSIDERING_WORK * search.visits
+
+    total = model.joint_pairs + search.count
+    for i in range(model.joint_pairs, state.pair_count):
         pair = state.pairs[i]
-        if pair.mode.closed or has_two_sides(model, pair):
-            pair.link.next = broad.cells[pair.second].kept
-            broad.cells[pair.second].kept = state.pair_count
-            state.pairs[state.pair_count] = pair
-            state.pair_count += 1
-    survivors = state.pair_count
-
-    for i in range(len(broad.buckets)):
-        broad.buckets[i] = -1
-    budget.work += LISTING_WORK * len(model.pieces)
-    run_end = len(model.pieces)
-    for back in range(len(model.pieces)):
-        i = len(model.pieces) - 1 - back
-        if back > 0 and model.pieces[i + 1].body != model.pieces[i].body:
-            run_end = i + 1
-        broad.cells[i].run_end = run_end
-    # A body's own pieces are passed over in one go, as thousands of copies may lie on each other.
-    for i in range(len(model.pieces)):
-        piece = model.pieces[i]
-        cell = broad.cells[i]
-        if state.pair_count > MOST_PAIRS + PAIRS_A_PIECE * len(model.pieces):
-            break
-        if piece.bound > large:
-            j = 0
-            while j < len(model.pieces):
-                if model.pieces[j].body == piece.body:
-                    j = broad.cells[j].run_end
-                    continue
-                if j < i or model.pieces[j].bound <= large:
-                    _consider(
-                        model, state, kin, scales, broad, budget, i, j, margin + HYSTERESIS * scales.gap_tolerance
-                    )
-                j += 1
-            continue
-        cell.column = math.floor(cell.x / width)
-        cell.row = math.floor(cell.y / width)
-        for column in range(cell.column - 1, cell.column + 2):
-            for row in range(cell.row - 1, cell.row + 2):
-                j = broad.buckets[_bucket(broad, column, row)]
-                while j >= 0:
-                    if model.pieces[j].body == piece.body:
-                        j = broad.cells[j].past
-                        continue
-                    if broad.cells[j].column == column and broad.cells[j].row == row:
-                        _consider(
-                            model, state, kin, scales, broad, budget, i, j, margin + HYSTERESIS * scales.gap_tolerance
-                        )
-                    j = broad.cells[j].next
-        cell.next = broad.buckets[_bucket(broad, cell.column, cell.row)]
-        cell.past = cell.next
-        if cell.next >= 0 and model.pieces[cell.next].body == piece.body:
-            cell.past = broad.cells[cell.next].past
-        broad.buckets[_bucket(broad, cell.column, cell.row)] = i
-    if state.pair_count > len(state.pairs) - 2:
-        w.output.trouble.need_pairs = state.pair_count + 2
-        state.pair_count = survivors
+        if pair.kind == UNUSED:
+            pair.link.stale = True
+        else:
+            total += _judge(model, search, pair)
+    if not _has_room(state, search, total):
         broad.relist_at = -math.inf
         return False
-    for i in range(state.pair_count):
-        broad.alarms[i] = -math.inf
+    _pack(model, state, scales, broad, total)
     w.island.members.pairs.count = 0
-    enrol_range(w.island.members.pairs, 0, state.pair_count)
-    broad.relist_at = broad.travel_bound + 0.5 * margin
+    enrol_range(w.island.members.pairs, 0, total)
+    broad.relist_at = broad.travel_bound + margin
     return True
 
 
