@@ -1,5 +1,6 @@
 """Puts the tables together into a world that is ready to start."""
 
+import math
 import weakref
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from mechsim.lowering.signals import name_signals
 from mechsim.lowering.topology import Link, arrange
 from mechsim.model import Model
 from mechsim.model.anchors import anchor_points
+from mechsim.model.collector import collector_paused
 from mechsim.model.values import GROUND, Point
 from mechsim.model.writer import require_functions
 
@@ -62,7 +64,7 @@ def _extent(model: Model, anchors: dict[str, tuple[Point, Point]], arms: dict[st
 
 
 def _arms(model: Model) -> dict[str, float]:
-    arms = {name: model._gyration(name) for name in model.bodies}
+    arms = {name: math.sqrt(inertia / mass) for name, (mass, inertia) in model._masses.items()}
     for shape in model.shapes.values():
         if shape.body != GROUND:
             arms[shape.body] = max(arms[shape.body], radius_about_origin(shape))
@@ -71,10 +73,12 @@ def _arms(model: Model) -> dict[str, float]:
 
 def _typed(model: Model, order: list[str]) -> NDArray[np.float64]:
     keys = ("velocity", "velocity", "angular_velocity")
-    given = np.array([[key in model.bodies[name].model_fields_set for key in keys] for name in order])
-    return np.asarray(given * np.array([model.mass_properties(name) for name in order])[:, [0, 0, 1]])
+    typed, masses = (model.bodies[name].model_fields_set for name in order), model._masses
+    given = np.array([[key in fields for key in keys] for fields in typed])
+    return np.asarray(given * np.array([masses[name] for name in order])[:, [0, 0, 1]])
 
 
+@collector_paused()
 def _lower(model: Model, until: float) -> Lowered:
     require_functions(model)
     counts = {name: joint._locked_rows() + joint._holds_coordinate() for name, joint in model.joints.items()}
@@ -90,6 +94,8 @@ def _lower(model: Model, until: float) -> Lowered:
     meetings = add_contacts(draft)
     memory = lay_out(draft, topology, arms, meetings)
     inverse_masses = memory["model.bodies"]["inverse_mass"][:-1]
+    overlaps = outline_overlaps(draft, meetings.roles)
+    del draft.records["pieces"]  # in a large model, the signals' names then take over their memory
     signals = name_signals(draft)
     return Lowered(
         memory,
@@ -105,7 +111,7 @@ def _lower(model: Model, until: float) -> Lowered:
         signals,
         np.array([index for index, _ in signals.values()]),
         draft.notices,
-        outline_overlaps(draft, meetings.roles),
+        overlaps,
         draft.max_step,
         meetings.thinnest,
         float((1 / inverse_masses).sum()),

@@ -95,14 +95,22 @@ def _deepest_crossing(a: Points, u: Points, b: Points, v: Points) -> float:
     return float(np.minimum(*beyond).max(initial=-np.inf))
 
 
+def _within_circle(probes: Points, outline: _Outline, more: float) -> Points:
+    """Those that the circle round an outline holds, with so much more radius. The others lie in nothing of it."""
+    middle = outline.points.mean()
+    return probes[np.abs(probes - middle) <= np.abs(outline.points - middle).max() + outline.radius + more]
+
+
 def _depth(one: _Outline, other: _Outline) -> float:
+    """Of an overlap. If there is none, it is some number that is not above zero."""
     depth = _crossing_depth(one, other)
     for first, second in ((one, other), (other, one)):
         starts, runs = _edges(first.points)
-        probes = np.concatenate([first.points, starts + runs / 2])
-        depth = max(depth, first.radius - _distances(probes, second).min())
-        if len(first.points) > 2:  # outlines that coincide have no point of one inside the other
-            inner = np.append(starts + runs * (0.5 + 0.01j), starts + runs * (0.5 - 0.01j))
+        probes = _within_circle(np.concatenate([first.points, starts + runs / 2]), second, first.radius)
+        if len(probes):
+            depth = max(depth, first.radius - _distances(probes, second).min())
+        inner = _within_circle(np.append(starts + runs * (0.5 + 0.01j), starts + runs * (0.5 - 0.01j)), second, 0.0)
+        if len(first.points) > 2 and len(inner):  # outlines that coincide have no point of one inside the other
             depth = max(depth, -np.maximum(_distances(inner, first), _distances(inner, second)).min())
     return depth - min((_doubt(outline) for outline in (one, other) if not outline.exact), default=0.0)
 

@@ -1,8 +1,8 @@
 """Shapes, cut into the primitives that the kernel knows: circles (corners too), edges, planes, holes and cams."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,10 @@ from mechsim.model.values import Point
 
 Fields = dict[str, Any]
 _STRAIGHT = 1e-12  # sine of the turn at a vertex that is no corner
-_OPEN_ENDS: Fields = {"sharp_start": True, "sharp_end": True, "turn_start": math.inf, "turn_end": math.inf}
 
 
 def turns_of(shape: Shape) -> list[float]:
     return [math.tau * copy / shape.copies for copy in range(shape.copies)]
-
-
-def _unit(start: Point, end: Point) -> Point:
-    length = math.dist(start, end)
-    return (end[0] - start[0]) / length, (end[1] - start[1]) / length
 
 
 def _circle(center: Point, radius: float, **more: Any) -> Fields:
@@ -41,42 +35,68 @@ def _circle(center: Point, radius: float, **more: Any) -> Fields:
     }
 
 
-def _corner(at: Point, before: Point, after: Point, radius: float) -> Fields:
-    (ux, uy), (vx, vy) = _unit(at, before), _unit(at, after)
-    lengths = {"u_length": math.dist(at, before), "v_length": math.dist(at, after)}
-    return _circle(at, radius, corner=True, ux=ux, uy=uy, vx=vx, vy=vy, **lengths)
+class _Side(NamedTuple):
+    """A side of an outline, with the unit vector along it."""
+
+    start: Point
+    end: Point
+    length: float
+    x: float
+    y: float
 
 
-def _edge(start: Point, end: Point, radius: float, **more: Any) -> Fields:
-    (x, y), length = _unit(start, end), math.dist(start, end)
-    middle = {"bound_x": (start[0] + end[0]) / 2, "bound_y": (start[1] + end[1]) / 2, "bound": length / 2 + radius}
-    return _circle(start, radius, kind=codes.EDGE, nx=y, ny=-x, length=length, **middle, **more)
+def _sides(points: Sequence[Point]) -> list[_Side]:
+    ends = [*points[1:], points[0]]
+    return [
+        _Side(start, end, length, (end[0] - start[0]) / length, (end[1] - start[1]) / length)
+        for start, end, length in zip(points, ends, map(math.dist, points, ends), strict=True)
+    ]
 
 
-def _turn(before: Point, at: Point, after: Point) -> float:
-    (ax, ay), (bx, by) = _unit(before, at), _unit(at, after)
-    return ax * by - ay * bx
+def _corner(before: _Side, after: _Side, radius: float) -> Fields:
+    return _circle(after.start, radius) | {
+        "corner": True,
+        "ux": 0.0 - before.x,
+        "uy": 0.0 - before.y,
+        "vx": after.x,
+        "vy": after.y,
+        "u_length": before.length,
+        "v_length": after.length,
+    }
 
 
-def _half_turn(before: Point, at: Point, after: Point) -> float:
-    """The tangent of half the turn."""
-    (ax, ay), (bx, by) = _unit(before, at), _unit(at, after)
-    return math.tan(math.atan2(ax * by - ay * bx, ax * bx + ay * by) / 2)
+def _edge(side: _Side, radius: float, turn_start: float, turn_end: float) -> Fields:
+    start, end, length, x, y = side
+    return {
+        "kind": codes.EDGE,
+        "x": start[0],
+        "y": start[1],
+        "nx": y,
+        "ny": -x,
+        "radius": radius,
+        "length": length,
+        "bound_x": (start[0] + end[0]) / 2,
+        "bound_y": (start[1] + end[1]) / 2,
+        "bound": length / 2 + radius,
+        "sharp_start": turn_start > 0,
+        "sharp_end": turn_end > 0,
+        "turn_start": turn_start,
+        "turn_end": turn_end,
+    }
 
 
-def _threes(points: list[Point]) -> Iterator[tuple[Point, Point, Point]]:
-    return zip([points[-1], *points[:-1]], points, [*points[1:], points[0]], strict=True)
+def _joins(sides: list[_Side]) -> Iterator[tuple[_Side, _Side]]:
+    """The two sides at each vertex."""
+    return zip([sides[-1], *sides[:-1]], sides, strict=True)
 
 
 def _polygon(vertices: list[Point]) -> Iterator[Fields]:
-    ordered = vertices if signed_area(vertices) > 0 else vertices[::-1]
-    corners = list(_threes([three[1] for three in _threes(ordered) if abs(_turn(*three)) > _STRAIGHT]))
-    turns = [_half_turn(*three) for three in corners]
-    edges = [
-        _edge(at, after, 0.0, sharp_start=first > 0, sharp_end=second > 0, turn_start=first, turn_end=second)
-        for (_, at, after), first, second in zip(corners, turns, [*turns[1:], turns[0]], strict=True)
-    ]
-    return _ring(edges, [_corner(at, before, after, 0.0) for before, at, after in corners])
+    sides = _sides(vertices if signed_area(vertices) > 0 else vertices[::-1])
+    corners = [b.start for a, b in _joins(sides) if abs(a.x * b.y - a.y * b.x) > _STRAIGHT]
+    sides = sides if len(corners) == len(sides) else _sides(corners)
+    turns = [math.tan(math.atan2(a.x * b.y - a.y * b.x, a.x * b.x + a.y * b.y) / 2) for a, b in _joins(sides)]
+    edges = [_edge(side, 0.0, *ends) for side, *ends in zip(sides, turns, [*turns[1:], turns[0]], strict=True)]
+    return _ring(edges, [_corner(before, after, 0.0) for before, after in _joins(sides)])
 
 
 def _ring(edges: list[Fields], corners: list[Fields]) -> Iterator[Fields]:
@@ -90,9 +110,11 @@ def _ring(edges: list[Fields], corners: list[Fields]) -> Iterator[Fields]:
 
 
 def _segment(ends: tuple[Point, Point], radius: float) -> Iterator[Fields]:
-    sides = ends, ends[::-1]
-    edges = [_edge(*side, radius, flat=not radius, front=side is not ends, **_OPEN_ENDS) for side in sides]
-    return _ring(edges, [_corner(start, end, end, radius) for start, end in sides])
+    sides = _sides(ends)
+    edges = [
+        _edge(side, radius, math.inf, math.inf) | {"flat": not radius, "front": side is sides[1]} for side in sides
+    ]
+    return _ring(edges, [_corner(before, after, radius) for before, after in _joins(sides)])
 
 
 def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
@@ -136,7 +158,7 @@ def half_thickness(shape: Shape) -> float:
     if isinstance(shape, Plane | Hole):
         return math.inf
     points = list(shape.vertices if isinstance(shape, Box | Polygon) else shape.points)
-    return abs(signed_area(points)) / sum(math.dist(at, after) for _, at, after in _threes(points))
+    return abs(signed_area(points)) / sum(map(math.dist, points, [*points[1:], points[0]]))
 
 
 def radius_about_origin(shape: Shape) -> float:

@@ -32,7 +32,7 @@ _NAME = Text(name=True)
 
 
 def _keys(entry: object) -> Mapping[str, Any]:
-    return vars(entry) if isinstance(entry, Element) else entry if isinstance(entry, Mapping) else {}
+    return entry if isinstance(entry, dict | Mapping) else vars(entry) if isinstance(entry, Element) else {}
 
 
 def _oversize(shapes: Mapping[str, Shape]) -> Problem | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
@@ -139,7 +140,7 @@ class Part(Rule):
 
     classes: tuple[type[Element], ...]
 
-    @property
+    @cached_property
     def kinds(self) -> dict[str, type[Element]]:
         return {option.model_fields["kind"].default: option for option in self.classes}
 

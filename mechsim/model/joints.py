@@ -63,8 +63,8 @@ class BaseJoint(Element):
 
     def _signals(self) -> dict[str, str]:
         """Their units by name, in the kernel's order. Only a driven joint reports `drive`."""
-        place, load = ("rad", "N m") if self._turning else ("m", "N")
-        return {"fx": "N", "fy": "N", "moment": "N m", "coordinate": place, "speed": f"{place}/s", "drive": load}
+        place, speed, load = ("rad", "rad/s", "N m") if self._turning else ("m", "m/s", "N")
+        return {"fx": "N", "fy": "N", "moment": "N m", "coordinate": place, "speed": speed, "drive": load}
 
 
 class CoordinateJoint(BaseJoint):

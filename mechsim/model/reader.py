@@ -8,12 +8,14 @@ from dataclasses import replace
 from mechsim.errors import ModelError, Problem
 from mechsim.files import as_path
 from mechsim.model import syntax
+from mechsim.model.collector import collector_paused
 from mechsim.model.limits import MAX_BODIES
 from mechsim.model.model import Model, built
 from mechsim.model.source import Source
 from mechsim.model.text_files import read_text
 
 
+@collector_paused()
 def read_model(path: str | os.PathLike[str]) -> Model:
     """Read and check a model file. A ModelError lists every mistake, each with its line."""
     file = as_path(path)

@@ -8,6 +8,7 @@ from typing import Any
 
 from mechsim.errors import Problem, shown, too_many_rows
 from mechsim.model.limits import MAX_KEY_PARTS, MAX_POINTS, MAX_ROWS
+from mechsim.model.plain_toml import read_plain
 from mechsim.model.source import STRING_OR_COMMENT
 from mechsim.model.text_files import UNDECODED
 
@@ -101,6 +102,8 @@ def parse(text: str) -> tuple[dict[str, Any] | None, str, list[Problem]]:
     if oversize := size_problem(text):
         return None, text, [oversize]
     problems: list[Problem] = []
+    if (keys := read_plain(text)) is not None:
+        return keys, text, problems
     for _ in range(_MOST_REPAIRS if len(text) < 200_000 else 2):
         try:
             return tomllib.loads(text), text, problems

@@ -73,5 +73,6 @@ def read_text(path: Path) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text or text.startswith("PK\x03\x04"):
         raise _refusal(path, "this is not a text file; save a model as plain text, and a spreadsheet as CSV")
-    text = _UNIT_SIGNS.sub(lambda sign: chr(ord(sign.group()) - 0xDC00), text)
-    return re.sub("\r{1,2}\n|\r", "\n", text)
+    if not text.isascii():
+        text = _UNIT_SIGNS.sub(lambda sign: chr(ord(sign.group()) - 0xDC00), text)
+    return re.sub("\r{1,2}\n|\r", "\n", text) if "\r" in text else text

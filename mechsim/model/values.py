@@ -46,6 +46,8 @@ def checked(key: str, value: object, rule: Rule) -> Any:
 
 
 def is_list(value: object) -> bool:
+    if type(value) in (list, tuple, str):  # the abstract class is slow to ask
+        return type(value) is not str
     if isinstance(value, Sequence):
         return not isinstance(value, str | bytes)
     return getattr(value, "ndim", 0) > 0
@@ -174,7 +176,7 @@ class Text(Rule):
     def check(self, value: Any) -> str:
         if not isinstance(value, str):
             raise ValueError(f"{shown(value)} is not {'a name' if self.name else 'text'}; write it in quotes")
-        if any("\ud800" <= letter <= "\udfff" for letter in ("" if value.isascii() else value)):
+        if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise ValueError(f"{shown(value)} is not valid Unicode; type it again as UTF-8")
         if self.name and not (value.strip() and len(value) <= MAX_NAME_LENGTH and min(value) >= " "):
             raise ValueError(f"{shown(value)} cannot be a name; use 1 to {MAX_NAME_LENGTH} visible characters")
@@ -219,7 +221,8 @@ class Many(Rule):
             wanted = self.least if self.least == self.most else f"{self.least} to {self.most:,}"
             hint = ", with decimal points" if self.most == 2 and len(value) in (3, 4) else ""
             raise ValueError(f"{shown(value)} has a length of {len(value):,}, not {wanted}; write {self.form}{hint}")
-        items, problems = [], list[Problem]()
+        items = []
+        problems: list[Problem] = []
         for index, item in enumerate(value):
             try:
                 items.append(self.item.check(item))
@@ -291,9 +294,12 @@ class Function(Rule):
         return f"{self.otherwise.describe()}; or a Python function" if self.otherwise else "a Python function"
 
 
+_TWO_NAMES = Many(Text(name=True), '["first", "second"]')
+
+
 class BodyPair(Rule):
     def check(self, value: Any) -> tuple[str, str]:
-        first, second = Many(Text(name=True), '["first", "second"]').check(value)
+        first, second = _TWO_NAMES.check(value)
         if first == second:
             raise ValueError(f"{shown(value)} names one body twice; name two different bodies")
         return first, second

@@ -33,7 +33,8 @@ def to_data(model: Element) -> dict[str, Any]:
 def _functions(model: Element) -> Iterator[tuple[str, AnyFunction]]:
     for table in TABLES:
         for name, element in getattr(model, table).items():
-            yield from ((f"{table}.{name}.{key}", value) for key, value in vars(element).items() if callable(value))
+            if any(map(callable, (keys := vars(element)).values())):
+                yield from ((f"{table}.{name}.{key}", value) for key, value in keys.items() if callable(value))
 
 
 def require_functions(model: Element) -> None:
