@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
 from mechsim.kernel.data.kinematics import Frame, Row
+from mechsim.kernel.data.limits_broad import FEW_PAIRS
 from mechsim.kernel.data.model import Body
 from mechsim.kernel.data.world import World
 from mechsim.kernel.runtime.layout import blank
 from mechsim.kernel.runtime.memory import Memory
+from mechsim.lowering.clusters import cluster_tables
 from mechsim.lowering.contacts import Meetings
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.integrating import integrator_tables
@@ -19,10 +21,9 @@ from mechsim.lowering.solving import solver_tables
 from mechsim.lowering.stepping import stepping_tables
 from mechsim.lowering.tables import Tables
 from mechsim.lowering.topology import Topology
-from mechsim.lowering.trees import broad_tables
+from mechsim.lowering.trees import broad_tables, common_skin
 from mechsim.model.model import ENERGIES
 
-_FEW_PAIRS = 200  # so few are all listed once, and need no broad phase
 _GENERALISED = (
     *("kin.accelerations", "kin.velocities", "kin.correction", "kin.trial", "kin.factor.residual"),
     *("kin.factor.direction", "active.impulses", "active.shifts", "problem.motion"),
@@ -31,7 +32,13 @@ _GENERALISED = (
 
 # Tables that stay as long as another.
 COMPANIONS = {
-    "state.pairs": ("active.used", "active.parted", "broad.alarms", "island.members.pairs.items"),
+    "state.pairs": (
+        "active.used",
+        "active.parted",
+        "broad.alarms",
+        "island.members.pairs.items",
+        "island.members.borders.items",
+    ),
     "problem.rows": ("problem.blocks",),
 }
 
@@ -106,7 +113,7 @@ def _lengths(draft: Draft, contents: Tables, possible: int) -> dict[str, int]:
     bodies, joints, forces, laws, pieces, generalised = (
         len(contents[f"model.{name}"]) for name in ("bodies", "joints", "forces", "laws", "pieces", "inverse_masses")
     )
-    pairs = len(contents["state.pairs"]) + 2 + (possible if possible <= _FEW_PAIRS else 3 * pieces)
+    pairs = len(contents["state.pairs"]) + 2 + (possible if possible <= FEW_PAIRS else 3 * pieces)
     signals = 9 * (bodies - 1) + 6 * joints + 2 * (laws + forces) + len(ENERGIES) + len(draft.ledger)
     return {
         **dict.fromkeys(("state.pairs", *COMPANIONS["state.pairs"]), pairs),
@@ -114,7 +121,7 @@ def _lengths(draft: Draft, contents: Tables, possible: int) -> dict[str, int]:
         **dict.fromkeys(("kin.power", "output.audit.accounts"), len(draft.ledger)),
         **dict.fromkeys(("kin.variables", "kin.variable_rates"), len(draft.variables)),
         **dict.fromkeys(("kin.dropped", "active.links"), len(contents["model.groups"])),
-        **dict.fromkeys(("state.sweeps", "active.pressed"), bodies),
+        "active.pressed": bodies,
         "kin.exchange": codes.ARGUMENTS + 4,
         "output.sampler.signals": signals,
     }
@@ -134,18 +141,12 @@ def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: 
     }
     contents |= {f"island.members.{name}.items": np.arange(count) for name, count in counts.items()}
     lengths = _lengths(draft, contents, meetings.possible)
-    for tables in (integrator_tables, solver_tables, stepping_tables, broad_tables):
+    for tables in (cluster_tables, integrator_tables, solver_tables, stepping_tables, broad_tables):
         more, longer = tables(draft, contents)
         contents |= more
         lengths |= longer
     memory = Memory(World, lengths, contents)
-    model, island, pairs, sizes = (
-        memory["model"],
-        memory["island"],
-        contents["state.pairs"],
-        contents["model.pieces"]["bound"],
-    )
-    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    model, island, pairs = memory["model"], memory["island"], contents["state.pairs"]
     model["gravity_x"], model["gravity_y"] = draft.model.gravity
     model["joint_rows"] = len(topology.columns)
     model["joint_pairs"] = memory["state"]["pair_count"] = len(pairs)
@@ -155,9 +156,7 @@ def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: 
     model["driven"] = contents["model.joints"]["ledger"].any()
     model["compliant"] = contents["model.laws"]["compliant"].any()
     model["python_forces"] = any(force._in_python for force in draft.model.forces.values())
-    model["skin"] = (
-        math.inf if meetings.possible <= _FEW_PAIRS else np.median(sizes) if len(sizes) else 0.1 * draft.extent
-    )
+    model["skin"] = common_skin(draft, contents["model.pieces"])
     # A time step sees a jam only once the squeeze outgrows its travel.
     model["thinnest"] = min(
         meetings.thinnest, 0.05 * draft.extent if model["driven"] and meetings.possible else math.inf
@@ -165,4 +164,5 @@ def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: 
     island["scales"]["extent"], island["trigger"], memory["settings"]["stop_law"] = draft.extent, -1, -1
     for name, count in counts.items():  # a run starts as one island
         island["members"][name]["count"] = count
+    island["members"]["clusters"]["count"] = len(contents["model.clusters"])
     return memory

@@ -116,10 +116,11 @@ class Simulation:
         self.world.budget["halt"] = True
 
     def so_far(self) -> Result:
-        """The result up to now. It shares the run's log and samples, so it must be dropped before the run goes on."""
+        """The result up to now. It shares the run's log, so it must be dropped before the run goes on."""
         twin = copy.copy(self)
         twin.world = copy.copy(self.world)
         twin.world.memory = self.world.memory.grown({})  # a copy, because measuring disturbs the memory
+        twin.world.memory.attach("output.sampler.samples", self.world.memory["output.sampler.samples"].copy())
         time = self.world.island["time"]
         return twin.result(
             f"Saved at t = {time:.9g} s while it was running; continue it with --until {self.until:.9g}."

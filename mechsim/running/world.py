@@ -92,6 +92,10 @@ class World:
             )
         self.sampler["start"], self.sampler["total"] = self.start_time, count
         self.sampler["interval"] = run.sample_interval or duration / max(count - 1, 1) or 1.0
+        columns = np.full(len(self.memory["output.sampler.signals"]) if count else 0, -1)
+        if count:
+            columns[chosen] = np.arange(len(chosen))
+        self.memory.attach("output.sampler.columns", columns)
         self.memory.attach("output.sampler.chosen", chosen)
         self.memory.attach("output.sampler.samples", np.empty((count, len(chosen))))
 
@@ -141,7 +145,7 @@ class World:
             self._grow()
 
     def _crowded(self) -> ModelError:
-        laws = self.memory["state.pairs"]["law"][self.constants["joint_pairs"] : -1]
+        laws = self.memory["broad.search.finds"]["law"]
         return ModelError(
             f"{self.lowered.laws[np.bincount(laws).argmax()].key}: at t = {self.island['time']:.9g} s over "
             f"{tolerances.MOST_PAIRS:,} pairs of edges and circles lie within reach of each other; "

@@ -54,6 +54,39 @@ def _presses(settings: Settings, scales: Scales, pair: Pair) -> bool:
 
 
 @routine
+def _list_if_pressed(
+    model: Model,
+    settings: Settings,
+    state: State,
+    kin: Kinematics,
+    scales: Scales,
+    active: ActiveSet,
+    index: int,
+    slack: bool,
+) -> None:
+    pair = state.pairs[index]
+    if pair.mode.closed and pair.compliant:
+        locate(model, kin, scales, pair)
+        if slack:  # a slack spring follows the shapes back out
+            pair.pulse.shift = min(pair.pulse.shift, max(-pair.meet.gap, 0.0))
+        pair.event.touching = _presses(settings, scales, pair) and in_play(model, kin, scales, pair)
+        _link(state, active, index)
+
+
+@routine
+def list_island_pressed(
+    model: Model, settings: Settings, state: State, kin: Kinematics, island: Island, active: ActiveSet, slack: bool
+) -> None:
+    """`list_pressed` for one island. Within a step, `slack` must be false, as the springs may not change."""
+    for i in island.members.bodies:
+        active.pressed[i] = -1
+    for i in island.members.borders:
+        active.pressed[min(state.pairs[i].a, state.pairs[i].b)] = -1
+    for i in island.members.pairs:
+        _list_if_pressed(model, settings, state, kin, island.scales, active, i, slack)
+
+
+@routine
 def list_pressed(
     model: Model, settings: Settings, state: State, kin: Kinematics, scales: Scales, active: ActiveSet
 ) -> None:
@@ -61,13 +94,7 @@ def list_pressed(
     for i in range(len(active.pressed)):
         active.pressed[i] = -1
     for i in range(model.joint_pairs, state.pair_count):
-        pair = state.pairs[i]
-        if pair.mode.closed and pair.compliant:
-            locate(model, kin, scales, pair)
-            # A slack spring follows the shapes back out.
-            pair.pulse.shift = min(pair.pulse.shift, max(-pair.meet.gap, 0.0))
-            pair.event.touching = _presses(settings, scales, pair) and in_play(model, kin, scales, pair)
-            _link(state, active, i)
+        _list_if_pressed(model, settings, state, kin, scales, active, i, True)
 
 
 @routine

@@ -1,4 +1,4 @@
-"""An island: bodies that move on one clock, with their own step, scales and interpolant. `events/` writes it."""
+"""The island whose turn it is: bodies that move on one clock, with their own step and scales. `events/` writes it."""
 
 from mechsim.kernel.data.stepper import Pace, Stepper
 from mechsim.kernel.runtime.layout import Roster
@@ -7,12 +7,14 @@ from mechsim.kernel.runtime.layout import Roster
 class Members:
     """Its parts, as indices into the model's tables."""
 
+    clusters: Roster
     bodies: Roster
     groups: Roster
     joints: Roster
     rows: Roster  # those in its groups
     forces: Roster
-    pairs: Roster  # that involve any of its bodies
+    pairs: Roster  # among its bodies and the ground; those of its joints come first
+    borders: Roster  # pairs with a body of another island
     entries: Roster  # of the ledger
     variables: Roster
 
@@ -46,6 +48,8 @@ class Progress:
 class Island:
     time: float
     step: float  # the next one to try
+    flight: float  # and the next one in free flight
+    elapsed: float  # from `time` to the stretch that is being scanned
     fresh: bool  # the first slope belongs to the present state
     cautious: bool  # the last attempt failed
     unsettled: bool  # an event is due now

@@ -14,6 +14,7 @@ class Body:
     inverse_inertia: float
     offset: int  # -1 for the ground
     group: int
+    cluster: int
     reach: float  # how far turning can swing its outline
     arm: float  # turns its spin into a typical speed
 
@@ -29,6 +30,19 @@ class Group:
     last: int
     looped: bool  # only then can its rows repeat one another
     has_friction: bool  # in its joints, which depends on their reactions
+
+
+class Cluster:
+    """Groups tied together by forces, or by joints with play. No island holds only a part of one."""
+
+    groups: int  # where its lists start in `Model.parts`; each ends where the next begins
+    joints: int
+    forces: int
+    variables: int
+    pairs: int  # limits and joint friction
+    end: int
+    first_term: int  # its places in `Schedule.terms`
+    last_term: int
 
 
 class Joint:
@@ -138,6 +152,8 @@ class ContactLaw:
 class Model:
     bodies: Table[Body]
     groups: Table[Group]
+    clusters: Table[Cluster]
+    parts: Table[int]
     joints: Table[Joint]
     forces: Table[Force]
     pieces: Table[Piece]

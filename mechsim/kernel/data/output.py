@@ -57,6 +57,7 @@ class Log:
 class Sampler:
     signals: Table[float]  # every signal, at one instant
     chosen: Table[int]  # those that are recorded
+    columns: Table[int]  # for each signal, its place among those, or -1
     samples: Table[float]
     start: float
     interval: float

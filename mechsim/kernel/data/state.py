@@ -107,18 +107,10 @@ class JointState:
     shift: float
 
 
-class Sweep:
-    """Bounds on a body's motion during the present step."""
-
-    travel: float
-    turn: float
-
-
 class State:
     vector: Table[float]  # six numbers a body (pose, then velocity), the ledger, then the elements' own variables
     previous: Table[float]  # that vector before a time step, kept if the step is sampled
     joints: Table[JointState]
     pairs: Table[Pair]
     pair_count: int
-    sweeps: Table[Sweep]
     jolted: bool  # a table has moved on to its next row, where its rate may jump

@@ -141,6 +141,13 @@ NOISY_LEDGER = 1e-3  # of the kinetic energy: once the ledger is open by that, s
 FORGETTING = 0.97  # of a felt rate, in each step
 PULSE_STEP = 2.0  # radians of a pulse in one step, which then cannot miss it
 
+# Islands.
+FLIGHT_GROWTH = 10.0  # from one step of free flight to the next
+RELIST_BELOW = 0.5  # of its margin: a body with less left, and no time to spare, is listed again
+TIME_NOISE = 4e-16  # of the time: a scan goes so far past the point where a neighbour takes over
+STILL_STEP = 1e-3  # gap tolerances: the forces of a step that moves less are sampled once
+CLUSTERS_A_STEP = 8  # the audit of the whole waits until it costs each step no more than so many clusters and entries
+
 # Finding events within a step.
 LAST_BIT = 1e-16  # of a root's place
 NEWTON_TRIES = 200
@@ -181,9 +188,8 @@ CHECK_EVERY = 8  # steps between probes of the forces, and between audits
 RESCALE_EVERY = 64  # steps
 
 # The broad phase.
-LARGE_PIECE = 3.0  # times the mean size: it stays out of the grid, and is tried against all others
-LISTED_STEPS = 3.0  # of the present travel, that a new list of pairs must last
-LISTED_TIME_STEPS = 4.0
+LARGE_PIECE = 3.0  # times the smallest body: a larger one goes to a coarser level of the grid
+LISTED_TIME_STEPS = 4.0  # of the present travel, that a new list of pairs must last
 MOST_PAIRS = 2_000_000  # listed at once, beyond so many for each piece; each takes about 400 bytes
 PAIRS_A_PIECE = 8
 

@@ -9,6 +9,7 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.output import Output
 from mechsim.kernel.data.problem import ActiveSet, Budget, ContactProblem
+from mechsim.kernel.data.schedule import Schedule
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepping import Stepping
 
@@ -19,6 +20,7 @@ class World:
     state: State
     kin: Kinematics
     island: Island
+    schedule: Schedule
     broad: BroadPhase
     active: ActiveSet
     problem: ContactProblem

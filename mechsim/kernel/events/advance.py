@@ -1,285 +1,151 @@
-"""The event-driven method: adaptive steps, each cut short at its first event."""
+"""The event-driven method. Each island takes its own adaptive steps, and a queue ends them in the order of time."""
 
 import math
 
-from mechsim.kernel.collision.neighbours import fastest_piece, list_pairs
-from mechsim.kernel.data.broad import BroadPhase
-from mechsim.kernel.data.codes import DONE, GIVEN, GOING, NEED_SPACE, NO_FORCE, NOT_FINITE, SLIDING, TINY_STEP
-from mechsim.kernel.data.island import Island
-from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.model import Model, Settings
-from mechsim.kernel.data.state import State
-from mechsim.kernel.data.tolerances import (
-    DROPPED_DRIFT,
-    EARLIEST,
-    LEAST_GROWTH,
-    LEAVING,
-    LISTED_STEPS,
-    MOST_GROWTH,
-    MOST_TURN,
-    MOST_WIDENINGS,
-    ROUNDING,
-    SAME_TIME,
-    STEP_WORK,
-    WIDENING,
-    WORK_BUDGET,
-)
+from mechsim.kernel.collision.neighbours import list_pairs
+from mechsim.kernel.data.codes import DONE, GOING, NEED_SPACE
+from mechsim.kernel.data.schedule import ARRIVE, RESOLVE, SCAN, SETTLE, STEP, Clock, Schedule
+from mechsim.kernel.data.tolerances import CLUSTERS_A_STEP, STEP_WORK, WORK_BUDGET
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import adopt_modes, gather_closed
-from mechsim.kernel.dynamics.bodies import keep_headings, load_state, update_scales
-from mechsim.kernel.dynamics.constraints import dropped_violation
-from mechsim.kernel.dynamics.equations import gauge_acceleration, note_loads
-from mechsim.kernel.dynamics.margins import most_broken, widen_margins
-from mechsim.kernel.dynamics.pinches import find_pinch
-from mechsim.kernel.dynamics.projection import note_lightness, project
-from mechsim.kernel.elements.joints import place_joints
-from mechsim.kernel.elements.switches import switch_forces
-from mechsim.kernel.events.packing import load_packed, pack, unpack, write_slope
+from mechsim.kernel.dynamics.bodies import load_state
+from mechsim.kernel.events.arrival import arrive
+from mechsim.kernel.events.islands import convene, part_islands, start_clocks
+from mechsim.kernel.events.lookout import look_ahead, watch_modes
 from mechsim.kernel.events.progress import check_progress
-from mechsim.kernel.events.scan import scan
+from mechsim.kernel.events.queue import first_due, set_due
 from mechsim.kernel.events.settle import resolve
-from mechsim.kernel.events.smooth import bound_motion, derivative, evaluate_present, look, squared_error
-from mechsim.kernel.events.stiffness import longest_stiff_step, mind_stiffness
-from mechsim.kernel.events.watch import watch
-from mechsim.kernel.integrators.interface import attempt, complete, first_slope, growth, start_of
-from mechsim.kernel.integrators.interpolant import interpolate
-from mechsim.kernel.output.audit import audit_energy
-from mechsim.kernel.output.duties import note_duty
-from mechsim.kernel.output.logbook import has_finished
-from mechsim.kernel.output.signals import measure, next_sample_time, record_sample, sample_is_due
+from mechsim.kernel.events.stride import stride
+from mechsim.kernel.events.tracks import end_tracks
+from mechsim.kernel.events.turns import enter, is_under_way, prepare
+from mechsim.kernel.output.audit import audit_ledger, energy_of_state
+from mechsim.kernel.output.logbook import has_struck_enough
 from mechsim.kernel.runtime.language import routine
 
-_GAUSS = math.sqrt(0.15)  # offset of the outer nodes of the three-point rule
+
+@routine
+def _due(clock: Clock) -> float:
+    return clock.end if clock.elapsed == clock.length else min(clock.start + clock.elapsed, clock.end)
 
 
 @routine
-def _mind_dropped_rows(kin: Kinematics, island: Island) -> None:
-    """A step keeps its rank, so one that starts in a singular position must only just leave it."""
-    members, scales = island.members, island.scales
-    island.violation = dropped_violation(kin, members, scales)
-    dropped = 0
-    for g in members.groups:
-        dropped += kin.dropped[g]
-    if dropped > island.dropped:
-        island.step = min(island.step, max(LEAVING * scales.extent / scales.speed, SAME_TIME * island.time))
-    island.dropped = dropped
+def _audit_islands(w: World) -> None:
+    """Each island's part of the state is of its own time, but so is its part of the ledger."""
+    model, schedule = w.model, w.schedule
+    kinetic, height = energy_of_state(model, w.state)
+    stored = 0.0
+    for c in range(len(schedule.clocks)):
+        stored += schedule.clocks[c].stored if schedule.clocks[c].leader == c else 0.0
+    audit_ledger(model, w.state, w.output, schedule.now, kinetic + height + stored)
+    schedule.energy = max(schedule.energy, kinetic)
+    schedule.unaudited = 0
 
 
 @routine
-def _begin(w: World) -> int:
-    """The first slope and margins of a step."""
-    model, state, kin, island = w.model, w.state, w.kin, w.island
-    members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
-    for i in range(problem.row_count):
-        problem.rows[i].joint.side = 0.0
-    pack(model, members, state.vector, stepper)
-    if not evaluate_present(w):
-        return NO_FORCE
-    for i in range(problem.row_count):
-        # The size of a slide's load has a kink where the load changes sides, so that is made an event too.
-        row = problem.rows[i]
-        if row.in_joint and row.x.mode == SLIDING and not row.joint.is_pin:
-            row.joint.side = 1.0 if row.x.load_x + row.x.load_y >= 0.0 else -1.0
-    slope = first_slope(stepper)
-    write_slope(kin, members, slope)
-    for i in range(stepper.size):
-        if not abs(slope[i]) < math.inf:
-            return NOT_FINITE
-    if problem.row_count > 0:
-        gauge_acceleration(model, kin, members, scales)
-        # A margin must forgive all that the search did, or the event would be found again at once.
-        scales.acceleration = max(
-            scales.acceleration, island.searched * math.pow(WIDENING, min(island.repeats, MOST_WIDENINGS))
-        )
-        widen_margins(state, scales, stepper, problem)
-        for i in range(problem.row_count):
-            problem.rows[i].watch.at_start = problem.rows[i].watch.margin
-            note_lightness(state, scales, problem.rows[i])
-            problem.rows[i].watch.first_force = problem.rows[i].x.f
-    note_duty(model, state, kin, members, problem, w.output.audit)
-    audit_energy(model, state, kin, island, w.active, w.output)
-    mind_stiffness(w)
-    if kin.redundant > 0:
-        _mind_dropped_rows(kin, island)
-    w.broad.fastest = fastest_piece(model, kin, members) if model.skin < math.inf else 0.0
-    island.fresh = True
+def _note_progress(w: World, clock: Clock) -> int:
+    w.island.unsettled = clock.task == SETTLE
+    return check_progress(w)
+
+
+@routine
+def _step(w: World, clock: Clock) -> int:
+    if clock.start >= w.settings.until:
+        set_due(w.schedule, w.schedule.loaded, math.inf)
+        return GOING
+    if not prepare(w):
+        return NEED_SPACE
+    outcome = stride(w, clock)
+    if outcome != GOING or not is_under_way(clock):
+        return _note_progress(w, clock) if outcome == GOING else outcome
+    if clock.task == SCAN:
+        if not look_ahead(w, clock):
+            clock.task = STEP
+            end_tracks(w.island.members, w.schedule, clock.start)
+            w.island.step, w.island.fresh = clock.length, False
+            return NEED_SPACE
+        if w.problem.row_count > 0:
+            watch_modes(w, clock)
+    set_due(w.schedule, w.schedule.loaded, _due(clock))
     return GOING
 
 
 @routine
-def _longest_step(
-    model: Model, settings: Settings, state: State, kin: Kinematics, island: Island, broad: BroadPhase
-) -> float:
-    members = island.members
-    longest = min(island.step, settings.max_step, longest_stiff_step(island), 2.0 * model.skin / broad.fastest)
-    for i in members.bodies:
-        if state.pair_count > 0 and kin.frames[i].oriented:
-            longest = min(longest, MOST_TURN / abs(state.vector[6 * i + 5]))
-    return longest
+def _is_stale(schedule: Schedule, clock: Clock) -> bool:
+    """Whether the body that it was to meet has changed its course."""
+    return clock.partner >= 0 and schedule.tracks[clock.partner].version != clock.partner_version
 
 
 @routine
-def _follow_pulses(w: World, step: float, fraction: float) -> None:
-    """Add the step's share to each compliant contact's impulse, loss and peak force."""
-    problem = w.problem
-    pressing = False
-    for i in range(problem.row_count):
-        pressing |= problem.rows[i].x.mode == GIVEN
-    for node in range(3 if pressing else 0):
-        look(w, step, fraction * (0.5 + (node - 1) * _GAUSS))
-        weight = step * fraction * (8.0 if node == 1 else 5.0) / 18.0
-        for i in range(problem.row_count):
-            row = problem.rows[i]
-            if row.x.mode != GIVEN:
-                continue
-            pair = w.state.pairs[row.pair]
-            mode, pulse = pair.mode, pair.pulse
-            pulse.impulse += weight * mode.force
-            pulse.friction_impulse += weight * mode.friction_force
-            pulse.loss += weight * (mode.force * pair.meet.rate + mode.friction_force * pair.meet.slip)
-            pulse.peak = max(pulse.peak, mode.force)
-            first, middle = row.watch.at_first_node, row.watch.at_middle_node
-            row.watch.at_first_node, row.watch.at_middle_node = middle, mode.force
-            bend = first - 2.0 * middle + mode.force
-            if node == 2 and abs(mode.force - first) * _GAUSS < -bend:
-                pulse.peak = max(pulse.peak, middle - (mode.force - first) ** 2 / (8.0 * bend))
-
-
-@routine
-def _try_step(w: World, step: float) -> bool:
-    """Attempt a step, and choose the size of the next attempt. True if it stands."""
-    model, state, kin, island = w.model, w.state, w.kin, w.island
-    members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
-    for i in range(problem.row_count):
-        problem.rows[i].watch.low = problem.rows[i].watch.high = problem.rows[i].watch.at_start
-        problem.rows[i].watch.weakest = problem.rows[i].watch.strongest = problem.rows[i].watch.first_force
-    error = attempt(derivative, squared_error, w, stepper, start_of(stepper), island.time, step)
-    if error <= 1.0 and kin.redundant > 0:
-        # At a singular position a dropped row is about to matter again; only its violation shows that.
-        load_packed(kin, members, stepper.ahead)
-        place_joints(model, state, kin, members, island.time + step)
-        error = max(
-            error,
-            ((dropped_violation(kin, members, scales) - island.violation) / (DROPPED_DRIFT * scales.gap_tolerance))
-            ** 4,
-        )
-    if error <= 1.0 and (
-        state.pair_count > 0 or model.skin < math.inf or sample_is_due(w.output.sampler, island.time + step)
-    ):
-        error = error if complete(derivative, w, stepper, start_of(stepper), island.time, step) else math.inf
-    factor = growth(stepper, error)
-    if not error <= 1.0:
-        island.step = step * max(factor, LEAST_GROWTH) if error < math.inf else LEAST_GROWTH * step
-        w.output.counts.rejected += 1
-        w.island.progress.failures += not error < math.inf
-        island.cautious = True
-        return False
-    # A step that was cut short says nothing against a longer one.
-    island.step = max(
-        step * min(factor, 1.0 if island.cautious else MOST_GROWTH),
-        island.step if step < island.step and factor > 1.0 else 0.0,
-    )
-    island.cautious = False
-    return True
-
-
-@routine
-def _relist(w: World, travel: float) -> int:
-    model, state, island, problem = w.model, w.state, w.island, w.problem
-    load_state(model, w.kin, w.island.members, state.vector)
-    island.fresh = False
-    island.unsettled = not list_pairs(w, travel)
-    gather_closed(model, w.settings, state, w.island.members, w.active, problem, w.output.trouble)
-    adopt_modes(state, problem)
-    return NEED_SPACE if island.unsettled else GOING
-
-
-@routine
-def _take_step(w: World) -> int:
-    model, settings, state, kin = w.model, w.settings, w.state, w.kin
-    island, members, scales, stepper = w.island, w.island.members, w.island.scales, w.island.stepper
-    pace, broad, problem, sampler = w.island.pace, w.broad, w.problem, w.output.sampler
-    counts = w.output.counts
-    stop = switch_forces(model, settings, state, kin, island, counts)
-    if state.jolted:
-        island.unsettled = True
+def _go_on(w: World, clock: Clock) -> int:
+    """The loaded island is due, within a step or at its end."""
+    island, schedule = w.island, w.schedule
+    if clock.task == ARRIVE and _is_stale(schedule, clock):
+        clock.closing = clock.partner = -1
+        clock.task = SCAN if clock.elapsed < clock.valid else ARRIVE
+    if clock.task == SCAN:
+        if not look_ahead(w, clock):
+            return NEED_SPACE
+        set_due(schedule, schedule.loaded, _due(clock))
         return GOING
-    if not island.fresh:
-        outcome = _begin(w)
-        if outcome != GOING:
-            return outcome
-        broken = most_broken(problem, 0.0)
-        if broken >= 0:
-            island.trigger = problem.rows[broken].pair
-            island.trigger_friction = problem.rows[broken].is_friction
-            island.unsettled = True
-            island.repeats += 1
-            note_loads(state, scales, problem)
-            return GOING
-        if problem.row_count > 1 and find_pinch(state, island, problem) >= 0:
-            island.trigger = -1
-            island.unsettled = True
-            note_loads(state, scales, problem)
-            return GOING
-    end = min(stop, settings.until)
-    step = min(_longest_step(model, settings, state, kin, island, broad), end - island.time)
-    if not _try_step(w, step):
-        return TINY_STEP if island.step < ROUNDING * max(abs(island.time), EARLIEST * settings.duration) else GOING
-    fraction = 1.0
-    if state.pair_count > 0 or model.skin < math.inf:
-        travel = bound_motion(model, members, stepper, state)
-        if broad.travel_bound + travel > broad.relist_at:
-            island.step = step
-            return _relist(w, LISTED_STEPS * travel)
-        fraction = scan(w, step)
-        broad.travel_bound += travel
-        if problem.row_count > 0 and fraction > 0.0:
-            fraction = watch(w, step, fraction)
-            _follow_pulses(w, step, fraction)
-    reached = end if fraction == 1.0 and step == end - island.time else island.time + fraction * step
-    while sample_is_due(sampler, reached):
-        look(w, step, (next_sample_time(sampler) - island.time) / step)
-        unpack(model, members, stepper.trial, state.vector, state.previous)
-        measure(model, state, kin, members, w.active, sampler, state.previous)
-        record_sample(sampler)
-    if fraction < 1.0:
-        interpolate(stepper, start_of(stepper), fraction, stepper.ahead)
-    unpack(model, members, stepper.ahead, state.vector, state.vector)
-    island.time = reached
-    counts.steps += 1
-    scales.lag = 0.0
-    island.searched = 0.5 * island.searched * math.pow(WIDENING, min(island.repeats, MOST_WIDENINGS))
-    island.repeats = 0
-    stepper.habit.last_step = step if fraction == 1.0 and reached != stop else 0.0
-    w.island.progress.pulses += fraction * step / pace.pulse_step
-    island.fresh = False
-    island.unsettled = island.trigger >= 0 or reached == stop
-    outcome = project(w)
-    update_scales(model, settings, kin, members, scales)
-    keep_headings(state, kin, members)
-    if island.unsettled and problem.row_count > model.joint_frictions:
-        evaluate_present(w)
-        note_loads(state, scales, problem)
+    if not prepare(w):
+        return NEED_SPACE
+    breaks = clock.closing < 0 and clock.breaking >= 0
+    island.trigger = clock.breaking if breaks else clock.closing
+    island.trigger_friction = breaks and clock.breaking_friction
+    outcome = arrive(w, clock, clock.elapsed, island.trigger >= 0 or (clock.switches and schedule.now == clock.end))
+    return _note_progress(w, clock) if outcome == GOING else outcome
+
+
+@routine
+def _settle(w: World, clock: Clock) -> int:
+    outcome = convene(w) if len(w.model.clusters) > 1 and clock.task == SETTLE else GOING
+    if outcome == GOING:
+        clock.task = RESOLVE
+        outcome = resolve(w)
+    if outcome == GOING:
+        w.schedule.prepared = True
+        part_islands(w)
     return outcome
 
 
 @routine
+def _take_turn(w: World) -> int:
+    """An island that has reached the present keeps its turn until it is under way again."""
+    model, schedule = w.model, w.schedule
+    leader = schedule.loaded
+    if leader < 0 or is_under_way(schedule.clocks[leader]) or schedule.dues[leader] == math.inf:
+        leader = first_due(schedule)
+    clock = schedule.clocks[leader]
+    if schedule.dues[leader] == math.inf:
+        return DONE
+    if is_under_way(clock):
+        overdue = CLUSTERS_A_STEP * schedule.unaudited >= len(schedule.clocks) + len(w.kin.power)
+        if overdue and len(model.clusters) > 1 and schedule.dues[leader] > schedule.now:
+            _audit_islands(w)
+        schedule.now = max(schedule.now, schedule.dues[leader])
+        schedule.remainder = clock.elapsed - (schedule.now - clock.start)
+    enter(w, leader)
+    members = w.island.members
+    w.budget.work += STEP_WORK * (members.bodies.count + members.pairs.count + members.borders.count)
+    if clock.task >= SETTLE:
+        outcome = _settle(w, clock)
+        return DONE if outcome == GOING and has_struck_enough(w.settings, w.output.log) else outcome
+    return _step(w, clock) if clock.task == STEP else _go_on(w, clock)
+
+
+@routine
 def advance_by_events(w: World) -> int:
-    settings, island, broad, budget = w.settings, w.island, w.broad, w.budget
-    settings.stepping = False
+    island, broad, schedule, budget = w.island, w.broad, w.schedule, w.budget
     budget.work = budget.listen_at = 0
-    while budget.work < WORK_BUDGET and not budget.halt:
-        budget.work += STEP_WORK * (len(w.model.bodies) + w.state.pair_count)
-        outcome = GOING
-        if broad.relist_at < broad.travel_bound:
-            outcome = _relist(w, 0.0)
-            island.unsettled = True
-        if outcome == GOING and island.unsettled:
-            outcome = resolve(w)
-        if outcome == GOING and not budget.halt:
-            outcome = DONE if has_finished(settings, island, w.output.log) else _take_step(w)
-        if outcome == GOING:
-            outcome = check_progress(w)
-        if outcome != GOING:
-            return outcome
-    return GOING
+    w.settings.stepping = False
+    if not schedule.running:
+        if broad.relist_at < broad.travel_bound or broad.travel_bound > 0.0:
+            load_state(w.model, w.kin, island.members, w.state.vector)
+            broad.travel_bound = 0.0
+            if not list_pairs(w, 0.0):
+                return NEED_SPACE
+        start_clocks(w)
+    outcome = GOING
+    while outcome == GOING and budget.work < WORK_BUDGET and not budget.halt:
+        outcome = _take_turn(w)
+    island.time = schedule.now
+    return outcome

@@ -29,18 +29,18 @@ def pack(model: Model, members: Members, vector: Table[float], stepper: Stepper)
 
 
 @routine
-def unpack(model: Model, members: Members, packed: Table[float], before: Table[float], after: Table[float]) -> None:
-    """Write the island's part of a state vector, given that at the start of the step."""
+def unpack(model: Model, members: Members, packed: Table[float], vector: Table[float]) -> None:
+    """Move the island's part of a state vector on from the start of the step."""
     at = 0
     for i in members.bodies:
         for k in range(6):
-            after[6 * i + k] = packed[at + k]
+            vector[6 * i + k] = packed[at + k]
         at += 6
     for i in members.variables:
-        after[model.variables_start + i] = packed[at]
+        vector[model.variables_start + i] = packed[at]
         at += 1
     for i in members.entries:
-        after[model.ledger_start + i] = before[model.ledger_start + i] + packed[at]
+        vector[model.ledger_start + i] += packed[at]
         at += 1
 
 

@@ -8,14 +8,14 @@ until those, with that error allowed for, change sign at most once.
 import math
 
 from mechsim.kernel.collision.gaps import locate
-from mechsim.kernel.collision.handover import belongs, is_shadowed, lies_under, list_pressed
+from mechsim.kernel.collision.handover import belongs, is_shadowed, lies_under, list_island_pressed
 from mechsim.kernel.collision.regions import in_play, note_side
 from mechsim.kernel.data.codes import CIRCLE, EDGE, HOLE, SHAPES
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.problem import ActiveSet
-from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.schedule import Schedule
+from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.tolerances import (
     CUBIC_ERROR,
     EXCUSED,
@@ -28,11 +28,12 @@ from mechsim.kernel.data.tolerances import (
     OVERLAP,
     SIDEWAYS_ROOT,
     STRETCH_TURN,
+    TIME_NOISE,
 )
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.elements.joints import place_joint, place_joints
-from mechsim.kernel.events.smooth import interpolate_body
+from mechsim.kernel.events.tracks import follow_track, sweep
+from mechsim.kernel.events.turns import leader_of
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.linalg.roots import newton_root, parabola_root, sign_changes
 from mechsim.kernel.output.audit import audit_gap
@@ -54,14 +55,13 @@ def _smoothed(model: Model, scales: Scales, pair: Pair, step: float) -> tuple[fl
 
 
 @routine
-def _gap_at(
-    model: Model, state: State, kin: Kinematics, island: Island, pair: Pair, step: float, fraction: float
-) -> tuple[float, float]:
-    scales, stepper = island.scales, island.stepper
-    interpolate_body(state, kin, stepper, pair.a, fraction)
-    interpolate_body(state, kin, stepper, pair.b, fraction)
+def _gap_at(w: World, pair: Pair, step: float, fraction: float) -> tuple[float, float]:
+    model, state, kin, island, scales = w.model, w.state, w.kin, w.island, w.island.scales
+    elapsed = island.elapsed + fraction * step
+    follow_track(model, state, w.schedule, kin.frames[pair.a], pair.a, island.time, elapsed)
+    follow_track(model, state, w.schedule, kin.frames[pair.b], pair.b, island.time, elapsed)
     if pair.kind != SHAPES:
-        place_joint(model, state, kin, pair.joint, island.time + fraction * step)
+        place_joint(model, state, kin, pair.joint, island.time + elapsed)
     locate(model, kin, scales, pair)
     return _smoothed(model, scales, pair, step)
 
@@ -69,7 +69,7 @@ def _gap_at(
 @routine
 def _above_level(context: tuple[World, Pair, float, float], fraction: float) -> tuple[float, float]:
     w, pair, step, level = context
-    gap, slope = _gap_at(w.model, w.state, w.kin, w.island, pair, step, fraction)
+    gap, slope = _gap_at(w, pair, step, fraction)
     return gap - level, slope
 
 
@@ -77,8 +77,7 @@ def _above_level(context: tuple[World, Pair, float, float], fraction: float) -> 
 def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     """Where the pair closes, or infinity. It starts out located at the start of the step."""
     mode = pair.mode
-    model, state, kin, island = w.model, w.state, w.kin, w.island
-    scales = w.island.scales
+    model, kin, scales, schedule = w.model, w.kin, w.island.scales, w.schedule
     gap, slope = _smoothed(model, scales, pair, step)
     level = 0.0
     # Just after an event the gap is zero give or take rounding, and an idle one drifts with the step's error.
@@ -95,10 +94,10 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
     turn = 0.0
     if pair.kind == SHAPES or kin.joints[pair.joint].ex != 0.0 or kin.joints[pair.joint].ey != 0.0:
         a = kin.frames[pair.a]
-        sweep_a = state.sweeps[pair.a]
+        sweep_a = schedule.tracks[pair.a]
         b = kin.frames[pair.b]
-        sweep_b = state.sweeps[pair.b]
-        turn = (sweep_a.turn if a.oriented else 0.0) + (sweep_b.turn if b.oriented else 0.0)
+        sweep_b = schedule.tracks[pair.b]
+        turn = (sweep_a.swept_turn if a.oriented else 0.0) + (sweep_b.swept_turn if b.oriented else 0.0)
     longest = STRETCH_TURN / max(turn, STRETCH_TURN)
     start = 0.0
     width = longest
@@ -109,8 +108,8 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
             level = 0.0
         end = min(start + width, horizon)
         width = end - start
-        middle, middle_slope = _gap_at(model, state, kin, island, pair, step, start + 0.5 * width)
-        last, last_slope = _gap_at(model, state, kin, island, pair, step, end)
+        middle, middle_slope = _gap_at(w, pair, step, start + 0.5 * width)
+        last, last_slope = _gap_at(w, pair, step, end)
         error = abs(0.5 * (gap + last) + 0.125 * width * (slope - last_slope) - middle)
         error += 0.25 * abs(1.5 * (last - gap) - width * (0.25 * (slope + last_slope) + middle_slope))
         allowance = CUBIC_ERROR * error if error > noise else 0.0
@@ -149,51 +148,42 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
 
 
 @routine
-def _follow_sideways(
-    model: Model,
-    state: State,
-    kin: Kinematics,
-    island: Island,
-    active: ActiveSet,
-    pair: Pair,
-    step: float,
-    horizon: float,
-) -> float:
+def _follow_sideways(w: World, pair: Pair, step: float, horizon: float) -> float:
     """Where a compliant pair comes into play with its gap already shut, or infinity."""
-    scales = island.scales
-    _gap_at(model, state, kin, island, pair, step, horizon)
+    model, state, kin, scales, active = w.model, w.state, w.kin, w.island.scales, w.active
+    _gap_at(w, pair, step, horizon)
     if not lies_under(model, kin, scales, pair):
         return math.inf
-    _gap_at(model, state, kin, island, pair, step, 0.0)
+    _gap_at(w, pair, step, 0.0)
     low = 0.0
     high = 0.0 if lies_under(model, kin, scales, pair) else horizon
     while high - low > SIDEWAYS_ROOT * horizon:
-        _gap_at(model, state, kin, island, pair, step, 0.5 * (low + high))
+        _gap_at(w, pair, step, 0.5 * (low + high))
         if lies_under(model, kin, scales, pair):
             high = 0.5 * (low + high)
         else:
             low = 0.5 * (low + high)
-    _gap_at(model, state, kin, island, pair, step, high)
+    _gap_at(w, pair, step, high)
     return high if belongs(model, state, kin, scales, active, pair) else math.inf
 
 
 @routine
-def _can_close(model: Model, kin: Kinematics, scales: Scales, state: State, pair: Pair) -> bool:
+def _can_close(model: Model, kin: Kinematics, scales: Scales, schedule: Schedule, pair: Pair) -> bool:
     meet = pair.meet
     if pair.kind != SHAPES:
         return True
     a = kin.frames[pair.a]
     body_a = model.bodies[pair.a]
-    sweep_a = state.sweeps[pair.a]
+    sweep_a = schedule.tracks[pair.a]
     b = kin.frames[pair.b]
     body_b = model.bodies[pair.b]
-    sweep_b = state.sweeps[pair.b]
+    sweep_b = schedule.tracks[pair.b]
     face = model.pieces[pair.first]
-    reach = sweep_a.travel + sweep_b.travel + min(sweep_b.turn, 2.0) * body_b.reach
+    reach = sweep_a.swept_travel + sweep_b.swept_travel + min(sweep_b.swept_turn, 2.0) * body_b.reach
     if face.bound < math.inf:
-        reach += min(sweep_a.turn, 2.0) * body_a.reach
+        reach += min(sweep_a.swept_turn, 2.0) * body_a.reach
     else:
-        reach += min(sweep_a.turn, 2.0) * (
+        reach += min(sweep_a.swept_turn, 2.0) * (
             norm(b.x - a.x, b.y - a.y) + body_b.reach + reach + body_a.reach + norm(face.x, face.y)
         )
     if face.kind == EDGE and model.pieces[pair.second].kind == CIRCLE:
@@ -206,38 +196,85 @@ def _can_close(model: Model, kin: Kinematics, scales: Scales, state: State, pair
 
 
 @routine
-def scan(w: World, step: float) -> float:
-    """The fraction of the step at which the first gap closes, or 1. Needs the bounds on the bodies' motion."""
-    model, settings, state, kin = w.model, w.settings, w.state, w.kin
-    island, members, scales, active = w.island, w.island.members, w.island.scales, w.active
-    load_state(model, kin, members, state.vector)
-    if model.joint_pairs > 0:
-        place_joints(model, state, kin, members, island.time)
+def _sweep(w: World, body: int, span: float) -> None:
+    """Once in a scan: put another island's body at the start of the stretch, and bound its motion."""
+    track = w.schedule.tracks[body]
+    if track.swept != w.schedule.serial:
+        track.swept = w.schedule.serial
+        follow_track(w.model, w.state, w.schedule, w.kin.frames[body], body, w.island.time, w.island.elapsed)
+        sweep(w.model, track, w.kin.frames[body], span)
+
+
+@routine
+def _shared_span(model: Model, island: Island, schedule: Schedule, body: int) -> float:
+    """From the start of the stretch, until the island of this body is due and looks for itself."""
+    due = schedule.dues[leader_of(model, schedule, body)]
+    return (due - island.time) - island.elapsed + TIME_NOISE * due if due > schedule.now else 0.0
+
+
+@routine
+def _other_body(model: Model, schedule: Schedule, pair: Pair) -> int:
+    return pair.b if leader_of(model, schedule, pair.a) == schedule.loaded else pair.a
+
+
+@routine
+def _size_up(w: World, pair: Pair) -> None:
+    """An open pair, with its bodies at the start of the stretch."""
+    model, state, kin, island, scales, active = w.model, w.state, w.kin, w.island, w.island.scales, w.active
+    locate(model, kin, scales, pair)
+    note_side(model, w.settings, scales, pair)
+    audit_gap(model, state, kin, island, active, w.output.audit, pair)
+    pair.can_close = _can_close(model, kin, scales, w.schedule, pair)
+    pair.sunk = pair.can_close and pair.meet.gap < 0.0 and in_play(model, kin, scales, pair)
+    if pair.compliant and pair.can_close:
+        pair.can_close = not is_shadowed(model, state, kin, scales, active, pair, False)
+        pair.twinned = is_shadowed(model, state, kin, scales, active, pair, True)
+        pair.mode.excused = False
+
+
+@routine
+def _closes_at(w: World, pair: Pair, span: float, horizon: float) -> float:
+    found = math.inf if pair.compliant and pair.twinned else _follow(w, pair, span, horizon)
+    return _follow_sideways(w, pair, span, horizon) if pair.compliant and found > horizon else found
+
+
+@routine
+def scan(w: World, span: float) -> tuple[int, float]:
+    """The first pair that closes within the stretch, or -1, and at what share of it. The bodies are at its start."""
+    model, state, kin, schedule = w.model, w.state, w.kin, w.schedule
+    island, members = w.island, w.island.members
+    if members.pairs.count + members.borders.count == 0:
+        return -1, 1.0
+    schedule.serial += 1
+    for i in members.bodies:
+        sweep(model, schedule.tracks[i], kin.frames[i], span)
+    if members.pairs.count > 0 and members.pairs.items[0] < model.joint_pairs:
+        place_joints(model, state, kin, members, island.time + island.elapsed)
     if model.compliant:
-        list_pressed(model, settings, state, kin, scales, active)
-    for i in range(state.pair_count):
+        list_island_pressed(model, w.settings, state, kin, island, w.active, island.elapsed == 0.0)
+    for i in members.pairs:
         pair = state.pairs[i]
+        pair.can_close = False
         if not pair.mode.closed:
-            locate(model, kin, scales, pair)
-            note_side(model, settings, scales, pair)
-            audit_gap(model, state, kin, island, active, w.output.audit, pair)
-            pair.can_close = _can_close(model, kin, scales, state, pair)
-            pair.sunk = pair.can_close and pair.meet.gap < 0.0 and in_play(model, kin, scales, pair)
-            if pair.compliant and pair.can_close:
-                pair.can_close = not is_shadowed(model, state, kin, scales, active, pair, False)
-                pair.twinned = is_shadowed(model, state, kin, scales, active, pair, True)
-                pair.mode.excused = False
+            _size_up(w, pair)
+    for i in members.borders:
+        pair = state.pairs[i]
+        other = _other_body(model, schedule, pair)
+        shared = min(_shared_span(model, island, schedule, other), span)
+        pair.can_close = False
+        if shared > 0.0:
+            _sweep(w, other, shared)
+            _size_up(w, pair)
     horizon = 1.0
     closest = -1
-    for i in range(state.pair_count):
+    for k in range(members.pairs.count + members.borders.count):
+        inner = k < members.pairs.count
+        i = members.pairs.items[k] if inner else members.borders.items[k - members.pairs.count]
         pair = state.pairs[i]
-        if pair.can_close and not pair.mode.closed:
-            found = math.inf if pair.compliant and pair.twinned else _follow(w, pair, step, horizon)
-            if pair.compliant and found > horizon:
-                found = _follow_sideways(model, state, kin, island, active, pair, step, horizon)
+        if pair.can_close:
+            shared = span if inner else _shared_span(model, island, schedule, _other_body(model, schedule, pair))
+            found = _closes_at(w, pair, span, horizon if shared >= span else min(horizon, shared / span))
             if found <= horizon:
                 horizon = found
                 closest = i
-    island.trigger = closest
-    island.trigger_friction = False
-    return horizon
+    return closest, horizon

@@ -4,7 +4,7 @@ import math
 
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.grazes import deepest_graze, slowest_impact
-from mechsim.kernel.collision.handover import hand_over, joins, list_pressed
+from mechsim.kernel.collision.handover import hand_over, joins, list_island_pressed
 from mechsim.kernel.collision.regions import in_play
 from mechsim.kernel.data.codes import GOING, JAM, JOINT_FRICTION, NEED_SPACE
 from mechsim.kernel.data.island import Island
@@ -61,8 +61,8 @@ def survey(w: World) -> bool:
     factor_joints(model, kin, members, False)
     active.used_count = involved = 0
     if model.compliant:
-        list_pressed(model, settings, state, kin, scales, active)
-    for i in range(state.pair_count):
+        list_island_pressed(model, settings, state, kin, island, active, True)
+    for i in members.pairs:
         pair = state.pairs[i]
         locate(model, kin, scales, pair)
         pair.mode.behind &= i != island.trigger
@@ -84,8 +84,8 @@ def survey(w: World) -> bool:
         and gather(model, settings, state, active, problem, trouble)
     ):
         return False
-    for i in range(model.joint_pairs, state.pair_count if involved > active.used_count else 0):
-        if state.pairs[i].mode.closed and not state.pairs[i].event.touching:
+    for i in members.pairs:
+        if involved > active.used_count and state.pairs[i].mode.closed and not state.pairs[i].event.touching:
             hand_over(model, settings, state, kin, scales, active, state.pairs[i])
     prepare_rows(model, state, kin, active, problem)
     known = False
@@ -111,7 +111,9 @@ def resolve(w: World) -> int:
         jolt(model, settings, state, kin, island, active)
     island.fresh = False
     island.stepper.epoch += 1
-    if state.pair_count == 0:
+    if members.pairs.count == 0:
+        active.used_count = problem.row_count = problem.block_count = 0
+        island.trigger = -1
         island.unsettled = False
         return GOING
     if not survey(w):
@@ -127,7 +129,7 @@ def resolve(w: World) -> int:
     if outcome == GOING:
         outcome = choose_modes(w)
     book_drives(model, state, kin, members, active)
-    for i in range(state.pair_count):
+    for i in members.pairs:
         pair = state.pairs[i]
         pair.mode.closed &= pair.event.touching
         if pair.event.touching or pair.event.was_closed:

@@ -2,19 +2,13 @@
 
 import math
 
-from mechsim.kernel.data.island import Members
-from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.state import State
-from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.dynamics.equations import evaluate
 from mechsim.kernel.dynamics.margins import widen_margins
 from mechsim.kernel.events.packing import load_packed, write_slope
 from mechsim.kernel.integrators.interface import start_of
-from mechsim.kernel.integrators.interpolant import component, excursion, interpolate
-from mechsim.kernel.linalg.frames import orient
+from mechsim.kernel.integrators.interpolant import interpolate
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
@@ -51,31 +45,6 @@ def squared_error(w: World, error: Table[float]) -> float:
         worst = max(worst, square)
         total += square
     return worst / w.settings.tolerance**2 if total < math.inf else math.inf
-
-
-@routine
-def interpolate_body(state: State, kin: Kinematics, stepper: Stepper, index: int, fraction: float) -> None:
-    frame = kin.frames[index]
-    if frame.offset >= 0:
-        frame.x = component(stepper, start_of(stepper), 6 * index, fraction)
-        frame.y = component(stepper, start_of(stepper), 6 * index + 1, fraction)
-        frame.angle = component(stepper, start_of(stepper), 6 * index + 2, fraction)
-        frame.vx = component(stepper, start_of(stepper), 6 * index + 3, fraction)
-        frame.vy = component(stepper, start_of(stepper), 6 * index + 4, fraction)
-        frame.spin = component(stepper, start_of(stepper), 6 * index + 5, fraction)
-        orient(frame)
-
-
-@routine
-def bound_motion(model: Model, members: Members, stepper: Stepper, state: State) -> float:
-    """Bound each body's travel and turn during the step, and return the furthest that any piece can go."""
-    furthest = 0.0
-    for i in members.bodies:
-        body = model.bodies[i]
-        sweep = state.sweeps[i]
-        sweep.travel, sweep.turn = excursion(stepper, 6 * i)
-        furthest = max(furthest, sweep.travel + min(sweep.turn, 2.0) * body.reach)
-    return furthest
 
 
 @routine

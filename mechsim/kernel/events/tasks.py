@@ -41,6 +41,7 @@ from mechsim.kernel.elements.forces import apply_forces
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
 from mechsim.kernel.events.advance import advance_by_events
+from mechsim.kernel.events.islands import stop_clocks
 from mechsim.kernel.events.settle import survey
 from mechsim.kernel.events.smooth import evaluate_present
 from mechsim.kernel.events.stepping import advance_by_steps
@@ -172,6 +173,8 @@ def _measure_end(w: World) -> int:
 
 @routine
 def perform(w: World, task: int) -> int:
+    if task != EVENTS and w.schedule.running and not stop_clocks(w):
+        return NEED_SPACE
     if task == PLACE:
         return _place(w.model, w.settings, w.state, w.kin, w.island, w.output.counts)
     if task == AGREE:

@@ -11,7 +11,7 @@ from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import GROSS_OVERLAP, GROSS_PRESS, OVERLAP
 from mechsim.kernel.elements.energy import height_energy, kinetic_energy
 from mechsim.kernel.linalg.frames import turned
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import part, routine
 
 
 @routine
@@ -26,29 +26,39 @@ def _note(island: Island, audit: Audit, pair: Pair, depth: float) -> None:
 
 
 @routine
-def audit_energy(
-    model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, output: Output
-) -> None:
-    """For the present state, loaded, with its forces applied."""
-    members, log, audit = island.members, output.log, output.audit
-    imbalance = (
-        kinetic_energy(model, kin, members) + height_energy(model, kin, members) + kin.stored - audit.start_energy
-    )
+def energy_of_state(model: Model, state: State) -> tuple[float, float]:
+    """Kinetic and of height, of all bodies, whether they are loaded or not."""
+    kinetic = height = 0.0
+    for i in range(len(model.bodies) - 1):
+        body, motion = model.bodies[i], part(state.vector, 6 * i, 6)
+        kinetic += (motion[3] ** 2 + motion[4] ** 2) / body.inverse_mass + motion[5] ** 2 / body.inverse_inertia
+        height -= (model.gravity_x * motion[0] + model.gravity_y * motion[1]) / body.inverse_mass
+    return 0.5 * kinetic, height
+
+
+@routine
+def audit_ledger(model: Model, state: State, output: Output, time: float, energy: float) -> None:
+    log, audit = output.log, output.audit
+    imbalance = energy - audit.start_energy
     for i in range(len(audit.accounts)):
         work = state.vector[model.ledger_start + i]
         imbalance -= work
         account = audit.accounts[i]
         account.lowest = min(account.lowest, work)
         if work - account.lowest > account.gain:
-            account.when = island.time if work - account.lowest > 2.0 * account.gain else account.when
+            account.when = time if work - account.lowest > 2.0 * account.gain else account.when
             account.gain = work - account.lowest
     if abs(imbalance - audit.imbalance) > audit.jump:
         audit.jump = abs(imbalance - audit.imbalance)
-        audit.jump_time = island.time
+        audit.jump_time = time
         audit.jump_law = log.last_law if log.event != audit.audited else -1
     audit.imbalance = imbalance
     audit.audited = log.event
-    for i in members.forces:
+
+
+@routine
+def audit_loads(model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, audit: Audit) -> None:
+    for i in island.members.forces:
         force = model.forces[i]
         load = kin.loads[i]
         if load.ux != 0.0 or load.uy != 0.0:
@@ -63,6 +73,16 @@ def audit_energy(
             model.pieces[pair.first].thickness, model.pieces[pair.second].thickness
         ):
             _note(island, audit, pair, -pair.meet.gap)
+
+
+@routine
+def audit_energy(
+    model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, output: Output
+) -> None:
+    """For an island that is the whole model, loaded, with its forces applied."""
+    energy = kinetic_energy(model, kin, island.members) + height_energy(model, kin, island.members) + kin.stored
+    audit_ledger(model, state, output, island.time, energy)
+    audit_loads(model, state, kin, island, active, output.audit)
 
 
 @routine

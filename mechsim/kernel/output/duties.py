@@ -30,7 +30,9 @@ def note_duty(
     model: Model, state: State, kin: Kinematics, members: Members, problem: ContactProblem, audit: Audit
 ) -> None:
     """What the bearings carry at the last evaluation. Impulses are not loads, and are left out."""
-    for i in range(model.joint_pairs):
+    for i in members.pairs:
+        if i >= model.joint_pairs:
+            break
         pair = state.pairs[i]
         if pair.kind == JOINT_FRICTION and model.laws[pair.law].torque_address != 0:
             _note(kin, audit, pair.joint, problem.rows[pair.row].x.load, 0.0)

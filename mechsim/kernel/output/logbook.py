@@ -153,7 +153,7 @@ def close_event(
     model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet, log: Log, impulsive: bool
 ) -> None:
     """Log the joints' impulses, and move on to the next event's number."""
-    if impulsive and len(model.joints) > 0:
+    if impulsive and members.joints.count > 0:
         sum_reactions(model, state, kin, members, active, active.impulses, True)
         for i in members.joints:
             reaction = kin.reactions[i]
@@ -173,7 +173,10 @@ def close_event(
 
 
 @routine
+def has_struck_enough(settings: Settings, log: Log) -> bool:
+    return settings.stop_law >= 0 and log.tallies[settings.stop_law].impacts >= settings.stop_count
+
+
+@routine
 def has_finished(settings: Settings, island: Island, log: Log) -> bool:
-    return island.time >= settings.until or (
-        settings.stop_law >= 0 and log.tallies[settings.stop_law].impacts >= settings.stop_count
-    )
+    return island.time >= settings.until or has_struck_enough(settings, log)

@@ -1,4 +1,7 @@
-"""Sampled signals. `mechsim.lowering.signals` names them in this order."""
+"""Sampled signals. `mechsim.lowering.signals` names them in this order.
+
+A sample is a sum: it is opened with the ledger when the run passes its time, and each island adds its share later.
+"""
 
 from mechsim.kernel.data.codes import SHAPES
 from mechsim.kernel.data.island import Members
@@ -9,8 +12,76 @@ from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import State
 from mechsim.kernel.dynamics.reactions import sum_reactions
 from mechsim.kernel.elements.energy import height_energy, kinetic_energy
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
+
+
+@routine
+def _add(out: Table[float], columns: Table[int], signal: int, value: float) -> None:
+    """Without `columns`, every signal has its own place."""
+    column = columns[signal] if len(columns) > 0 else signal
+    if column >= 0:
+        out[column] += value
+
+
+@routine
+def _ledger_start(model: Model, sampler: Sampler) -> int:
+    return len(sampler.signals) - (model.variables_start - model.ledger_start)
+
+
+@routine
+def _open(model: Model, sampler: Sampler, vector: Table[float], out: Table[float], columns: Table[int]) -> None:
+    for i in range(len(out)):
+        out[i] = 0.0
+    for i in range(model.variables_start - model.ledger_start):
+        _add(out, columns, _ledger_start(model, sampler) + i, vector[model.ledger_start + i])
+
+
+@routine
+def _add_island(
+    model: Model,
+    state: State,
+    kin: Kinematics,
+    members: Members,
+    active: ActiveSet,
+    out: Table[float],
+    columns: Table[int],
+) -> None:
+    """From the last evaluation."""
+    sum_reactions(model, state, kin, members, active, kin.accelerations, False)
+    for i in members.bodies:
+        frame = kin.frames[i]
+        _add(out, columns, 9 * i, frame.x)
+        _add(out, columns, 9 * i + 1, frame.y)
+        _add(out, columns, 9 * i + 2, frame.angle)
+        _add(out, columns, 9 * i + 3, frame.vx)
+        _add(out, columns, 9 * i + 4, frame.vy)
+        _add(out, columns, 9 * i + 5, frame.spin)
+        for k in range(3):
+            _add(out, columns, 9 * i + 6 + k, kin.accelerations[frame.offset + k])
+    at = 9 * (len(model.bodies) - 1)
+    for i in members.joints:
+        placed, reaction = kin.joints[i], kin.reactions[i]
+        _add(out, columns, at + 6 * i, reaction.fx)
+        _add(out, columns, at + 6 * i + 1, reaction.fy)
+        _add(out, columns, at + 6 * i + 2, reaction.moment)
+        _add(out, columns, at + 6 * i + 3, placed.coordinate)
+        _add(out, columns, at + 6 * i + 4, placed.speed)
+        _add(out, columns, at + 6 * i + 5, reaction.drive_effort)
+    at += 6 * len(model.joints)
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        scale = 1.0 if pair.kind == SHAPES else model.joints[pair.joint].scale
+        _add(out, columns, at + 2 * pair.law, scale * pair.mode.force)
+        _add(out, columns, at + 2 * pair.law + 1, scale * pair.mode.friction_force)
+    at += 2 * len(model.laws)
+    for i in members.forces:
+        _add(out, columns, at + 2 * i, kin.loads[i].value)
+        _add(out, columns, at + 2 * i + 1, kin.loads[i].measure)
+    at += 2 * len(model.forces)
+    _add(out, columns, at, kinetic_energy(model, kin, members))
+    _add(out, columns, at + 1, height_energy(model, kin, members))
+    _add(out, columns, at + 2, kin.stored)
 
 
 @routine
@@ -23,48 +94,20 @@ def measure(
     sampler: Sampler,
     vector: Table[float],
 ) -> None:
-    """Fill `signals` from the last evaluation, with motion and ledger from a state vector."""
-    out = sampler.signals
-    sum_reactions(model, state, kin, members, active, kin.accelerations, False)
-    at = 0
-    for i in range(len(model.bodies) - 1):
-        for k in range(6):
-            out[at + k] = vector[6 * i + k]
-        for k in range(3):
-            out[at + 6 + k] = kin.accelerations[kin.frames[i].offset + k]
-        at += 9
-    for i in range(len(model.joints)):
-        placed = kin.joints[i]
-        reaction = kin.reactions[i]
-        out[at] = reaction.fx
-        out[at + 1] = reaction.fy
-        out[at + 2] = reaction.moment
-        out[at + 3] = placed.coordinate
-        out[at + 4] = placed.speed
-        out[at + 5] = reaction.drive_effort
-        at += 6
-    for i in range(2 * len(model.laws)):
-        out[at + i] = 0.0
-    for i in range(active.used_count):
-        pair = state.pairs[active.used[i]]
-        scale = 1.0 if pair.kind == SHAPES else model.joints[pair.joint].scale
-        out[at + 2 * pair.law] += scale * pair.mode.force
-        out[at + 2 * pair.law + 1] += scale * pair.mode.friction_force
-    at += 2 * len(model.laws)
-    for i in range(len(model.forces)):
-        out[at] = kin.loads[i].value
-        out[at + 1] = kin.loads[i].measure
-        at += 2
-    out[at] = kinetic_energy(model, kin, members)
-    out[at + 1] = height_energy(model, kin, members)
-    out[at + 2] = kin.stored
-    for i in range(len(kin.power)):
-        out[at + 3 + i] = vector[model.ledger_start + i]
+    """Fill `signals` for an island that is the whole model, with the ledger of a state vector."""
+    everything = part(sampler.columns, 0, 0)
+    _open(model, sampler, vector, sampler.signals, everything)
+    _add_island(model, state, kin, members, active, sampler.signals, everything)
+
+
+@routine
+def sample_time(sampler: Sampler, index: int) -> float:
+    return sampler.start + index * sampler.interval
 
 
 @routine
 def next_sample_time(sampler: Sampler) -> float:
-    return sampler.start + sampler.next * sampler.interval
+    return sample_time(sampler, sampler.next)
 
 
 @routine
@@ -73,7 +116,39 @@ def sample_is_due(sampler: Sampler, before: float) -> bool:
 
 
 @routine
+def _row(sampler: Sampler, index: int) -> Table[float]:
+    return part(sampler.samples, index * len(sampler.chosen), len(sampler.chosen))
+
+
+@routine
 def record_sample(sampler: Sampler) -> None:
-    for i in range(len(sampler.chosen)):
-        sampler.samples[sampler.next * len(sampler.chosen) + i] = sampler.signals[sampler.chosen[i]]
+    """From `signals`."""
+    row = _row(sampler, sampler.next)
+    for i in range(len(row)):
+        row[i] = sampler.signals[sampler.chosen[i]]
     sampler.next += 1
+
+
+@routine
+def open_samples(model: Model, state: State, sampler: Sampler, before: float) -> None:
+    while sample_is_due(sampler, before):
+        _open(model, sampler, state.vector, _row(sampler, sampler.next), sampler.columns)
+        sampler.next += 1
+
+
+@routine
+def add_to_sample(
+    model: Model,
+    state: State,
+    kin: Kinematics,
+    members: Members,
+    active: ActiveSet,
+    sampler: Sampler,
+    index: int,
+    works: Table[float],
+) -> None:
+    """`works` is what the island's entries of the ledger have gained within its step."""
+    row = _row(sampler, index)
+    _add_island(model, state, kin, members, active, row, sampler.columns)
+    for k in range(len(works)):
+        _add(row, sampler.columns, _ledger_start(model, sampler) + members.entries.items[k], works[k])

@@ -1,0 +1,112 @@
+"""Where a body is at any time within its island's step, and how far it can move."""
+
+import math
+
+from mechsim.kernel.data.codes import DEGREE
+from mechsim.kernel.data.island import Members
+from mechsim.kernel.data.kinematics import Frame
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.schedule import Schedule, Track
+from mechsim.kernel.data.state import State
+from mechsim.kernel.data.stepper import Stepper
+from mechsim.kernel.integrators.interpolant import excursion
+from mechsim.kernel.linalg.frames import norm, orient
+from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.runtime.layout import Table
+
+CURVE = 6 * DEGREE  # numbers in a body's interpolants
+
+
+@routine
+def _change(terms: Table[float], k: int, x: float, z: float) -> float:
+    """`integrators.interpolant`'s polynomial, for one of a body's six numbers."""
+    high = terms[k + 18] + x * (terms[k + 24] + z * (terms[k + 30] + x * terms[k + 36]))
+    return x * (terms[k] + z * (terms[k + 6] + x * (terms[k + 12] + z * high)))
+
+
+@routine
+def follow_track(
+    model: Model, state: State, schedule: Schedule, frame: Frame, body: int, origin: float, elapsed: float
+) -> None:
+    """Put a body's frame where it is at the time origin + elapsed. Kept apart, the two lose nothing to rounding."""
+    if frame.offset < 0:
+        return
+    track = schedule.tracks[body]
+    start = part(state.vector, 6 * body, 6)
+    time = (origin - track.start) + elapsed
+    if track.length == 0.0:
+        frame.x = start[0] + time * (start[3] + 0.5 * time * model.gravity_x)
+        frame.y = start[1] + time * (start[4] + 0.5 * time * model.gravity_y)
+        frame.angle = start[2] + time * start[5]
+        frame.vx, frame.vy, frame.spin = start[3] + time * model.gravity_x, start[4] + time * model.gravity_y, start[5]
+    else:
+        terms = part(schedule.curves, CURVE * body, CURVE)
+        x = time / track.length
+        z = 1.0 - x
+        frame.x = start[0] + _change(terms, 0, x, z)
+        frame.y = start[1] + _change(terms, 1, x, z)
+        frame.angle = start[2] + _change(terms, 2, x, z)
+        frame.vx = start[3] + _change(terms, 3, x, z)
+        frame.vy = start[4] + _change(terms, 4, x, z)
+        frame.spin = start[5] + _change(terms, 5, x, z)
+    orient(frame)
+
+
+@routine
+def end_tracks(members: Members, schedule: Schedule, time: float) -> None:
+    """The island's part of the state is now of this time. Until it takes a step, it is taken to fly."""
+    for i in members.bodies:
+        track = schedule.tracks[i]
+        track.start = time
+        track.length = 0.0
+        track.version += 1
+
+
+@routine
+def lay_tracks(model: Model, members: Members, stepper: Stepper, schedule: Schedule, length: float) -> float:
+    """Give each body its part of the step's interpolant. Returns the furthest that any point can go."""
+    furthest = 0.0
+    at = 0
+    for i in members.bodies:
+        track = schedule.tracks[i]
+        terms = part(schedule.curves, CURVE * i, CURVE)
+        speed = spin = 0.0
+        for term in range(DEGREE):
+            source = part(stepper.interpolant, term * stepper.size + at, 6)
+            for k in range(6):
+                terms[6 * term + k] = source[k]
+            speed += norm(source[0], source[1])  # no term's polynomial is steeper than 1
+            spin += abs(source[2])
+        track.length = length
+        track.speed, track.spin = speed / length, spin / length
+        track.travel, track.turn = excursion(stepper, at)
+        furthest = max(furthest, track.travel + track.turn * model.bodies[i].arm)
+        at += 6
+    return furthest
+
+
+@routine
+def sweep(model: Model, track: Track, frame: Frame, span: float) -> None:
+    """Bound a body's motion over a span from where its frame is."""
+    if track.length == 0.0:
+        half = 0.5 * span
+        track.swept_travel = span * max(
+            norm(frame.vx, frame.vy), norm(frame.vx + half * model.gravity_x, frame.vy + half * model.gravity_y)
+        )
+        track.swept_turn = span * abs(frame.spin)
+    else:
+        whole = 1.0 if span >= track.length else 2.0  # from one side of its start to the other
+        track.swept_travel = min(span * track.speed, whole * track.travel)
+        track.swept_turn = min(span * track.spin, whole * track.turn)
+
+
+@routine
+def time_to_cover(model: Model, track: Track, frame: Frame, reach: float, distance: float) -> float:
+    """The least span, from where its frame is, in which a body's pieces can move this far."""
+    if track.length == 0.0:
+        speed = norm(frame.vx, frame.vy) + abs(frame.spin) * reach
+        pull = norm(model.gravity_x, model.gravity_y)
+        return 2.0 * distance / (speed + math.sqrt(speed * speed + 2.0 * pull * distance))
+    if 2.0 * (track.travel + min(track.turn, 1.0) * reach) <= distance:
+        return math.inf
+    return distance / (track.speed + track.spin * reach)
