@@ -119,7 +119,7 @@ class Simulation:
         """The result up to now. It shares the run's log, so it must be dropped before the run goes on."""
         twin = copy.copy(self)
         twin.world = copy.copy(self.world)
-        twin.world.memory = self.world.memory.grown({})  # a copy, because measuring disturbs the memory
+        twin.world.memory = self.world.memory.copy()  # a copy, because measuring disturbs the memory
         twin.world.memory.attach("output.sampler.samples", self.world.memory["output.sampler.samples"].copy())
         time = self.world.island["time"]
         return twin.result(

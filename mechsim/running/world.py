@@ -22,6 +22,7 @@ from mechsim.running.listener import LISTENER
 
 _DEFAULT_VALUES = 10_000_000  # a large model is sampled less often, unless the user says how often
 _CUSTOM_STEPS = 1000  # a Python force may hold a pulse that the error control cannot foresee
+_LEAST_GROWN = 32  # items
 _GROWING = {"pairs": "state.pairs", **{name: f"problem.{name}" for name in ("rows", "responses", "matrix")}}
 
 
@@ -176,7 +177,6 @@ class World:
             raise self._crowded()
         if need_log:
             self._grow_logs(need_log)
-        if wishes:
-            self.memory = memory.grown(
-                {table: wish * 3 // 2 for name, wish in wishes.items() for table in (name, *COMPANIONS.get(name, ()))}
-            )
+        for name, wish in wishes.items():
+            length = max(wish * 3 // 2, _LEAST_GROWN)
+            memory.grow(dict.fromkeys((name, *COMPANIONS.get(name, ())), length))

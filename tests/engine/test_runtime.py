@@ -47,14 +47,15 @@ def test_nested_records_go_by_reference_and_are_assigned_by_value(perform):
 
 def test_nested_tables_are_copied_grown_and_attached(perform):
     first = filled(**{"middle.inner.total": 100})
-    grown = first.grown({"middle.inner.values": 4, "out": 1000})
+    grown = first.copy()
+    grown.grow({"middle.inner.values": 4, "out": 1000})
     grown["middle.inner.values"][3] = 8
     attached = first.copy()
     attached.attach("middle.inner.values", np.array([0.5, 0.25]))
-    memories = [first, first.copy(), grown, attached, attached.copy(), attached.grown({"middle.items": 9})]
+    memories = [first, first.copy(), grown, attached, attached.copy(), grown.copy()]
     for memory in memories:
         perform(memory, sample.NEST)
-    assert [memory["middle.inner.total"] for memory in memories] == [107, 107, 115, 100.75, 100.75, 100.75]
+    assert [memory["middle.inner.total"] for memory in memories] == [107, 107, 115, 100.75, 100.75, 115]
 
 
 def test_a_routine_takes_a_routine(perform):

@@ -51,7 +51,8 @@ class Scene:
     def until_it_fits(self, listing, *arguments):
         while not listing(self.w, *arguments):
             wishes = self.memory.wishes().items()
-            self._occupy(self.memory.grown({t: n for name, n in wishes for t in (name, *COMPANIONS.get(name, ()))}))
+            self.memory.grow({t: n for name, n in wishes for t in (name, *COMPANIONS.get(name, ()))})
+            self._occupy(self.memory)
 
     def slots(self):
         pairs = self.memory["state.pairs"][: self.w.state.pair_count]

@@ -1,4 +1,7 @@
-"""A root record as one block of memory: its fields, then its tables. It is passed as one pointer."""
+"""A root record as one block of memory: its fields, then its tables. It is passed as one pointer.
+
+A table that has grown, or is attached, lies outside the block.
+"""
 
 import copy
 from collections.abc import Mapping
@@ -35,6 +38,8 @@ class Memory:
             length = lengths.get(name, len(contents.get(name, ())))
             self._spans[name] = (end, length)
             end += length * dtype.itemsize
+        self._names = list(self._spans)
+        self._wish_words = np.array([(offset - WISH) // 8 for offset, _ in self._spans.values()], int)
         self._occupy(np.zeros(end + -end % _ALIGNMENT, np.uint8), {})
         if head is not None:
             np.ndarray((), dtype_of(root), self._block)[()] = head
@@ -47,6 +52,7 @@ class Memory:
         self._block, self._words = block, block.data.cast("q")
         self.head: Any = np.ndarray((), dtype_of(self.root), block)[()]
         self.address: int = block.__array_interface__["data"][0]
+        self._grown: dict[str, tuple[NDArray[Any], NDArray[np.int64]]] = {}  # the items, and the wish ahead of them
         self._attached: dict[str, NDArray[Any]] = {}
         for name, array in attached.items():
             self.attach(name, array)
@@ -62,6 +68,8 @@ class Memory:
     def __getitem__(self, name: str) -> Any:
         if name in self._attached:
             return self._attached[name]
+        if name in self._grown:
+            return self._grown[name][0]
         if name not in self._spans:
             return self._field(name)[()]
         offset, length = self._spans[name]
@@ -84,17 +92,27 @@ class Memory:
         """The copy shares the attached arrays."""
         memory = copy.copy(self)
         memory._occupy(self._block.copy(), self._attached)
+        for name in self._grown:
+            memory._move(name, self[name], len(self[name]))
         return memory
 
     def wishes(self) -> dict[str, int]:
         """The lengths that `fits` has found lacking."""
-        words = self._words
-        return {name: wish for name, (offset, _) in self._spans.items() if (wish := words[(offset - WISH) // 8])}
+        wishes = self._block.view(np.int64)[self._wish_words]
+        found = {self._names[i]: int(wishes[i]) for i in wishes.nonzero()[0]}
+        return found | {name: int(wish[0]) for name, (_, wish) in self._grown.items() if wish[0]}
 
-    def grown(self, lengths: Mapping[str, int]) -> Self:
-        """A copy in which these tables are longer. Views of this one do not follow it."""
-        contents = {name: self[name] for name in self._tables if name not in self._attached}
-        memory = type(self)(self.root, lengths, contents, self.head)
-        for name, array in self._attached.items():
-            memory.attach(name, array)
-        return memory
+    def _move(self, name: str, items: NDArray[Any], length: int) -> None:
+        size = length * items.itemsize
+        block = np.zeros(size + 2 * _ALIGNMENT, np.uint8)
+        address = block.__array_interface__["data"][0]
+        start = _ALIGNMENT + -address % _ALIGNMENT
+        block[start : start + items.nbytes] = items.view(np.uint8)
+        self._grown[name] = np.ndarray(length, items.dtype, block, start), np.ndarray(1, np.int64, block, start - WISH)
+        self._point(name, address + start - self.address, length)
+
+    def grow(self, lengths: Mapping[str, int]) -> None:
+        """Move these tables into longer arrays of their own. Views of them do not follow; all others stay good."""
+        for name, length in lengths.items():
+            self._words[(self._spans[name][0] - WISH) // 8] = 0
+            self._move(name, self[name], max(length, len(self[name])))
