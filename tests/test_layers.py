@@ -62,7 +62,7 @@ UPWARD = {
 # Parts of the kernel that know no mechanics, and all that each may take from the rest of it.
 NARROW = {
     "integrators": "runtime data.codes data.tolerances data.limits_stiff data.stepper linalg.frames.norm",
-    "solvers": "runtime data.codes data.tolerances data.limits_solver data.limits_stepping data.stepping "
+    "solvers": "runtime data.codes data.tolerances data.limits_solver data.limits_stepping data.batches "
     "data.problem linalg",
 }
 

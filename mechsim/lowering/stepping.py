@@ -1,8 +1,25 @@
-"""Time-stepping's tables."""
+"""Time-stepping's tables. Those of crowds grow on demand."""
 
+import numpy as np
+
+from mechsim.kernel.data.stepping import Mover
+from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables
 
 
 def stepping_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
-    return {}, {"state.previous": len(contents["state.vector"])}
+    bodies, groups = contents["model.bodies"], contents["model.groups"]
+    own = groups[bodies["group"][:-1]]
+    movers = blank(Mover, len(bodies))
+    movers["reach"] = bodies["reach"]
+    movers["leader"] = np.append(own["first_body"], len(own))
+    movers["loose"][:-1] = movers["may_sleep"][:-1] = own["first_row"] == own["last_row"]
+    for table in (contents["model.joints"], contents["model.forces"]):
+        movers["may_sleep"][table["a"]] = movers["may_sleep"][table["b"]] = False
+    movers["asleep"][-1] = True
+    return {"stepping.movers": movers}, {
+        "state.previous": len(contents["state.vector"]),
+        **dict.fromkeys(("stepping.horizons", "stepping.knots", "stepping.awake.items"), len(bodies)),
+        "stepping.jointed.items": int(np.count_nonzero(groups["first_row"] < groups["last_row"])),
+    }

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
 from mechsim.model import Run
@@ -39,17 +40,27 @@ def joint_at_fault(world: World) -> int:
     return int(np.argmax((joints["lock0"] == row) | (joints["lock1"] == row) | (joints["free"] == row)))
 
 
+def _jammed_pairs(world: World) -> NDArray[np.int64]:
+    """Those of the block at fault; of a crowd, those of the two bodies that overlap most."""
+    memory, row = world.memory, world.trouble["contact_row"]
+    if row < 0:
+        pairs = memory["state.pairs"][: world.state["pair_count"]]
+        deepest = pairs[memory["stepping"]["deepest_pair"]]
+        bodies = [body for body in (deepest["a"], deepest["b"]) if body < len(world.lowered.bodies)]
+        return np.flatnonzero(pairs["mode"]["closed"] & (np.isin(pairs["a"], bodies) | np.isin(pairs["b"], bodies)))
+    blocks = memory["problem.blocks"][: world.problem["block_count"]]
+    found: NDArray[np.int64] = memory["problem.rows"]["pair"][: world.problem["row_count"]]
+    for block in blocks[(blocks["first"] <= row) & (row < blocks["last"])]:
+        found = found[block["first"] : block["last"]]
+    return found
+
+
 def failure(world: World, outcome: int) -> str:
     lowered, memory = world.lowered, world.memory
     bodies = [*lowered.bodies, GROUND]
     when = f"at t = {world.island['time']:.9g} s"
     if outcome == codes.JAM:
-        row = world.trouble["contact_row"]
-        blocks = memory["problem.blocks"][: world.problem["block_count"]]
-        rows = memory["problem.rows"][: world.problem["row_count"]]
-        for block in blocks[(blocks["first"] <= row) & (row < blocks["last"])]:
-            rows = rows[block["first"] : block["last"]]
-        pairs = memory["state.pairs"][rows["pair"]]
+        pairs = memory["state.pairs"][_jammed_pairs(world)]
         pairs = pairs[pairs["kind"] != codes.JOINT_FRICTION] if (pairs["kind"] != codes.JOINT_FRICTION).any() else pairs
         parts = listed(bodies[index] for pair in pairs for index in (pair["a"], pair["b"]))
         contacts = listed(lowered.laws[law].event for law in pairs["law"])

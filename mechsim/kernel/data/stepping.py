@@ -1,5 +1,95 @@
 """What time-stepping keeps and works in."""
 
+from mechsim.kernel.data.batches import Batches
+from mechsim.kernel.data.kinematics import Row
+from mechsim.kernel.runtime.layout import Roster, Short, Table
+
+
+class Mover:
+    """A body. The last one is the ground, which is always asleep."""
+
+    travel: float  # a bound on the path of any of its pieces so far, and on their speed now
+    speed: float
+    reach: float  # its body's, at hand
+    leader: Short  # the first body of its group
+    nest: Short  # the body that stands for those with which it fell asleep
+    loose: bool  # it has no joints
+    may_sleep: bool  # nor does any force but gravity act on it
+    asleep: bool
+    roused: bool  # the nest that it stands for has been touched
+
+
+class Clearance:
+    """A pair, in as few bytes as it takes to pass it over."""
+
+    until: float  # the sum of its bodies' travel at which it could touch; infinite while both sleep
+    a: Short
+    b: Short
+
+
+class Knot:
+    """A group, under its leader's index, while touching groups are tied into sets. The root's counts are the set's."""
+
+    parent: Short
+    degree: Short  # its own points
+    party: Short  # its leader's, or -1
+    crowd: Short  # or -1
+    points: Short
+    rows: Short  # those that act on a loose body
+    loaded: bool
+    arriving: bool
+    exact: bool  # some pair cannot be part of a crowd
+    restless: bool
+
+
+class Touch:
+    """A point of a crowd, in the present step."""
+
+    pair: int
+    free_rate: float  # its rate and slip at the end of the step, if no contact acted
+    free_slip: float
+    rebound: float  # what its restitution adds to b
+    slow: float  # a slower approach is no impact
+    rate: float  # at the end of the step
+    work: float  # of its normal force, and of its friction
+    friction_work: float
+
+
+class Crowd:
+    """A large block that is mostly loose bodies."""
+
+    first: int  # in `touches`
+    last: int
+    uncoloured: int  # points that may find no colour
+
+
+class Polish:
+    """A spell of steps in which crowds that seem to rest are solved to rounding, to see whether they do."""
+
+    next_at: int  # the step at which one may begin
+    steps: int  # of the present spell, and its sweeps
+    sweeps: int
+    tried: bool  # in this step
+    failed: bool
+
 
 class Stepping:
-    asleep: int  # bodies
+    movers: Table[Mover]
+    horizons: Table[float]  # for each body, its travel by the middle of the step after this one, with room to spare
+    clearances: Table[Clearance]
+    watching: bool  # they belong to the present list of pairs
+    awake: Roster
+    shifted: bool  # `ActiveSet.shifts` may hold something
+    may_crowd: bool  # the model has loose bodies
+    knots: Table[Knot]
+    roots: Table[Short]  # of each pair in use
+    touches: Table[Touch]
+    touch_count: int
+    crowds: Table[Crowd]
+    crowd_count: int
+    jointed: Roster  # the groups with joints in the crowd that is being solved
+    normal: Row  # the Jacobians of one of its points
+    tangent: Row
+    batches: Batches
+    polish: Polish
+    deepest_pair: int  # where the audit's deepest overlap is, if in a crowd; otherwise -1

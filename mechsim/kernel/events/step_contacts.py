@@ -1,11 +1,8 @@
-"""The contacts of one time step: which touch, which strike, and the forces that hold the rest."""
+"""The contacts of one time step that are in no crowd: which strike, and the forces that hold the rest."""
 
 import math
 
-from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.grazes import deepest_graze
-from mechsim.kernel.collision.handover import joins, list_pressed
-from mechsim.kernel.collision.regions import in_play, note_side
 from mechsim.kernel.data.codes import (
     GIVEN,
     HELD,
@@ -23,66 +20,22 @@ from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.output import Audit
 from mechsim.kernel.data.problem import ActiveSet, Block, Budget, ContactProblem, ContactRow
 from mechsim.kernel.data.state import State
+from mechsim.kernel.data.stepping import Stepping
 from mechsim.kernel.data.tolerances import EASING, FORCED_SHUT, LOCKED_ROW, STIFF_ROW
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import assemble, is_stiff, locate_used, turns_back
 from mechsim.kernel.dynamics.impacts import join_friction, share_losses, strike
 from mechsim.kernel.dynamics.own_laws import apply_own_laws
-from mechsim.kernel.dynamics.pace import pace_pulse
 from mechsim.kernel.dynamics.pulses import begin_pulse
 from mechsim.kernel.dynamics.rounds import energy_created, note_gain
 from mechsim.kernel.elements.contact_laws.hertz import begins_pulse, hertz_force
 from mechsim.kernel.elements.contacts import rows_of
 from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.elements.joints import place_joints
-from mechsim.kernel.output.audit import audit_gap
-from mechsim.kernel.output.logbook import open_entry
-from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.events.step_pairs import is_landing
+from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.delassus import add_response, seen_by
 from mechsim.kernel.solvers.pivoting import make_do, search
-
-
-@routine
-def find_touching(w: World, step: float) -> int:
-    """List the pairs that touch or have just parted, which it also counts. Distant pairs sleep."""
-    model, settings, state, kin = w.model, w.settings, w.state, w.kin
-    island, scales, pace, broad = w.island, w.island.scales, w.island.pace, w.broad
-    active = w.active
-    active.used_count = parted = 0
-    pace.pulse_step = math.inf
-    if model.compliant:
-        list_pressed(model, settings, state, kin, scales, active)
-    alarms, travel_bound = part(broad.alarms, 0, state.pair_count), broad.travel_bound
-    for i in range(len(alarms)):
-        if alarms[i] > travel_bound:
-            continue
-        pair = state.pairs[i]
-        meet, mode, event = pair.meet, pair.mode, pair.event
-        if pair.compliant and mode.closed:
-            pace_pulse(model, settings, kin, scales, pace, pair)
-        elif pair.compliant:
-            locate(model, kin, scales, pair)
-            event.touching = joins(model, settings, state, kin, island, active, i)
-            if event.touching or (meet.gap > 0.0 and meet.inside > -meet.gap - scales.sink):
-                pace_pulse(model, settings, kin, scales, pace, pair)
-        else:
-            locate(model, kin, scales, pair)
-            allowed = scales.gap_tolerance + (step * scales.speed if mode.closed else 0.0)
-            event.touching = pair.kind == JOINT_FRICTION or (meet.gap <= allowed and in_play(model, kin, scales, pair))
-        if event.touching:
-            active.used[active.used_count] = i
-            active.used_count += 1
-        elif mode.closed:
-            active.parted[parted] = i
-            parted += 1
-        elif pair.kind == SHAPES:
-            note_side(model, settings, scales, pair)
-            audit_gap(model, state, kin, island, active, w.output.audit, pair)
-            if not mode.behind and (model.pieces[pair.first].bound < math.inf or kin.frames[pair.a].offset < 0):
-                alarms[i] = travel_bound + 0.5 * (meet.gap - scales.gap_tolerance) - step * broad.fastest
-        if event.touching or mode.closed:
-            open_entry(pair)
-    return parted
 
 
 @routine
@@ -246,7 +199,13 @@ def hold(w: World, block: Block, step: float) -> bool:
 
 @routine
 def book_step(
-    model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem, audit: Audit
+    model: Model,
+    state: State,
+    kin: Kinematics,
+    active: ActiveSet,
+    problem: ContactProblem,
+    stepping: Stepping,
+    audit: Audit,
 ) -> None:
     for i in range(problem.row_count):
         row = problem.rows[i]
@@ -260,6 +219,10 @@ def book_step(
             pulse.friction_impulse += row.round.total
             event.holding_friction = 0.0 if event.struck else row.round.total
         else:
+            if is_landing(pair):  # on a crowd that has since broken up
+                event.impulse += row.round.total
+                event.friction_impulse += problem.rows[i + 1].round.total if rows_of(model, pair) == 2 else 0.0
+                active.event_energy += pulse.loss + row.round.work
             mode.force = row.x.f
             mode.loaded = (
                 row.x.mode == HELD and row.x.f > 0.0 and not (_arrives(state, row) and row.round.rate > event.slow)
@@ -269,13 +232,14 @@ def book_step(
             event.holding_impulse = 0.0 if event.struck else row.round.total
             pulse.peak = max(pulse.peak, row.x.f)
             if mode.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
+                stepping.shifted = True
                 overlap = -(pair.meet.gap + seen_by(row, active.shifts))
                 add_response(
                     problem, row, active.shifts, EASING * overlap / max(row.mobility, STIFF_ROW * row.inverse_mass)
                 )
             if row.x.mode != GIVEN and -pair.meet.gap > audit.deepest and pair.kind == SHAPES:
                 audit.deepest = -pair.meet.gap
-                audit.deepest_row = i
+                audit.deepest_row, stepping.deepest_pair = i, -1
         pulse.loss += row.round.work
         if row.x.mode != GIVEN:
             law = model.laws[pair.law]

@@ -11,11 +11,11 @@ constraint would drain energy in proportion to the step.
 import math
 
 from mechsim.kernel.collision.handover import hand_over
-from mechsim.kernel.collision.neighbours import fastest_piece, list_pairs
 from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import DONE, GOING, JAM, LOCKED, NEED_SPACE, NOT_FINITE
 from mechsim.kernel.data.island import Island, Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.limits_stepping import SLEEPING_SAMPLES
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.output import Counts, Sampler, Trouble
 from mechsim.kernel.data.problem import ActiveSet
@@ -24,7 +24,6 @@ from mechsim.kernel.data.stepper import Pace
 from mechsim.kernel.data.tolerances import (
     CHECK_EVERY,
     FASTEST,
-    LISTED_TIME_STEPS,
     RESCALE_EVERY,
     STEP_SINK,
     STEPPED_APART,
@@ -36,7 +35,7 @@ from mechsim.kernel.data.tolerances import (
 )
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import gather, prepare_rows
-from mechsim.kernel.dynamics.bodies import keep_headings, load_state, update_scales
+from mechsim.kernel.dynamics.bodies import load_state, update_scales
 from mechsim.kernel.dynamics.constraints import (
     factor_joints,
     obey_all_joints,
@@ -47,34 +46,20 @@ from mechsim.kernel.dynamics.constraints import (
 from mechsim.kernel.dynamics.equations import add_drive_power
 from mechsim.kernel.dynamics.jolts import jolt
 from mechsim.kernel.dynamics.pace import pace_forces
-from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.elements.forces import apply_forces
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
-from mechsim.kernel.events.step_contacts import book_step, find_touching, hold, strike_arrivals
-from mechsim.kernel.linalg.frames import orient
+from mechsim.kernel.events.crowd_step import step_crowds
+from mechsim.kernel.events.crowds import find_crowds
+from mechsim.kernel.events.sleep import fall_asleep, report_all, wake_all
+from mechsim.kernel.events.step_bodies import finish_step, go_to_middle, note_speeds, shift_poses
+from mechsim.kernel.events.step_contacts import book_step, hold, strike_arrivals
+from mechsim.kernel.events.step_pairs import find_touching, renew_pairs
 from mechsim.kernel.output.audit import audit_energy
 from mechsim.kernel.output.duties import note_duty
 from mechsim.kernel.output.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.output.signals import measure, next_sample_time, record_sample, sample_is_due
-from mechsim.kernel.runtime.language import part, routine
-
-
-@routine
-def _go_to_middle(model: Model, state: State, kin: Kinematics, members: Members, step: float) -> None:
-    """Load the state half a step on, and start the accelerations with gravity."""
-    half, gravity_x, gravity_y = 0.5 * step, model.gravity_x, model.gravity_y
-    for i in members.bodies:
-        frame = kin.frames[i]
-        motion = part(state.vector, 6 * i, 6)
-        vx, vy, spin = motion[3], motion[4], motion[5]
-        frame.x, frame.y, frame.angle = motion[0] + half * vx, motion[1] + half * vy, motion[2] + half * spin
-        frame.vx, frame.vy, frame.spin = vx, vy, spin
-        orient(frame)
-        acceleration = part(kin.accelerations, frame.offset, 3)
-        acceleration[0], acceleration[1], acceleration[2] = gravity_x, gravity_y, 0.0
-    for i in range(len(kin.variables)):
-        kin.variables[i] = state.vector[model.variables_start + i] + half * kin.variable_rates[i]
+from mechsim.kernel.runtime.language import routine
 
 
 @routine
@@ -94,35 +79,6 @@ def _obey_joints(
     obey_all_joints(model, kin, members, active.shifts)
     obey_all_joints(model, kin, members, kin.accelerations)
     return worst <= STEPPED_APART * scales.extent
-
-
-@routine
-def _finish(model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet, step: float) -> float:
-    """Take the second half of the step. Returns the greatest speed of any piece, or NaN."""
-    fastest = spinning = check = 0.0
-    for i in members.bodies:
-        frame = kin.frames[i]
-        motion = part(state.vector, 6 * i, 6)
-        acceleration, shift = part(kin.accelerations, frame.offset, 3), part(active.shifts, frame.offset, 3)
-        vx = frame.vx + step * acceleration[0]
-        vy = frame.vy + step * acceleration[1]
-        spin = frame.spin + step * acceleration[2]
-        x = frame.x + shift[0] + 0.5 * step * vx
-        y = frame.y + shift[1] + 0.5 * step * vy
-        angle = frame.angle + shift[2] + 0.5 * step * spin
-        motion[0], motion[1], motion[2], motion[3], motion[4], motion[5] = x, y, angle, vx, vy, spin
-        shift[0] = shift[1] = shift[2] = 0.0
-        square = vx * vx + vy * vy
-        fastest = square if square > fastest else fastest
-        swing = abs(spin) * model.bodies[i].reach
-        spinning = swing if swing > spinning else spinning
-        check += square + spin * spin
-    for i in range(len(kin.power)):
-        add_to_ledger(model, state, i, step * kin.power[i])
-    for i in range(len(kin.variable_rates)):
-        state.vector[model.variables_start + i] += step * kin.variable_rates[i]
-    keep_headings(state, kin, members)
-    return math.sqrt(fastest) + spinning if check < math.inf else math.nan
 
 
 @routine
@@ -182,16 +138,31 @@ def _note_slowing(settings: Settings, island: Island, counts: Counts) -> None:
 
 
 @routine
+def _log_step(w: World, changed: int, impulsive: bool) -> None:
+    """The pairs in use, and the `changed` ones in `parted`."""
+    model, state, kin, island, active, log = w.model, w.state, w.kin, w.island, w.active, w.output.log
+    for i in range(active.used_count + changed):
+        pair = state.pairs[active.used[i] if i < active.used_count else active.parted[i - active.used_count]]
+        mode = pair.mode
+        if not pair.event.touching:
+            mode.closed = mode.loaded = False
+            mode.force = mode.friction_force = 0.0
+        log_pair(model, kin, island, active, log, pair)
+        pair.event.holding_impulse = pair.event.holding_friction = 0.0  # the joints' log holds impacts alone
+    close_event(model, state, kin, island.members, active, log, impulsive)
+
+
+@routine
 def _take_step(w: World) -> int:
     model, settings, state, kin = w.model, w.settings, w.state, w.kin
     island, members, scales, pace = w.island, w.island.members, w.island.scales, w.island.pace
     broad, active, problem, log = w.broad, w.active, w.problem, w.output.log
     sampler, counts, audit, trouble = w.output.sampler, w.output.counts, w.output.audit, w.output.trouble
-    start = island.time
+    stepping, start = w.stepping, island.time
     end = min(switch_forces(model, settings, state, kin, island, counts), settings.until)
     if state.jolted:
         jolt(model, settings, state, kin, island, active)
-        broad.fastest = fastest_piece(model, kin, members)
+        broad.fastest = note_speeds(model, settings, kin, stepping)
     step = _longest_step(model, settings, state, pace, broad, counts)
     if end - start < STRETCHED * step:
         step = end - start
@@ -199,10 +170,8 @@ def _take_step(w: World) -> int:
         step = 0.5 * (end - start)  # a sliver of a last step would report noise as force
     middle = start + 0.5 * step
     scales.sink = min(STEP_SINK * step * scales.speed, model.thinnest)
-    _go_to_middle(model, state, kin, members, step)
-    if broad.travel_bound + 2.0 * step * broad.fastest > broad.relist_at and not list_pairs(
-        w, LISTED_TIME_STEPS * step * broad.fastest
-    ):
+    go_to_middle(model, state, kin, stepping, step)
+    if not renew_pairs(w, step):
         return NEED_SPACE
     place_joints(model, state, kin, members, middle)
     factor_joints(model, kin, members, True)
@@ -217,6 +186,7 @@ def _take_step(w: World) -> int:
         return GOING
     if not (
         log_has_room(model, log, trouble, active.used_count + parted)
+        and find_crowds(model, state, scales, active, stepping, step)
         and gather(model, settings, state, active, problem, trouble)
     ):
         return NEED_SPACE
@@ -241,21 +211,18 @@ def _take_step(w: World) -> int:
         island.time = start
         return JAM if jammed else GOING
     deepest = audit.deepest
-    book_step(model, state, kin, active, problem, audit)
+    book_step(model, state, kin, active, problem, stepping, audit)
+    changed = step_crowds(w, step, parted)
     add_drive_power(model, kin, members)
     note_duty(model, state, kin, members, problem, audit)
     book_drives(model, state, kin, members, active)
-    for i in range(active.used_count + parted):
-        pair = state.pairs[active.used[i] if i < active.used_count else active.parted[i - active.used_count]]
-        mode = pair.mode
-        if not pair.event.touching:
-            mode.closed = mode.loaded = False
-            mode.force = mode.friction_force = 0.0
-        log_pair(model, kin, island, active, log, pair)
-        pair.event.holding_impulse = pair.event.holding_friction = 0.0  # the joints' log holds impacts alone
-    close_event(model, state, kin, members, active, log, arrivals > 0)
-    fastest = _finish(model, state, kin, members, active, step)
-    broad.travel_bound += step * max(fastest, broad.fastest)
+    _log_step(w, changed, arrivals > 0)
+    if counts.steps % CHECK_EVERY == 0 or stepping.polish.tried:
+        fall_asleep(model, state, kin, scales, active, stepping, step)
+    if stepping.shifted or model.joint_rows > 0:
+        broad.travel_bound += shift_poses(kin, active, stepping)
+    fastest = finish_step(model, settings, state, kin, members, stepping, step)
+    broad.travel_bound += 0.5 * step * (broad.fastest + fastest)
     broad.fastest = fastest
     island.time = end if step == end - start else start + step
     counts.steps += 1
@@ -266,32 +233,60 @@ def _take_step(w: World) -> int:
     if counts.steps % RESCALE_EVERY == 1 or fastest > 2.0 * scales.speed:
         update_scales(model, settings, kin, members, scales)
     if sampling:
+        report_all(state, kin, active, stepping)
         _sample(model, state, kin, island, active, sampler, start, step)
     # Iteration cannot prove a jam, but this shows one.
     if audit.deepest > max(deepest, model.thinnest + STEP_SINK * step * scales.speed):
-        trouble.contact_row = audit.deepest_row
+        trouble.contact_row = audit.deepest_row if stepping.deepest_pair < 0 else -1
         return JAM
     return GOING
 
 
 @routine
+def _sleep_on(w: World) -> int:
+    """With every body asleep, only the clock and the samples go on."""
+    state, island, sampler = w.state, w.island, w.output.sampler
+    start, end = island.time, w.settings.until
+    if sample_is_due(sampler, end):
+        end = min(end, next_sample_time(sampler) + SLEEPING_SAMPLES * sampler.interval)
+        w.budget.work += SLEEPING_SAMPLES * len(sampler.signals)
+        for i in range(len(state.vector)):
+            state.previous[i] = state.vector[i]
+        report_all(state, w.kin, w.active, w.stepping)
+        _sample(w.model, state, w.kin, island, w.active, sampler, start, end - start)
+    island.time = end
+    return GOING
+
+
+@routine
+def _take_over(w: World) -> None:
+    """From the start of the run, or from the event-driven method."""
+    model, state, kin, stepping, pace = w.model, w.state, w.kin, w.stepping, w.island.pace
+    load_state(model, kin, w.island.members, state.vector)
+    wake_all(stepping)
+    w.broad.fastest = note_speeds(model, w.settings, kin, stepping)
+    pace.force_step = pace.pulse_step = pace.retried = math.inf
+    stepping.watching = stepping.may_crowd = False
+    for i in stepping.awake:
+        stepping.may_crowd |= stepping.movers[i].loose
+    for i in range(state.pair_count):
+        w.broad.alarms[i] = -math.inf
+        state.pairs[i].event.struck = False
+
+
+@routine
 def advance_by_steps(w: World) -> int:
-    model, settings, state, kin = w.model, w.settings, w.state, w.kin
-    island, members, pace, broad = w.island, w.island.members, w.island.pace, w.broad
-    budget = w.budget
+    settings, island, budget, stepping = w.settings, w.island, w.budget, w.stepping
     if not settings.stepping:
-        load_state(model, kin, members, state.vector)
-        broad.fastest = fastest_piece(model, kin, members)
-        pace.force_step = pace.pulse_step = pace.retried = math.inf
-        for i in range(state.pair_count):
-            broad.alarms[i] = -math.inf
+        _take_over(w)
     settings.stepping = island.unsettled = True
     budget.work = budget.listen_at = 0
-    while budget.work < WORK_BUDGET and not budget.halt:
+    outcome = GOING
+    while outcome == GOING and budget.work < WORK_BUDGET and not budget.halt:
+        budget.work += TIME_STEP_WORK * (TIME_STEP_OVERHEAD + len(w.model.bodies) + w.model.joint_rows)
         if has_finished(settings, island, w.output.log):
-            return DONE
-        budget.work += TIME_STEP_WORK * (TIME_STEP_OVERHEAD + len(model.bodies) + model.joint_rows)
-        outcome = _take_step(w)
-        if outcome != GOING:
-            return outcome
-    return GOING
+            outcome = DONE
+        else:
+            outcome = _take_step(w) if stepping.awake.count > 0 else _sleep_on(w)
+    report_all(w.state, w.kin, w.active, stepping)
+    return outcome

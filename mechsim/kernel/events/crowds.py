@@ -1,0 +1,101 @@
+"""Finding crowds: large blocks of loose bodies, which leave the active set for a problem of their own.
+
+Pairs that are only near count towards a crowd, and are dropped if they are in none. A block with no load on it is no
+crowd in a step in which something arrives, so that its impacts go through it in rounds.
+"""
+
+from mechsim.kernel.data.batches import COLOURS
+from mechsim.kernel.data.codes import OWN_LAW, SHAPES
+from mechsim.kernel.data.island import Scales
+from mechsim.kernel.data.limits_stepping import CROWD_ROWS, FIRST_POINTS, POINTS_A_BODY
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.problem import ActiveSet
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.stepping import Knot, Stepping
+from mechsim.kernel.events.knots import ends_of, root_of, tie, untie
+from mechsim.kernel.runtime.language import fits, routine
+from mechsim.kernel.solvers.batches import batches_fit
+
+
+@routine
+def _tally(model: Model, scales: Scales, stepping: Stepping, root: Knot, pair: Pair, step: float) -> None:
+    law, meet = model.laws[pair.law], pair.meet
+    root.points += 1
+    if stepping.movers[pair.a].loose or stepping.movers[pair.b].loose:
+        root.rows += 2 if law.friction > 0.0 else 1
+    root.exact |= pair.kind != SHAPES or law.compliant or law.impact_law == OWN_LAW or law.joint >= 0
+    root.loaded |= pair.mode.loaded
+    root.arriving |= meet.rate < -scales.speed_tolerance and meet.gap + step * meet.rate <= scales.gap_tolerance
+
+
+@routine
+def _tie_all(model: Model, state: State, scales: Scales, active: ActiveSet, stepping: Stepping, step: float) -> None:
+    for k in range(active.used_count):
+        a, b = ends_of(stepping, active.used[k])
+        untie(stepping, a)
+        untie(stepping, b)
+    for k in range(active.used_count):
+        a, b = ends_of(stepping, active.used[k])
+        stepping.knots[a].degree += 1
+        stepping.knots[b].degree += a != b
+        tie(stepping, a, b)
+    for k in range(active.used_count):
+        root = root_of(stepping, ends_of(stepping, active.used[k])[0])
+        stepping.roots[k] = root
+        _tally(model, scales, stepping, stepping.knots[root], state.pairs[active.used[k]], step)
+
+
+@routine
+def _crowd_of(stepping: Stepping, root: Knot) -> int:
+    """Or -1. A new one is given its stretch of `touches`."""
+    if root.crowd < 0 and root.rows > CROWD_ROWS and not root.exact and (root.loaded or not root.arriving):
+        root.crowd = stepping.crowd_count
+        crowd = stepping.crowds[stepping.crowd_count]
+        crowd.first = crowd.last = stepping.touch_count
+        crowd.uncoloured = 0
+        stepping.crowd_count += 1
+        stepping.touch_count += root.points
+    return root.crowd
+
+
+@routine
+def _has_room(stepping: Stepping, points: int) -> bool:
+    """Growing is dear, so all tables grow together, and at once to what the model's bodies are likely to need."""
+    if points <= len(stepping.touches):
+        return True
+    bodies = len(stepping.movers)
+    room = max(points, min(POINTS_A_BODY * bodies, FIRST_POINTS))
+    enough = fits(stepping.roots, room) & fits(stepping.touches, room)
+    return enough & fits(stepping.crowds, 2 * room // CROWD_ROWS + 1) & batches_fit(stepping.batches, bodies, room, 0)
+
+
+@routine
+def find_crowds(model: Model, state: State, scales: Scales, active: ActiveSet, stepping: Stepping, step: float) -> bool:
+    """Leaves in use only the pairs that touch and are in no crowd. False if there is no room."""
+    stepping.crowd_count = stepping.touch_count = 0
+    count = active.used_count
+    if not stepping.may_crowd:
+        return True
+    many = 2 * count > CROWD_ROWS
+    if many:
+        if not _has_room(stepping, count):
+            return False
+        _tie_all(model, state, scales, active, stepping, step)
+    active.used_count = 0
+    for k in range(count):
+        index = active.used[k]
+        found = _crowd_of(stepping, stepping.knots[stepping.roots[k]]) if many else -1
+        if found >= 0:
+            crowd = stepping.crowds[found]
+            a, b = ends_of(stepping, index)
+            crowd.uncoloured += stepping.knots[a].degree + stepping.knots[b].degree > COLOURS
+            stepping.touches[crowd.last].pair = index
+            crowd.last += 1
+        elif state.pairs[index].event.touching:
+            active.used[active.used_count] = index
+            active.used_count += 1
+    points = uncoloured = 0
+    for k in range(stepping.crowd_count):
+        crowd = stepping.crowds[k]
+        points, uncoloured = max(points, crowd.last - crowd.first), max(uncoloured, crowd.uncoloured)
+    return points == 0 or batches_fit(stepping.batches, len(stepping.movers), points, uncoloured)
