@@ -12,6 +12,7 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
@@ -20,6 +21,26 @@ from bearings.film.insert import Insert, modes, wall_matrices
 from bearings.inputs import Array
 
 Mask = NDArray[np.bool_]
+
+
+class _Band:
+    """A positive definite matrix, of which each row is held from its diagonal on."""
+
+    def __init__(self, rows: Array) -> None:
+        self._rows = rows
+        self._full = np.zeros(sum(rows.shape) - 1, dtype=bool)
+        self._partners = sliding_window_view(self._full, rows.shape[1])
+
+    def solve_where(self, full: Mask, source: Array) -> Array:
+        solution = np.zeros(source.shape)
+        if full.any():
+            wet = slice(full.argmax(), len(full) - full[::-1].argmax())
+            self._full[: len(full)] = full
+            band = self._rows[wet] * (self._partners[wet] & full[wet, None])
+            band[:, 0] += ~full[wet]
+            _, solution[wet], status = lapack.dpbsv(band.T, source[wet] * full[wet, None], lower=1, overwrite_ab=1)
+            _require_solved(status)
+        return solution
 
 
 class Film(ABC):
@@ -55,6 +76,16 @@ class Film(ABC):
         flux = round_flow[:, None] * (rows[1:] - rows[:-1])
         flow: Array = (flux[:-1] - flux[1:]) * self.weights + axial_flow[:, None] * (rows[1:-1] @ self.stiffness)
         return flow.ravel()
+
+    def _own_band(self, width: int) -> Array:
+        """By cell and node, the matrix's entries from the diagonal on that lie within the cell."""
+        nodes = self.shape[1]
+        diagonals = np.zeros((nodes, width))
+        for k in range(nodes):
+            diagonals[: nodes - k, k] = self.stiffness.diagonal(k)
+        band: Array = self.axial_flow[:, None, None] * diagonals
+        band[:, :, 0] += np.outer(self.round_flow[1:] + self.round_flow[:-1], self.weights)
+        return band
 
     def solve(self, drive: Array, feed: float, guess: Mask | None = None, cavitates: bool = True) -> tuple[Array, Mask]:
         """The pressure, and where the film is full. A `guess` at the latter saves time and changes nothing."""
@@ -132,14 +163,9 @@ class Arc(Film):
         around = grid.around(*span, focus, width, resolution.cells, closed=False)
         super().__init__(offset, around, grid.along(half_length, 1.0, min(width, 1.5), resolution))
         cells, nodes = self.shape
-        diagonals = np.zeros((nodes, nodes + 1))
-        for k in range(nodes):
-            diagonals[: nodes - k, k] = self.stiffness.diagonal(k)
-        band = self.axial_flow[:, None, None] * diagonals
-        band[:, :, 0] += np.outer(self.round_flow[1:] + self.round_flow[:-1], self.weights)
+        band = self._own_band(nodes + 1)
         band[:-1, :, nodes] = -np.outer(self.round_flow[1:-1], self.weights)
-        self._band = band.reshape(cells * nodes, nodes + 1)
-        self._partners = np.minimum(np.arange(cells * nodes)[:, None] + np.arange(nodes + 1), cells * nodes - 1)
+        self._band = _Band(band.reshape(cells * nodes, nodes + 1))
 
     @property
     def span(self) -> Array:
@@ -151,14 +177,7 @@ class Arc(Film):
         return rows
 
     def solve_where(self, full: Mask, source: Array) -> Array:
-        solution = np.zeros(source.shape)
-        if full.any():
-            wet = slice(full.argmax(), len(full) - full[::-1].argmax())
-            band = self._band[wet] * (full[self._partners[wet]] & full[wet, None])
-            band[:, 0] += ~full[wet]
-            _, solution[wet], status = lapack.dpbsv(band.T, source[wet] * full[wet, None], lower=1, overwrite_ab=1)
-            _require_solved(status)
-        return solution
+        return self._band.solve_where(full, source)
 
 
 class Ring(Film):
@@ -169,20 +188,37 @@ class Ring(Film):
         around = grid.around(-math.pi, math.pi, 0.0, width, resolution.cells, closed=True)
         along = grid.along(half_length, insert.share if insert else 1.0, min(width, 1.5), resolution)
         super().__init__(np.array([eccentricity, 0.0]), around, along)
+        self._wall_flow = 0.0
+        self._band = None if insert else self._folded_band()
+        if insert:
+            self._add_insert(insert)
+
+    def _folded_band(self) -> _Band:
+        """With the cells in the order first, last, second, last but one and so on, neighbours lie at most two apart."""
+        cells, nodes = self.shape
+        places = np.minimum(2 * np.arange(cells), 2 * np.arange(cells)[::-1] + 1)
+        order, following = places.argsort(), np.roll(places, -1)
+        band = self._own_band(2 * nodes + 1)[order]
+        band[np.minimum(places, following), :, nodes * abs(places - following)] = -np.outer(
+            self.round_flow[1:], self.weights
+        )
+        self._order, self._places = ((nodes * index[:, None] + np.arange(nodes)).ravel() for index in (order, places))
+        return _Band(band.reshape(cells * nodes, -1))
+
+    def _add_insert(self, insert: Insert) -> None:
+        """Flow through it ties every cell to every other."""
         cells, nodes = self.shape
         self._matrix = np.kron(_ring_laplacian(self.round_flow), np.diag(self.weights))
         blocks = self._matrix.reshape(cells, nodes, cells, nodes)
         blocks[np.arange(cells), :, np.arange(cells), :] += self.axial_flow[:, None, None] * self.stiffness
         self._triangle = np.tri(cells * nodes, dtype=bool)
-        self._wall_flow = 0.0
-        if insert:
-            squares, shapes = modes(_ring_laplacian(1 / self.spacings), self.widths)
-            walls = wall_matrices(insert, along, squares)
-            for i, j in np.ndindex(*[min(nodes, len(along.insert_weights))] * 2):
-                blocks[:, i, :, j] += np.einsum("am,bm", shapes * walls[:, i, j], shapes)
-            # A uniform pressure lies wholly in the first mode.
-            self.feed_source = np.outer(self.widths, walls[0].sum(axis=1)[:-1]).ravel()
-            self._wall_flow = math.tau * walls[0].sum()
+        squares, shapes = modes(_ring_laplacian(1 / self.spacings), self.widths)
+        walls = wall_matrices(insert, self.along, squares)
+        for i, j in np.ndindex(*[min(nodes, len(self.along.insert_weights))] * 2):
+            blocks[:, i, :, j] += np.einsum("am,bm", shapes * walls[:, i, j], shapes)
+        # A uniform pressure lies wholly in the first mode.
+        self.feed_source = np.outer(self.widths, walls[0].sum(axis=1)[:-1]).ravel()
+        self._wall_flow = math.tau * walls[0].sum()
 
     @property
     def span(self) -> Array:
@@ -193,9 +229,11 @@ class Ring(Film):
         return np.concatenate([rows[-1:], rows, rows[:1]])
 
     def outflow(self, pressure: Array) -> Array:
-        return np.asarray(np.einsum("ij,j", self._matrix, pressure))
+        return super().outflow(pressure) if self._band else np.asarray(np.einsum("ij,j", self._matrix, pressure))
 
     def solve_where(self, full: Mask, source: Array) -> Array:
+        if self._band:
+            return self._band.solve_where(full[self._order], source[self._order])[self._places]
         solution = np.zeros(source.shape)
         if full.any():
             # The packed Cholesky stays on one thread. The blocked one stalls for seconds when every core is busy.

@@ -121,7 +121,6 @@ def test_dry_friction_in_the_plane_stops_the_puck_and_is_named():
     "law",
     [
         {"kind": "spring", "points": [[-1, 0], [0, 0]], "stiffness": 1e24},
-        {"kind": "spring", "points": [[-1, 0], [0, 0]], "stiffness": 1, "damping": 1e13},
         {"kind": "torsion-spring", "stiffness": 1e22},
     ],
 )

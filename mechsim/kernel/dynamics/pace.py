@@ -9,6 +9,7 @@ import math
 from mechsim.kernel.data.codes import ARGUMENTS, GIVEN
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics, Load
+from mechsim.kernel.data.limits_stiff import RESTING
 from mechsim.kernel.data.model import Force, Model, Settings
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import Pair, State
@@ -184,19 +185,26 @@ def pace_pulse(model: Model, settings: Settings, kin: Kinematics, scales: Scales
 
 
 @routine
+def _rests(scales: Scales, pair: Pair, frequency: float) -> bool:
+    """Whether a compliant pair moves far too slowly to swing through its depth."""
+    return abs(pair.meet.rate) < RESTING * frequency * (-pair.meet.gap - pair.pulse.shift) + scales.speed_tolerance
+
+
+@routine
 def pace_rows(model: Model, state: State, scales: Scales, pace: Pace, problem: ContactProblem) -> None:
     """The same for a step of the event-driven method, from the evaluation at its start."""
-    pace.pulse_step = math.inf
+    pace.pulse_step = pace.rest_step = math.inf
     for i in range(problem.row_count if model.compliant else 0):
         row = problem.rows[i]
         if row.x.mode == GIVEN:
             pair = state.pairs[row.pair]
-            longest = (
-                PULSE_STEP
-                / pulse_rates(model, scales, pair, max(row.mobility, SOFTEST_PULSE * row.inverse_mass), -row.b)[0]
-            )
+            frequency, _ = pulse_rates(model, scales, pair, max(row.mobility, SOFTEST_PULSE * row.inverse_mass), -row.b)
             thickness = min(model.pieces[pair.first].thickness, model.pieces[pair.second].thickness)
-            longest = min(longest, 0.5 * thickness / abs(pair.meet.rate))  # or a soft one is passed between two stages
-            if longest < pace.pulse_step:
-                pace.pulse_step = longest
+            longest = 0.5 * thickness / abs(pair.meet.rate)  # or a soft one is passed between two stages
+            if _rests(scales, pair, frequency):
+                pace.rest_step = min(pace.rest_step, PULSE_STEP / frequency)
+            else:
+                longest = min(longest, PULSE_STEP / frequency)
+            if min(longest, PULSE_STEP / frequency) <= min(pace.pulse_step, pace.rest_step):
                 pace.law = pair.law
+            pace.pulse_step = min(pace.pulse_step, longest)

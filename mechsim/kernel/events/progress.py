@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.data.codes import GOING, NO_FORCE, PILE_UP, STIFF, SWITCHING, TINY_STEP
+from mechsim.kernel.data.codes import GOING, NEED_SPACE, NO_FORCE, PILE_UP, STIFF, SWITCHING, TINY_STEP
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
@@ -28,6 +28,7 @@ from mechsim.kernel.data.tolerances import (
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.pace import law_rates, pace_forces
 from mechsim.kernel.events.smooth import evaluate_present
+from mechsim.kernel.integrators.choice import hasten
 from mechsim.kernel.runtime.language import routine
 
 
@@ -73,7 +74,7 @@ def _diagnose(w: World, step: float, travel: float) -> int:
     )
     if pace.force_step < math.inf:
         pace.law = -1
-        return STIFF
+        return GOING if hasten(island.stepper) else STIFF
     return TINY_STEP if travel < STALLED_TRAVEL and PILE_OF_STEPS * step < STALLED_PILE * settings.duration else GOING
 
 
@@ -81,6 +82,9 @@ def _diagnose(w: World, step: float, travel: float) -> int:
 def check_progress(w: World) -> int:
     """An event among many contacts is dear, so among those, time-stepping takes over sooner."""
     settings, island, scales, progress = w.settings, w.island, w.island.scales, w.island.progress
+    if island.stepper.cramped:
+        island.stepper.cramped = False
+        return NEED_SPACE
     progress.steps += 1
     progress.events += island.unsettled
     crowded = progress.events >= PILE_OF_EVENTS
@@ -109,8 +113,6 @@ def check_progress(w: World) -> int:
             if travel < min(PILED_TRAVEL + PILED_TRAVEL_A_CONTACT * w.active.used_count**2, MOST_PILED_TRAVEL)
             else GOING
         )
-    return (
-        _diagnose(w, step, travel)
-        if (travel < SLOW_TRAVEL or step < SLOW_STEP * settings.duration) and not island.unsettled
-        else GOING
-    )
+    # Implicit steps that travel little are those of a machine at rest, unless they are short too.
+    slow = (travel < SLOW_TRAVEL and not island.stepper.habit.implicit) or step < SLOW_STEP * settings.duration
+    return _diagnose(w, step, travel) if slow and not island.unsettled else GOING

@@ -4,7 +4,7 @@
     squared_size(context, error)       measures an error against what is allowed, given `stepper.ahead`.
 
 The caller writes `first_slope`, calls `attempt` until the error is at most 1, and then `complete` if it wants the
-interpolant. Another method takes a file beside `dop853.py`, and a branch in each routine here.
+interpolant. Steps are explicit unless the caller has listed the unknowns of an implicit one, and `choice` prefers that.
 """
 
 import math
@@ -13,7 +13,9 @@ from typing import TypeVar
 
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import SAFETY
+from mechsim.kernel.integrators.choice import pay, settle
 from mechsim.kernel.integrators.dop853 import LAST_STAGE, ORDER, STABLE_STEP, dop853_attempt, dop853_complete
+from mechsim.kernel.integrators.radau import radau_attempt
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
@@ -48,7 +50,14 @@ def attempt(
 ) -> float:
     """Step from `now` to `stepper.ahead`. Returns the error as a share of what is allowed."""
     stepper.rough = False
-    return dop853_attempt(derivative, squared_size, context, stepper, now, time, step)
+    collocation = stepper.collocation
+    collocation.taken = stepper.habit.implicit and collocation.ready
+    if not collocation.taken:
+        return dop853_attempt(derivative, squared_size, context, stepper, now, time, step)
+    settle(stepper, time)
+    error = radau_attempt(derivative, squared_size, context, stepper, now, time, step)
+    pay(stepper, step)
+    return error
 
 
 @routine
@@ -61,13 +70,14 @@ def complete(
     step: float,
 ) -> bool:
     """Evaluate the end of an accepted step, and build its interpolant."""
-    return dop853_complete(derivative, context, stepper, now, time, step)
+    return stepper.collocation.taken or dop853_complete(derivative, context, stepper, now, time, step)
 
 
 @routine
 def growth(stepper: Stepper, error: float) -> float:
     """By how much the next step should be longer than one with this error."""
-    return SAFETY * math.pow(error, -1.0 / ORDER)
+    factor = SAFETY * math.pow(error, -1.0 / ORDER)
+    return min(factor, stepper.collocation.growth) if stepper.collocation.taken else factor
 
 
 @routine
