@@ -12,7 +12,11 @@ from benchmarks import page
 
 PARTS = {
     "peers": "race",
+    "hard": "hard.race",
+    "machines": "against_release",
+    "locality": "locality",
     "growth": "growth",
+    "largest": "largest",
     "long-run": "long_run",
     "waiting": "waiting",
     "journal": "journal_speed",

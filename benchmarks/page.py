@@ -37,6 +37,10 @@ def rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 10 else f"{value:#.2g}"
 
 
+def times_faster(theirs: float, ours: float) -> str:
+    return rounded(theirs / ours) if theirs >= ours else f"**{rounded(theirs / ours)}, lost**"
+
+
 def duration(seconds: float) -> str:
     scales = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"))
     scale, unit = next((pair for pair in scales if seconds >= 0.995 * pair[0]), (1e-9, "ns"))

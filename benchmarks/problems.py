@@ -30,29 +30,28 @@ OURS, OURS_STEPPING = "mechsim, events", "mechsim, moreau"
 GRAVITY = 9.81
 LINKS, CHAIN_TIME = 100, 0.5
 DISCS, RADIUS, GAS_TIME, GAS_DRIFT = 1000, 0.01, 1.0, 1e-8
-_PACKING = 0.2
+PACKING = 0.2
 _FILES = {SWAGER: "swager", BOUNCE: "bounce", PENDULUM: "impact_pendulum", FOUR_BAR: "double_four_bar"}
 
 
 @dataclass(frozen=True)
 class Goal:
-    """An error to get under, and by how many times we aim to beat which peer."""
+    """An error to get under, and the method to do it by."""
 
     problem: str
     error: float
-    aim: tuple[str, float] | None
     ours: str = OURS
 
 
 GOALS = (
-    Goal(SWAGER, 1e-6, ("pymunk", 100)),
-    Goal(BOUNCE, 1e-6, ("Exudyn", 10)),
-    Goal(PENDULUM, 1e-6, ("Exudyn", 5)),
-    Goal(FOUR_BAR, 1e-6, ("Exudyn", 100)),
-    Goal(FOUR_BAR, 1e-3, ("MuJoCo", 1.5)),
-    Goal(CHAIN, 1e-6, ("MuJoCo", 5)),
-    Goal(GAS, 1e-2, ("pymunk", 2), OURS_STEPPING),
-    Goal(GAS, 1e-2, None),
+    Goal(SWAGER, 1e-6),
+    Goal(BOUNCE, 1e-6),
+    Goal(PENDULUM, 1e-6),
+    Goal(FOUR_BAR, 1e-6),
+    Goal(FOUR_BAR, 1e-3),
+    Goal(CHAIN, 1e-6),
+    Goal(GAS, 1e-2, OURS_STEPPING),
+    Goal(GAS, 1e-2),
 )
 
 
@@ -79,7 +78,7 @@ def chain(links: int, **run: Any) -> mechsim.Model:
 def gas_start(discs: int) -> tuple[float, Array, Array]:
     """The side of the box, centres that are apart, and velocities of unit variance."""
     random = np.random.default_rng(0)
-    side = RADIUS * math.sqrt(discs * math.pi / _PACKING)
+    side = RADIUS * math.sqrt(discs * math.pi / PACKING)
     centres, placed = np.empty((discs, 2)), 0
     while placed < discs:
         centres[placed] = random.uniform(1.05 * RADIUS, side - 1.05 * RADIUS, 2)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from benchmarks.engines import Ladders, Setting, Trial, with_mechsim
-from benchmarks.page import Section, duration, note, rounded, scientific, table
+from benchmarks.page import Section, duration, note, rounded, scientific, table, times_faster
 from benchmarks.plot import draw
 from benchmarks.problems import ERRORS, GAS, GAS_DRIFT, GOALS, OURS, OURS_STEPPING, Goal
 from benchmarks.timing import least
@@ -47,7 +47,7 @@ def peer_choice(points: Sequence[Point], goal: Goal) -> Point:
     return min(good, key=lambda point: point.cpu) if good else min(points, key=lambda point: point.trial.error)
 
 
-def _point(problem: str, engine: str, setting: Setting) -> Point:
+def measured(problem: str, engine: str, setting: Setting) -> Point:
     trial = setting.run()
     point = Point(setting, replace(trial, cpu=least(lambda: setting.run().cpu, trial.cpu)))
     note(f"  {problem}: {engine}, {setting.label}: error {scientific(trial.error)} in {duration(point.cpu)}")
@@ -67,9 +67,8 @@ def _cells(goal: Goal, ours: Point, chosen: dict[str, Point]) -> list[str]:
     cells = dict.fromkeys(PEERS, "–")
     for peer in cells.keys() & chosen.keys():
         point = chosen[peer]
-        ratio = point.cpu / ours.cpu
-        text = rounded(ratio) if ratio >= 1 else f"**{rounded(ratio)}, lost**"
-        extrapolated = min(point.trial.share, ours.trial.share) < 1
+        text = times_faster(point.cpu, ours.cpu)
+        extrapolated = point.trial.share < 1
         cells[peer] = text + " †" * (not meets(point.trial, goal)) + " ‡" * extrapolated
     return list(cells.values())
 
@@ -79,11 +78,7 @@ def _title(goal: Goal) -> str:
 
 
 def _ratios(goal: Goal, chosen: dict[str, Point]) -> list[str]:
-    ours, aim = chosen[goal.ours], ""
-    if goal.aim and goal.aim[0] in chosen:
-        peer, times = goal.aim
-        aim = f"{times:g} × {peer}: {'met' if chosen[peer].cpu >= times * ours.cpu else '**missed**'}"
-    return [_title(goal), scientific(goal.error, 0), *_cells(goal, ours, chosen), aim]
+    return [_title(goal), scientific(goal.error, 0), *_cells(goal, chosen[goal.ours], chosen)]
 
 
 def _details(choices: Choices) -> list[list[str]]:
@@ -102,11 +97,9 @@ def _details(choices: Choices) -> list[list[str]]:
 
 
 def _default_calls(choices: Choices) -> dict[Goal, Point]:
-    """The discs under `events` are left out: that run is extrapolated, and lost already."""
     return {
-        goal: _point(goal.problem, goal.ours, with_mechsim.default_call(goal.problem, chosen[goal.ours].setting))
+        goal: measured(goal.problem, goal.ours, with_mechsim.default_call(goal.problem, chosen[goal.ours].setting))
         for goal, chosen in choices.items()
-        if chosen[goal.ours].trial.share == 1
     }
 
 
@@ -121,9 +114,6 @@ def headline(choices: Choices, defaults: dict[Goal, Point]) -> str:
     usual = {goal: min(rivals[goal]) / point.cpu for goal, point in defaults.items()}
     bare = [min(rivals[goal]) / choices[goal][goal.ours].cpu for goal in defaults]
     losses = [f"{_title(goal)} at an error of {scientific(goal.error, 0)}" for goal in usual if usual[goal] < 1]
-    losses += [
-        _title(goal) for goal in choices if goal not in usual and min(rivals[goal]) < choices[goal][goal.ours].cpu
-    ]
     scripts = [
         goal.problem
         for goal, ours in defaults.items()
@@ -153,7 +143,7 @@ def measure() -> Section:
     }
     curves: Curves = {
         problem: {
-            engine: [_point(problem, engine, setting) for setting in ladders[problem]]
+            engine: [measured(problem, engine, setting) for setting in ladders[problem]]
             for engine, ladders in engines.items()
             if problem in ladders
         }
@@ -168,7 +158,7 @@ def measure() -> Section:
             [_default_row(goal, point, choices[goal]) for goal, point in defaults.items()],
         ),
         "**Like for like:** no samples, a model that has run before, and the cheapest setting that meets the error.",
-        table(["problem", "error", *PEERS, "aim"], [_ratios(goal, chosen) for goal, chosen in choices.items()]),
+        table(["problem", "error", *PEERS], [_ratios(goal, chosen) for goal, chosen in choices.items()]),
         *skipped,
         table(["problem, error asked", "engine", "setting", "error", "CPU time"], _details(choices)),
     ]

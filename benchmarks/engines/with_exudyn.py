@@ -23,7 +23,7 @@ _IMPLICIT = "GeneralizedAlpha"
 _GAS_SHARE, _GAS_FREQUENCY, _GAS_CELL = 0.01, 6e4, 0.04
 
 
-class _Machine:
+class Machine:
     def __init__(self) -> None:
         self.container = exudyn.SystemContainer()  # it owns the system
         self.system = self.container.AddSystem()
@@ -68,7 +68,14 @@ class _Machine:
         return complex(*self.system.GetObjectOutputBody(body, _POSITION, [x, 0, 0])[:2])
 
     def solve(
-        self, end: float, step: float, solver: str, tolerance: float = 0, shortest: float = 1e-10, sparse: bool = False
+        self,
+        end: float,
+        step: float,
+        solver: str,
+        tolerance: float = 0,
+        shortest: float = 1e-10,
+        sparse: bool = False,
+        full_newton: bool = False,
     ) -> float:
         """CPU seconds. Where the solver adapts its step, `step` is the longest."""
         settings = exudyn.SimulationSettings()
@@ -81,6 +88,8 @@ class _Machine:
         stepping.automaticStepSize = tolerance > 0
         if tolerance:
             stepping.absoluteTolerance = stepping.relativeTolerance = tolerance
+        if full_newton:
+            stepping.newton.useModifiedNewton = False
         if sparse:
             settings.linearSolver.solverType = exudyn.LinearSolverType.EigenSparse
             settings.linearSolver.reuseAnalyzedPattern = solver == _IMPLICIT
@@ -94,7 +103,7 @@ class _Machine:
 
 
 def _bounce(frequency: float) -> Trial:
-    machine = _Machine()
+    machine = Machine()
     ball = machine.particle([0, 1.1])
     machine.weigh(ball, 1)
     machine.stop(ball, 1, -1.0, 1, 0.9, frequency)
@@ -104,7 +113,7 @@ def _bounce(frequency: float) -> Trial:
 
 def _pendulum(frequency: float) -> Trial:
     """A tree of one link, with the wall as a stop on its angle. The tolerance tightens as the stop stiffens."""
-    machine = _Machine()
+    machine = Machine()
     angle = machine.system.AddNode(
         items.NodeGenericODE2(
             referenceCoordinates=[0.0], initialCoordinates=[0.0], initialCoordinates_t=[0.0], numberOfODE2Coordinates=1
@@ -128,7 +137,7 @@ def _pendulum(frequency: float) -> Trial:
 
 
 def _four_bar(step: float) -> Trial:
-    machine = _Machine()
+    machine = Machine()
     cranks = [machine.rod((x, 0.5, math.pi / 2), (0.5, 0, -1)) for x in range(3)]
     couplers = [machine.rod((x + 0.5, 1, 0), (1, 0, 0)) for x in range(2)]
     for x, crank in enumerate(cranks):
@@ -140,7 +149,7 @@ def _four_bar(step: float) -> Trial:
 
 
 def _chain(step: float) -> Trial:
-    machine = _Machine()
+    machine = Machine()
     end = machine.ground, 0.0
     for i in range(LINKS):
         link = machine.rod(((i + 0.5) / LINKS, 0, 0), size=1 / LINKS)
@@ -149,10 +158,10 @@ def _chain(step: float) -> Trial:
     return Trial(machine.solve(problems.CHAIN_TIME, step, _IMPLICIT, sparse=True), error(CHAIN, machine.tip(*end)))
 
 
-def _boxed_discs() -> _Machine:
+def _boxed_discs() -> Machine:
     """`GeneralContact` with undamped springs. Each wall is one large static triangle."""
     side, centres, velocities = problems.gas_start(DISCS)
-    machine = _Machine()
+    machine = Machine()
     contact, stiffness = machine.system.AddGeneralContact(), _GAS_FREQUENCY**2  # two in series, on half the mass
     contact.SetFrictionPairings(np.zeros((1, 1)))
     contact.SetSearchTreeCellSize(numberOfCells=[int(side / _GAS_CELL)] * 2 + [1])

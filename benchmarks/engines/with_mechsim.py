@@ -9,13 +9,11 @@ import numpy as np
 
 from benchmarks import problems
 from benchmarks.engines import Ladders, Setting, Trial, decades, ladder
-from benchmarks.problems import BOUNCE, CHAIN, DISCS, FOUR_BAR, GAS, GAS_TIME, LINKS, PENDULUM, SWAGER, model_of
+from benchmarks.problems import BOUNCE, CHAIN, DISCS, FOUR_BAR, GAS, LINKS, PENDULUM, SWAGER, model_of
 from benchmarks.references import error
 from benchmarks.timing import timed
 from mechsim import Model, Result, simulate
 from mechsim.model.writer import to_data
-
-_EVENTS_SHARE = 0.02
 
 
 def _centre(result: Result, body: str) -> complex:
@@ -69,12 +67,11 @@ def _overlap(**settings: Any) -> float:
     return float(max(bound, *map(problems.overlap, centres)))
 
 
-def _gas(share: float, default: bool = False, **settings: Any) -> Trial:
-    settings["until"] = share * GAS_TIME
+def _gas(default: bool = False, **settings: Any) -> Trial:
     keys = {f"run.{key}": value for key, value in settings.items()}
     model = fresh(GAS).updated(keys) if default else _warm(GAS, samples=0, **settings)
     cpu, result = timed(lambda: simulate(model, progress=False))
-    return Trial(cpu, _overlap(**settings), problems.drift(result.state.velocities[:, :2]), share)
+    return Trial(cpu, _overlap(**settings), problems.drift(result.state.velocities[:, :2]))
 
 
 def default_call(problem: str, chosen: Setting) -> Setting:
@@ -87,9 +84,9 @@ def default_call(problem: str, chosen: Setting) -> Setting:
 LADDERS: Ladders = {
     problem: ladder("tolerance {}", functools.partial(_run, problem), decades(2, 8 if problem == CHAIN else 10))
     for problem in _ANSWERS
-} | {GAS: ladder("tolerance {}", lambda tolerance: _gas(_EVENTS_SHARE, tolerance=tolerance), [1e-8])}
+} | {GAS: ladder("tolerance {}", lambda tolerance, **keys: _gas(tolerance=tolerance, **keys), [1e-8])}
 STEPPING: Ladders = {
     GAS: ladder(
-        "step {}", lambda step, **keys: _gas(1.0, method="moreau", step=step, **keys), [5.6e-5, 2.8e-5, 1.4e-5, 1e-5]
+        "step {}", lambda step, **keys: _gas(method="moreau", step=step, **keys), [5.6e-5, 2.8e-5, 1.4e-5, 1e-5]
     )
 }

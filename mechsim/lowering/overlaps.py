@@ -98,7 +98,8 @@ def _deepest_crossing(a: Points, u: Points, b: Points, v: Points) -> float:
 def _within_circle(probes: Points, outline: _Outline, more: float) -> Points:
     """Those that the circle round an outline holds, with so much more radius. The others lie in nothing of it."""
     middle = outline.points.mean()
-    return probes[np.abs(probes - middle) <= np.abs(outline.points - middle).max() + outline.radius + more]
+    radius = np.abs(outline.points - middle).max() + outline.radius + more
+    return np.asarray(probes[np.abs(probes - middle) <= radius])
 
 
 def _depth(one: _Outline, other: _Outline) -> float:

@@ -1,0 +1,1 @@
+"""Crowded and stiff problems, each beside the peer that does it best."""
