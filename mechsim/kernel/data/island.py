@@ -48,6 +48,8 @@ class Progress:
 class Island:
     time: float
     step: float  # the next one to try
+    brief: float  # the share of that which a brief step may take
+    after_event: bool  # no step has been tried since
     flight: float  # and the next one in free flight
     elapsed: float  # from `time` to the stretch that is being scanned
     fresh: bool  # the first slope belongs to the present state

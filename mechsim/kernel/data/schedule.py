@@ -30,6 +30,8 @@ class Recollection:
     """What `Island` holds from one turn to the next."""
 
     step: float
+    brief: float
+    after_event: bool
     flight: float
     cautious: bool
     trigger_friction: bool
@@ -57,6 +59,8 @@ class Clock:
     end: float  # the time that this reaches,
     switches: bool  # and whether a force or a drive changes abruptly there
     flying: bool
+    brief: bool
+    planned: float  # the step that it meant to take
     still: bool  # nothing changes within the step
     valid: float  # the span for which its modes are known to hold
     breaking: int  # the pair whose mode ends there, or -1

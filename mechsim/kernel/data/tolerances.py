@@ -141,6 +141,12 @@ NOISY_LEDGER = 1e-3  # of the kinetic energy: once the ledger is open by that, s
 FORGETTING = 0.97  # of a felt rate, in each step
 PULSE_STEP = 2.0  # radians of a pulse in one step, which then cannot miss it
 
+# Brief steps, between events that follow closely. Their lengths are shares of the island's ordinary step.
+BRIEF_ERROR = 0.1  # of the tolerance, since an ordinary step that is cut short is far more exact than it need be
+FIRST_BRIEF = 0.05
+SHORTEST_BRIEF = 1e-6
+LONGEST_BRIEF = 0.4
+
 # Islands.
 FLIGHT_GROWTH = 10.0  # from one step of free flight to the next
 RELIST_BELOW = 0.5  # of its margin: a body with less left, and no time to spare, is listed again

@@ -5,7 +5,7 @@ import math
 from mechsim.kernel.data.codes import GIVEN, GOING
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.schedule import SETTLE, STEP, Clock
-from mechsim.kernel.data.tolerances import FLIGHT_GROWTH, MOST_WIDENINGS, WIDENING
+from mechsim.kernel.data.tolerances import FLIGHT_GROWTH, MOST_GROWTH, MOST_WIDENINGS, WIDENING
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.bodies import keep_headings, update_scales
 from mechsim.kernel.dynamics.equations import note_loads
@@ -118,7 +118,11 @@ def arrive(w: World, clock: Clock, elapsed: float, unsettled: bool) -> int:
     scales.lag = 0.0
     island.searched = 0.5 * island.searched * math.pow(WIDENING, min(island.repeats, MOST_WIDENINGS))
     island.repeats = 0
-    stepper.habit.last_step = clock.length if fraction == 1.0 and not (clock.switches or clock.flying) else 0.0
+    stepper.habit.last_step = (
+        clock.length if fraction == 1.0 and not (clock.switches or clock.flying or clock.brief) else 0.0
+    )
+    if fraction < 1.0:  # the modes that it ended in say little for the next ones
+        island.step = min(island.step, max(clock.planned, MOST_GROWTH * elapsed))
     island.progress.pulses += elapsed / island.pace.pulse_step
     island.fresh = False
     outcome = GOING if clock.flying else project(w)

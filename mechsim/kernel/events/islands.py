@@ -8,6 +8,7 @@ from mechsim.kernel.data.codes import GOING, NEED_SPACE, SHAPES, UNUSED
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.schedule import ARRIVE, SETTLE, STEP, Clock, Recollection, Schedule
 from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.tolerances import FIRST_BRIEF
 from mechsim.kernel.data.world import World
 from mechsim.kernel.events.arrival import arrive
 from mechsim.kernel.events.queue import clear_queue, first_due, set_due
@@ -227,7 +228,7 @@ def start_clocks(w: World) -> None:
     island, members, schedule = w.island, w.island.members, w.schedule
     _make_one(schedule)
     schedule.running, schedule.prepared, island.fresh = True, False, False
-    schedule.now, schedule.remainder = island.time, 0.0
+    schedule.now, schedule.remainder, island.brief = island.time, 0.0, FIRST_BRIEF
     schedule.clocks[0].start, schedule.clocks[0].task = island.time, SETTLE
     clear_queue(schedule)
     set_due(schedule, 0, island.time)

@@ -51,11 +51,10 @@ def _touches(
 
 
 @routine
-def survey(w: World) -> bool:
-    """Make rows for everything that touches. False if there is no room."""
+def find_touches(w: World) -> int:
+    """List what touches, and count it together with what has just parted."""
     model, settings, state, kin = w.model, w.settings, w.state, w.kin
     island, members, scales, active = w.island, w.island.members, w.island.scales, w.active
-    problem, trouble = w.problem, w.output.trouble
     load_state(model, kin, members, state.vector)
     place_joints(model, state, kin, members, island.time)
     factor_joints(model, kin, members, False)
@@ -79,6 +78,16 @@ def survey(w: World) -> bool:
             pair.event.graze = deepest_graze(model, kin, scales, pair)
             active.used[active.used_count] = i
             active.used_count += 1
+    return involved
+
+
+@routine
+def survey(w: World) -> bool:
+    """Make rows for everything that touches. False if there is no room."""
+    model, settings, state, kin = w.model, w.settings, w.state, w.kin
+    island, members, scales, active = w.island, w.island.members, w.island.scales, w.active
+    problem, trouble = w.problem, w.output.trouble
+    involved = find_touches(w)
     if not (
         log_has_room(model, w.output.log, trouble, involved)
         and gather(model, settings, state, active, problem, trouble)
@@ -109,7 +118,7 @@ def resolve(w: World) -> int:
     switch_forces(model, settings, state, kin, island, w.output.counts)
     if state.jolted:
         jolt(model, settings, state, kin, island, active)
-    island.fresh = False
+    island.fresh, island.after_event = False, True
     island.stepper.epoch += 1
     if members.pairs.count == 0:
         active.used_count = problem.row_count = problem.block_count = 0

@@ -31,6 +31,7 @@ from mechsim.kernel.dynamics.pinches import find_pinch
 from mechsim.kernel.dynamics.projection import note_lightness
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
+from mechsim.kernel.events.foresight import expects_event, try_brief_step
 from mechsim.kernel.events.packing import load_packed, pack, write_slope
 from mechsim.kernel.events.smooth import derivative, evaluate_present, squared_error
 from mechsim.kernel.events.stiffness import longest_stiff_step, mind_stiffness
@@ -143,13 +144,25 @@ def _longest_step(settings: Settings, state: State, kin: Kinematics, island: Isl
 
 
 @routine
+def _reset_ranges(problem: ContactProblem) -> None:
+    for i in range(problem.row_count):
+        watch = problem.rows[i].watch
+        watch.low = watch.high = watch.at_start
+        watch.weakest = watch.strongest = watch.first_force
+
+
+@routine
+def _try_brief(w: World, step: float) -> bool:
+    _reset_ranges(w.problem)
+    return try_brief_step(w, step)
+
+
+@routine
 def _try_step(w: World, step: float) -> bool:
     """Attempt a step, and choose the size of the next attempt. True if it stands."""
     model, state, kin, island = w.model, w.state, w.kin, w.island
     members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
-    for i in range(problem.row_count):
-        problem.rows[i].watch.low = problem.rows[i].watch.high = problem.rows[i].watch.at_start
-        problem.rows[i].watch.weakest = problem.rows[i].watch.strongest = problem.rows[i].watch.first_force
+    _reset_ranges(problem)
     error = attempt(derivative, squared_error, w, stepper, start_of(stepper), island.time, step)
     if error <= 1.0 and kin.redundant > 0:
         # At a singular position a dropped row is about to matter again; only its violation shows that.
@@ -213,7 +226,18 @@ def stride(w: World, clock: Clock) -> int:
             return GOING
     end = min(stop, settings.until)
     step = min(_longest_step(settings, state, kin, island, clock.flying), end - island.time)
-    if not (clock.flying or _try_step(w, step)):
+    brief = island.brief * island.step
+    clock.planned, clock.brief = island.step, island.after_event and not (clock.flying or island.stepper.habit.implicit)
+    island.after_event = False
+    clock.brief = (
+        clock.brief
+        and brief < step
+        and members.pairs.count + members.borders.count > 0
+        and expects_event(w, brief)
+        and _try_brief(w, brief)
+    )
+    step = brief if clock.brief else step
+    if not (clock.flying or clock.brief or _try_step(w, step)):
         return TINY_STEP if island.step < ROUNDING * max(abs(island.time), EARLIEST * settings.duration) else GOING
     clock.length = clock.valid = step
     clock.end = end if step == end - island.time else island.time + step

@@ -42,7 +42,7 @@ from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
 from mechsim.kernel.events.advance import advance_by_events
 from mechsim.kernel.events.islands import stop_clocks
-from mechsim.kernel.events.settle import survey
+from mechsim.kernel.events.settle import find_touches, survey
 from mechsim.kernel.events.smooth import evaluate_present
 from mechsim.kernel.events.stepping import advance_by_steps
 from mechsim.kernel.linalg.rows import along
@@ -114,7 +114,9 @@ def _start(w: World) -> int:
         if pair.meet.gap < -OVERLAP * scales.gap_tolerance and in_play(model, kin, scales, pair):
             trouble.overlapping = True
             pair.mode.closed |= not pair.compliant or not settings.carried
-    if not survey(w):
+    if settings.fixed_step > 0.0:  # time-stepping lays out its own rows
+        find_touches(w)
+    elif not survey(w):
         return NEED_SPACE
     for i in range(model.joint_pairs, state.pair_count):
         if not state.pairs[i].event.touching:

@@ -99,6 +99,7 @@ def muster_entries(model: Model, state: State, active: ActiveSet, schedule: Sche
 def remember(island: Island, kept: Recollection) -> None:
     kept.step, kept.flight, kept.cautious = island.step, island.flight, island.cautious
     kept.trigger, kept.trigger_friction = island.trigger, island.trigger_friction
+    kept.brief, kept.after_event = island.brief, island.after_event
     kept.repeats, kept.searched = island.repeats, island.searched
     kept.dropped, kept.violation = island.dropped, island.violation
     kept.scales = island.scales
@@ -111,6 +112,7 @@ def remember(island: Island, kept: Recollection) -> None:
 def recall(island: Island, kept: Recollection) -> None:
     island.step, island.flight, island.cautious = kept.step, kept.flight, kept.cautious
     island.trigger, island.trigger_friction = kept.trigger, kept.trigger_friction
+    island.brief, island.after_event = kept.brief, kept.after_event
     island.repeats, island.searched = kept.repeats, kept.searched
     island.dropped, island.violation = kept.dropped, kept.violation
     island.scales = kept.scales
