@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
 from mechsim.kernel.data.model import Cluster
+from mechsim.kernel.data.schedule import Track
 from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables
@@ -70,11 +71,20 @@ def cluster_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
         room = clusters["end"] - clusters["joints"] + _contact_entries(contents, bodies["cluster"], count)
         clusters["last_term"] = room.cumsum()
         clusters["first_term"] = clusters["last_term"] - room
+    tracks, pieces = blank(Track, len(bodies)), contents["model.pieces"]
+    tracks["cluster"] = bodies["cluster"]
+    np.maximum.at(tracks["bound"], pieces["body"], np.hypot(pieces["bound_x"], pieces["bound_y"]) + pieces["bound"])
     terms = int(clusters["last_term"][-1])
     parts = np.array([index for owners in lists for index in range(len(owners))])[order]
-    return {"model.clusters": clusters, "model.parts": parts, "island.members.clusters.items": np.arange(count)}, {
-        **dict.fromkeys(("schedule.clocks", "schedule.dues", "schedule.winners", "schedule.called.items"), count),
-        "schedule.tracks": len(bodies),
+    return {
+        "model.clusters": clusters,
+        "model.parts": parts,
+        "schedule.tracks": tracks,
+        "island.members.clusters.items": np.arange(count),
+    }, {
+        **dict.fromkeys(
+            ("schedule.clocks", "schedule.leaders", "schedule.dues", "schedule.winners", "schedule.called.items"), count
+        ),
         "schedule.curves": 6 * codes.DEGREE * (len(bodies) - 1),
         "schedule.terms": codes.DEGREE * terms,
         "schedule.term_entries": terms,

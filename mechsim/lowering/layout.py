@@ -36,6 +36,8 @@ COMPANIONS = {
         "active.used",
         "active.parted",
         "broad.alarms",
+        "broad.links",
+        "schedule.suspects.items",
         "island.members.pairs.items",
         "island.members.borders.items",
     ),

@@ -12,7 +12,7 @@ from mechsim import Model
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.nearness import can_meet
 from mechsim.kernel.collision.neighbours import list_pairs, relist
-from mechsim.kernel.collision.pair_lists import next_pair
+from mechsim.kernel.collision.pair_lists import make_pair, next_pair
 from mechsim.kernel.collision.regions import in_play
 from mechsim.kernel.data import codes
 from mechsim.kernel.data.state import Pair
@@ -53,6 +53,8 @@ class Scene:
             wishes = self.memory.wishes().items()
             self.memory.grow({t: n for name, n in wishes for t in (name, *COMPANIONS.get(name, ()))})
             self._occupy(self.memory)
+        for at in [at for index in range(self.count) for at in self.walk(index)]:
+            make_pair(self.w.model, self.w.state, self.w.island.scales, self.w.broad, at)
 
     def slots(self):
         pairs = self.memory["state.pairs"][: self.w.state.pair_count]
@@ -65,7 +67,7 @@ class Scene:
         at = self.w.broad.places[index].first
         while at >= 0:
             yield at
-            at = next_pair(self.w.state.pairs[at], index)
+            at = next_pair(self.w.broad.links[at], index)
 
     def check_lists(self):
         pairs = self.w.state.pairs

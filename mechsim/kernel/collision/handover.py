@@ -15,6 +15,7 @@ from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import CONTINUING, HEIR_REACH, OVERLAP, PARALLEL, PRESSING, TWINS, UNDER
+from mechsim.kernel.data.world import World
 from mechsim.kernel.elements.contact_laws.hertz import set_spring_energy, spring_energy
 from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.elements.energy import add_to_ledger
@@ -74,14 +75,21 @@ def _list_if_pressed(
 
 
 @routine
-def list_island_pressed(
-    model: Model, settings: Settings, state: State, kin: Kinematics, island: Island, active: ActiveSet, slack: bool
-) -> None:
+def list_island_pressed(w: World, slack: bool) -> None:
     """`list_pressed` for one island. Within a step, `slack` must be false, as the springs may not change."""
+    model, settings, state, kin, island, broad, active = (
+        w.model,
+        w.settings,
+        w.state,
+        w.kin,
+        w.island,
+        w.broad,
+        w.active,
+    )
     for i in island.members.bodies:
         active.pressed[i] = -1
     for i in island.members.borders:
-        active.pressed[min(state.pairs[i].a, state.pairs[i].b)] = -1
+        active.pressed[min(broad.links[i].a, broad.links[i].b)] = -1
     for i in island.members.pairs:
         _list_if_pressed(model, settings, state, kin, island.scales, active, i, slack)
 

@@ -8,11 +8,11 @@ A grid finds the bodies that are near, and their trees the pieces.
 import math
 
 from mechsim.kernel.collision.grid import empty_grid, enter_grid, leave_grid, visit_overlaps
-from mechsim.kernel.collision.nearness import is_two_sided, outward, seen_from
-from mechsim.kernel.collision.pair_lists import blank_pair, free_slot, link_pair, next_pair, take_slot
+from mechsim.kernel.collision.nearness import is_two_sided, outward
+from mechsim.kernel.collision.pair_lists import free_slot, link_find, link_pair, make_pair, next_pair, take_slot
 from mechsim.kernel.collision.trees import consider, forget_finds, is_crowded, look_up, seek_between, seek_leaf
-from mechsim.kernel.data.broad import BroadPhase, Find, Place, Search
-from mechsim.kernel.data.codes import SHAPES, UNUSED
+from mechsim.kernel.data.broad import BroadPhase, Place, Search
+from mechsim.kernel.data.codes import UNUSED
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Frame, Kinematics
 from mechsim.kernel.data.model import Model
@@ -117,15 +117,17 @@ def _consider_all(model: Model, broad: BroadPhase) -> None:
 
 
 @routine
-def _judge(model: Model, search: Search, pair: Pair) -> int:
-    """Mark a pair as stale or not. Returns by how much it makes the list longer than the finds."""
-    found = look_up(search, pair.first, pair.second)
+def _is_found(search: Search, first: int, second: int) -> bool:
+    """Whether the listing in hand holds a pair that was there before. If so, it is no new one."""
+    found = look_up(search, first, second)
     if found >= 0:
         search.finds[found].listed = True
-        pair.link.stale = False
-        return 0
-    pair.link.stale = not (pair.mode.closed or is_two_sided(model.pieces[pair.first], model.pieces[pair.second]))
-    return 0 if pair.link.stale else 1
+    return found >= 0
+
+
+@routine
+def _must_stay(model: Model, pair: Pair) -> bool:
+    return pair.mode.closed or is_two_sided(model.pieces[pair.first], model.pieces[pair.second])
 
 
 @routine
@@ -135,26 +137,11 @@ def _has_room(state: State, search: Search, pairs: int) -> bool:
 
 
 @routine
-def _open(model: Model, state: State, scales: Scales, broad: BroadPhase, find: Find, index: int) -> None:
-    blank_pair(state, index)
-    broad.alarms[index] = -math.inf
-    pair, face, tip = state.pairs[index], model.pieces[find.first], model.pieces[find.second]
-    pair.kind, pair.law, pair.compliant = SHAPES, find.law, model.laws[find.law].compliant
-    pair.first, pair.second, pair.a, pair.b = find.first, find.second, face.body, tip.body
-    pair.meet.radius = tip.bound
-    if is_two_sided(face, tip):
-        x, y = seen_from(broad.places[pair.a], broad.places[pair.b], tip.x, tip.y)
-        gap = face.nx * (x - face.x) + face.ny * (y - face.y)
-        # A point that starts exactly on a segment lies on its upper side.
-        nx, ny = outward(broad.places[pair.a], face.nx, face.ny)
-        down = nx * model.gravity_x + ny * model.gravity_y
-        lower = down > 0.0 or (down == 0.0 and not face.front)
-        pair.mode.behind = gap < -scales.gap_tolerance or (gap <= scales.gap_tolerance and lower)
-
-
-@routine
 def relist(w: World, body: int, margin: float) -> bool:
-    """List one body again, at its present frame. Pairs that stay keep their slots. Without room, nothing changes."""
+    """List one body again, at its present frame. Pairs that stay keep their slots, and new ones are not made.
+
+    Without room, nothing changes.
+    """
     model, state, broad = w.model, w.state, w.broad
     search, place, root = broad.search, broad.places[body], broad.trees[body].root
     if model.skin == math.inf:
@@ -166,7 +153,7 @@ def relist(w: World, body: int, margin: float) -> bool:
     index = place.first if model.compliant else -1
     while index >= 0:
         _note_depth(search, state.pairs[index])
-        index = next_pair(state.pairs[index], body)
+        index = next_pair(broad.links[index], body)
     _seek_guests(model, broad, body)
     if root >= 0:
         _seek_around(model, broad, body)
@@ -175,23 +162,24 @@ def relist(w: World, body: int, margin: float) -> bool:
     more = search.count
     index = place.first
     while index >= 0:
-        more += _judge(model, search, state.pairs[index]) - 1
-        index = next_pair(state.pairs[index], body)
+        link = broad.links[index]
+        found = _is_found(search, link.first, link.second)
+        link.stale = not (found or (link.made and _must_stay(model, state.pairs[index])))
+        more -= found or link.stale
+        index = next_pair(broad.links[index], body)
     if not _has_room(state, search, state.pair_count + max(more - broad.unused_count, 0)):
         broad.places[body] = broad.before
         return False
 
     index = place.first
     while index >= 0:
-        following = next_pair(state.pairs[index], body)
-        if state.pairs[index].link.stale:
+        following = next_pair(broad.links[index], body)
+        if broad.links[index].stale:
             free_slot(state, broad, index)
         index = following
     for k in range(search.count):
         if not search.finds[k].listed:
-            index = take_slot(state, broad)
-            _open(model, state, w.island.scales, broad, search.finds[k], index)
-            link_pair(state, broad, index)
+            link_find(model, broad, search.finds[k], take_slot(state, broad))
     if root >= 0:
         cell = broad.grid.cells[body]
         leave_grid(broad.grid, body)
@@ -206,18 +194,19 @@ def _pack(model: Model, state: State, scales: Scales, broad: BroadPhase, total: 
     search = broad.search
     k, last = 0, state.pair_count
     for index in range(model.joint_pairs, total):
-        if index >= state.pair_count or state.pairs[index].link.stale:
+        if index >= state.pair_count or broad.links[index].stale:
             while k < search.count and search.finds[k].listed:
                 k += 1
             if k < search.count:
-                _open(model, state, scales, broad, search.finds[k], index)
+                link_find(model, broad, search.finds[k], index)
+                make_pair(model, state, scales, broad, index)
                 k += 1
-            else:
+                continue
+            last -= 1
+            while broad.links[last].stale:
                 last -= 1
-                while state.pairs[last].link.stale:
-                    last -= 1
-                state.pairs[index], broad.alarms[index] = state.pairs[last], broad.alarms[last]
-        link_pair(state, broad, index)
+            state.pairs[index], broad.alarms[index] = state.pairs[last], broad.alarms[last]
+        link_pair(broad, state.pairs[index], index)
     state.pair_count = total
     broad.unused_count = 0
 
@@ -245,10 +234,9 @@ def list_pairs(w: World, travel: float) -> bool:
     total = model.joint_pairs + search.count
     for i in range(model.joint_pairs, state.pair_count):
         pair = state.pairs[i]
-        if pair.kind == UNUSED:
-            pair.link.stale = True
-        else:
-            total += _judge(model, search, pair)
+        found = pair.kind != UNUSED and _is_found(search, pair.first, pair.second)
+        broad.links[i].stale = not (found or (pair.kind != UNUSED and _must_stay(model, pair)))
+        total += not (found or broad.links[i].stale)
     if not _has_room(state, search, total):
         broad.relist_at = -math.inf
         return False

@@ -4,12 +4,21 @@ from mechsim.kernel.runtime.layout import Short, Table
 
 
 class PairLink:
-    """A pair's place in the lists of its two bodies."""
+    """Two pieces that are near, and their place in the lists of their two bodies. It has the index of their pair.
 
+    Most such pieces never come close, and a pair's record is large. So that is made only when somebody asks for it.
+    """
+
+    a: Short  # as in the pair
+    b: Short
     next_a: Short  # of an unused slot, the next unused one
-    previous_a: Short
     next_b: Short
+    previous_a: Short
     previous_b: Short
+    first: Short
+    second: Short
+    law: Short
+    made: bool  # until then the pair is UNUSED
     stale: bool  # the listing in hand drops it
 
 
@@ -104,6 +113,7 @@ class Search:
 
 
 class BroadPhase:
+    links: Table[PairLink]
     nodes: Table[Node]
     trees: Table[Tree]  # one for each body, as are the places
     partners: Table[Short]

@@ -14,6 +14,8 @@ STEP, SCAN, ARRIVE, SETTLE, RESOLVE = range(5)
 class Track:
     """A body's motion since it was last written to the state."""
 
+    cluster: int  # its body's
+    bound: float  # no piece of its body lies further from the centre
     start: float
     length: float  # of the step whose interpolant it follows; zero in free flight, which has a closed form
     version: int  # rises with each new track
@@ -47,9 +49,8 @@ class Recollection:
 
 
 class Clock:
-    """Of a cluster. But for the first four, the fields hold only for a leader. Spans count from `start`."""
+    """Of a cluster. But for the first three, the fields hold only for a leader. Spans count from `start`."""
 
-    leader: int
     next: int  # cluster of the island, or -1
     own_step: float  # and its integrator's habit, from before it joined others for an event
     own_habit: Habit
@@ -78,6 +79,7 @@ class Clock:
 
 class Schedule:
     clocks: Table[Clock]  # one for each cluster
+    leaders: Table[int]  # and the one that leads its island
     tracks: Table[Track]
     curves: Table[float]  # for each body, the terms of its six interpolants
     terms: Table[float]  # the same for own variables and the ledger, in the places that clusters have for them
@@ -86,6 +88,7 @@ class Schedule:
     dues: Table[float]  # for each cluster; infinite unless it leads
     winners: Table[int]  # a tournament among those
     called: Roster  # the leaders at the present event
+    suspects: Roster  # the pairs that can close within the stretch that is being scanned
     running: bool  # false while the state is whole and at one time
     now: float
     remainder: float  # what rounding took from `now`

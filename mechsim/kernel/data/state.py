@@ -1,6 +1,5 @@
 """All that a run needs to continue. Integrators and impacts write it."""
 
-from mechsim.kernel.data.broad import PairLink
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -84,8 +83,7 @@ class Pair:
     first: int  # pieces: a face and a circle
     second: int
     compliant: bool
-    can_close: bool  # within the step that is being scanned
-    sunk: bool  # and at that step's start it is in play with its gap shut
+    sunk: bool  # at the start of the stretch that is being scanned, it is in play with its gap shut
     twinned: bool  # or another pair stands for it
     row: int  # its first in the contact problem
     meet: Meeting
@@ -94,7 +92,6 @@ class Pair:
     joint: int
     side: int  # of a limit: the sign of its gap
     stop: float  # and the coordinate there
-    link: PairLink
     pulse: Pulse
 
 

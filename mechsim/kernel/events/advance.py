@@ -34,7 +34,7 @@ def _audit_islands(w: World) -> None:
     kinetic, height = energy_of_state(model, w.state)
     stored = 0.0
     for c in range(len(schedule.clocks)):
-        stored += schedule.clocks[c].stored if schedule.clocks[c].leader == c else 0.0
+        stored += schedule.clocks[c].stored if schedule.leaders[c] == c else 0.0
     audit_ledger(model, w.state, w.output, schedule.now, kinetic + height + stored)
     schedule.energy = max(schedule.energy, kinetic)
     schedule.unaudited = 0

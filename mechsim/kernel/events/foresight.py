@@ -16,7 +16,7 @@ from mechsim.kernel.data.world import World
 from mechsim.kernel.elements.joints import place_joint
 from mechsim.kernel.events.smooth import derivative, squared_error
 from mechsim.kernel.events.tracks import follow_track
-from mechsim.kernel.events.turns import leader_of
+from mechsim.kernel.events.turns import stranger
 from mechsim.kernel.integrators.dopri5 import BRIEF_ORDER, dopri5_step
 from mechsim.kernel.linalg.frames import orient
 from mechsim.kernel.runtime.language import part, routine
@@ -70,8 +70,8 @@ def expects_event(w: World, span: float) -> bool:
             return True
     for i in members.borders:
         pair = state.pairs[i]
-        if _is_near(pair, least, most):
-            other = pair.b if leader_of(model, w.schedule, pair.a) == w.schedule.loaded else pair.a
+        if w.broad.links[i].made and _is_near(pair, least, most):
+            other = stranger(w.schedule, w.broad.links[i])
             follow_track(model, state, w.schedule, kin.frames[other], other, island.time, span)
             if _is_shut(w, pair, span):
                 return True

@@ -3,6 +3,7 @@
 import math
 
 from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.collision.pair_lists import make_pair
 from mechsim.kernel.collision.regions import in_play
 from mechsim.kernel.data.codes import GOING, NEED_SPACE, SHAPES, UNUSED
 from mechsim.kernel.data.island import Island
@@ -13,8 +14,18 @@ from mechsim.kernel.data.world import World
 from mechsim.kernel.events.arrival import arrive
 from mechsim.kernel.events.queue import clear_queue, first_due, set_due
 from mechsim.kernel.events.smooth import evaluate_present
-from mechsim.kernel.events.tracks import end_tracks, follow_track
-from mechsim.kernel.events.turns import enter, is_under_way, leader_of, leave, muster, prepare, recall, remember
+from mechsim.kernel.events.tracks import end_tracks, follow_track, may_touch
+from mechsim.kernel.events.turns import (
+    enter,
+    is_under_way,
+    leader_of,
+    leave,
+    muster,
+    prepare,
+    recall,
+    remember,
+    stranger,
+)
 from mechsim.kernel.runtime.language import enrol, enrol_range, routine
 
 
@@ -33,11 +44,16 @@ def _call_neighbours(w: World, event: int) -> None:
     for i in island.members.bodies:
         follow_track(model, state, schedule, kin.frames[i], i, island.time, 0.0)
     for i in island.members.borders:
-        pair = state.pairs[i]
-        other = pair.b if leader_of(model, schedule, pair.a) == schedule.loaded else pair.a
-        leader = leader_of(model, schedule, other)
-        if schedule.clocks[leader].called != event:
+        link = w.broad.links[i]
+        other = stranger(schedule, link)
+        leader = leader_of(schedule, other)
+        near = i == island.trigger or may_touch(
+            model, state, schedule, link, schedule.now, schedule.remainder, 0.0, island.scales.gap_tolerance
+        )
+        if near and schedule.clocks[leader].called != event:
             follow_track(model, state, schedule, kin.frames[other], other, schedule.now, schedule.remainder)
+            make_pair(model, state, island.scales, w.broad, i)
+            pair = state.pairs[i]
             locate(model, kin, island.scales, pair)
             if i == island.trigger or (
                 pair.meet.gap <= island.scales.gap_tolerance and in_play(model, kin, island.scales, pair)
@@ -97,7 +113,7 @@ def _join(w: World) -> None:
     for leader in schedule.called:
         c = leader
         while c >= 0:
-            clocks[c].leader = head
+            schedule.leaders[c] = head
             clocks[c].own_step = clocks[leader].kept.step
             clocks[c].own_habit = clocks[leader].kept.habit
             if c != head:
@@ -143,10 +159,10 @@ def _share_step(island: Island, schedule: Schedule) -> None:
 
 @routine
 def _root(schedule: Schedule, cluster: int) -> int:
-    clocks, found = schedule.clocks, cluster
-    while clocks[found].leader != found:
-        clocks[found].leader = clocks[clocks[found].leader].leader
-        found = clocks[found].leader
+    leaders, found = schedule.leaders, cluster
+    while leaders[found] != found:
+        leaders[found] = leaders[leaders[found]]
+        found = leaders[found]
     return found
 
 
@@ -163,14 +179,14 @@ def _count_parts(w: World) -> int:
     model, members, schedule = w.model, w.island.members, w.schedule
     parts = members.clusters.count
     for c in members.clusters:
-        schedule.clocks[c].leader = c
+        schedule.leaders[c] = c
     for i in members.pairs:
         pair = w.state.pairs[i]
         a, b = model.bodies[pair.a].cluster, model.bodies[pair.b].cluster
         if min(a, b) >= 0 and _ties(pair):
             a, b = _root(schedule, a), _root(schedule, b)
             parts -= a != b
-            schedule.clocks[max(a, b)].leader = min(a, b)
+            schedule.leaders[max(a, b)] = min(a, b)
     return parts
 
 
@@ -193,7 +209,7 @@ def part_islands(w: World) -> None:
         return
     if _count_parts(w) == 1:
         for c in members.clusters:
-            clocks[c].leader = head
+            schedule.leaders[c] = head
         return
     schedule.loaded = -1
     if _root(schedule, head) != head:
@@ -204,9 +220,9 @@ def part_islands(w: World) -> None:
             set_due(schedule, c, schedule.now)
     for c in members.clusters:
         clock = clocks[c]
-        clock.leader = _root(schedule, c)
-        if clock.leader != c:
-            leader = clocks[clock.leader]
+        schedule.leaders[c] = _root(schedule, c)
+        if schedule.leaders[c] != c:
+            leader = clocks[schedule.leaders[c]]
             clock.next, leader.next = leader.next, c
             if clock.own_step < leader.kept.step:
                 leader.kept.step = clock.own_step
@@ -218,7 +234,7 @@ def part_islands(w: World) -> None:
 def _make_one(schedule: Schedule) -> None:
     count = len(schedule.clocks)
     for c in range(count):
-        schedule.clocks[c].leader, schedule.clocks[c].next = 0, c + 1 if c + 1 < count else -1
+        schedule.leaders[c], schedule.clocks[c].next = 0, c + 1 if c + 1 < count else -1
     schedule.loaded = 0
 
 
@@ -232,7 +248,7 @@ def start_clocks(w: World) -> None:
     schedule.clocks[0].start, schedule.clocks[0].task = island.time, SETTLE
     clear_queue(schedule)
     set_due(schedule, 0, island.time)
-    muster(w.model, w.state, w.broad, schedule, members)
+    muster(w.model, w.state, w.broad, schedule, island)
     end_tracks(members, schedule, island.time)
     if not island.unsettled:
         _share_step(island, schedule)
@@ -263,10 +279,10 @@ def _muster_all(w: World) -> None:
 def stop_clocks(w: World) -> bool:
     """Bring every island to the present, and make one of them all. False if there is no room."""
     island, schedule, clocks = w.island, w.schedule, w.schedule.clocks
-    first = schedule.loaded if schedule.loaded >= 0 else clocks[0].leader
+    first = schedule.loaded if schedule.loaded >= 0 else schedule.leaders[0]
     unsettled = False
     for c in range(len(clocks)):
-        if clocks[c].leader == c:
+        if schedule.leaders[c] == c:
             cut = is_under_way(clocks[c])
             if _catch_up(w, c, False) == NEED_SPACE:  # a jam is found again by whatever goes on from here
                 return False
@@ -276,7 +292,7 @@ def stop_clocks(w: World) -> bool:
     if len(clocks) > 1:
         leave(w.model, island, schedule)
         for c in range(len(clocks)):
-            if clocks[c].leader == c and c != first:
+            if schedule.leaders[c] == c and c != first:
                 _pool(clocks[first].kept, clocks[c].kept)
         recall(island, clocks[first].kept)
         island.scales.energy = max(island.scales.energy, schedule.energy)

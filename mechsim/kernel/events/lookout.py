@@ -44,7 +44,7 @@ def _listed_span(w: World, span: float) -> float:
             lasts = time_to_cover(model, track, frame, reach, place.margin)
         listed = min(listed, lasts)
     if renewed:
-        muster_pairs(model, w.state, broad, schedule, members)
+        muster_pairs(model, w.state, broad, schedule, w.island)
     return listed if room else -1.0
 
 
@@ -65,7 +65,7 @@ def look_ahead(w: World, clock: Clock) -> bool:
         pair = state.pairs[clock.closing]
         for k in range(2):
             body = pair.b if k else pair.a
-            if kin.frames[body].offset >= 0 and leader_of(model, schedule, body) != schedule.loaded:
+            if kin.frames[body].offset >= 0 and leader_of(schedule, body) != schedule.loaded:
                 clock.partner, clock.partner_version = body, schedule.tracks[body].version
     whole = span == rest and fraction == 1.0
     clock.elapsed = clock.valid if whole else min(clock.elapsed + fraction * span, clock.valid)

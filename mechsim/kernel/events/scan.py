@@ -9,6 +9,7 @@ import math
 
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.handover import belongs, is_shadowed, lies_under, list_island_pressed
+from mechsim.kernel.collision.pair_lists import make_pair
 from mechsim.kernel.collision.regions import in_play, note_side
 from mechsim.kernel.data.codes import CIRCLE, EDGE, HOLE, SHAPES
 from mechsim.kernel.data.island import Island, Scales
@@ -32,12 +33,12 @@ from mechsim.kernel.data.tolerances import (
 )
 from mechsim.kernel.data.world import World
 from mechsim.kernel.elements.joints import place_joint, place_joints
-from mechsim.kernel.events.tracks import follow_track, sweep
-from mechsim.kernel.events.turns import leader_of
+from mechsim.kernel.events.tracks import follow_track, may_touch, sweep
+from mechsim.kernel.events.turns import leader_of, stranger
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.linalg.roots import newton_root, parabola_root, sign_changes
 from mechsim.kernel.output.audit import audit_gap
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import enrol, routine
 
 
 @routine
@@ -206,30 +207,26 @@ def _sweep(w: World, body: int, span: float) -> None:
 
 
 @routine
-def _shared_span(model: Model, island: Island, schedule: Schedule, body: int) -> float:
+def _shared_span(island: Island, schedule: Schedule, body: int) -> float:
     """From the start of the stretch, until the island of this body is due and looks for itself."""
-    due = schedule.dues[leader_of(model, schedule, body)]
+    due = schedule.dues[leader_of(schedule, body)]
     return (due - island.time) - island.elapsed + TIME_NOISE * due if due > schedule.now else 0.0
 
 
 @routine
-def _other_body(model: Model, schedule: Schedule, pair: Pair) -> int:
-    return pair.b if leader_of(model, schedule, pair.a) == schedule.loaded else pair.a
-
-
-@routine
-def _size_up(w: World, pair: Pair) -> None:
+def _can_close_now(w: World, pair: Pair) -> bool:
     """An open pair, with its bodies at the start of the stretch."""
     model, state, kin, island, scales, active = w.model, w.state, w.kin, w.island, w.island.scales, w.active
     locate(model, kin, scales, pair)
     note_side(model, w.settings, scales, pair)
     audit_gap(model, state, kin, island, active, w.output.audit, pair)
-    pair.can_close = _can_close(model, kin, scales, w.schedule, pair)
-    pair.sunk = pair.can_close and pair.meet.gap < 0.0 and in_play(model, kin, scales, pair)
-    if pair.compliant and pair.can_close:
-        pair.can_close = not is_shadowed(model, state, kin, scales, active, pair, False)
+    near = _can_close(model, kin, scales, w.schedule, pair)
+    pair.sunk = near and pair.meet.gap < 0.0 and in_play(model, kin, scales, pair)
+    if pair.compliant and near:
+        near = not is_shadowed(model, state, kin, scales, active, pair, False)
         pair.twinned = is_shadowed(model, state, kin, scales, active, pair, True)
         pair.mode.excused = False
+    return near
 
 
 @routine
@@ -251,30 +248,30 @@ def scan(w: World, span: float) -> tuple[int, float]:
     if members.pairs.count > 0 and members.pairs.items[0] < model.joint_pairs:
         place_joints(model, state, kin, members, island.time + island.elapsed)
     if model.compliant:
-        list_island_pressed(model, w.settings, state, kin, island, w.active, island.elapsed == 0.0)
+        list_island_pressed(w, island.elapsed == 0.0)
+    schedule.suspects.count = 0
     for i in members.pairs:
-        pair = state.pairs[i]
-        pair.can_close = False
-        if not pair.mode.closed:
-            _size_up(w, pair)
+        if not state.pairs[i].mode.closed and _can_close_now(w, state.pairs[i]):
+            enrol(schedule.suspects, i)
+    inner = schedule.suspects.count
     for i in members.borders:
-        pair = state.pairs[i]
-        other = _other_body(model, schedule, pair)
-        shared = min(_shared_span(model, island, schedule, other), span)
-        pair.can_close = False
-        if shared > 0.0:
+        link = w.broad.links[i]
+        other = stranger(schedule, link)
+        shared = min(_shared_span(island, schedule, other), span)
+        if shared > 0.0 and may_touch(
+            model, state, schedule, link, island.time, island.elapsed, shared, island.scales.gap_tolerance
+        ):
+            make_pair(model, state, island.scales, w.broad, i)
             _sweep(w, other, shared)
-            _size_up(w, pair)
+            if _can_close_now(w, state.pairs[i]):
+                enrol(schedule.suspects, i)
     horizon = 1.0
     closest = -1
-    for k in range(members.pairs.count + members.borders.count):
-        inner = k < members.pairs.count
-        i = members.pairs.items[k] if inner else members.borders.items[k - members.pairs.count]
-        pair = state.pairs[i]
-        if pair.can_close:
-            shared = span if inner else _shared_span(model, island, schedule, _other_body(model, schedule, pair))
-            found = _closes_at(w, pair, span, horizon if shared >= span else min(horizon, shared / span))
-            if found <= horizon:
-                horizon = found
-                closest = i
+    for k in range(schedule.suspects.count):
+        i = schedule.suspects.items[k]
+        shared = span if k < inner else _shared_span(island, schedule, stranger(schedule, w.broad.links[i]))
+        found = _closes_at(w, state.pairs[i], span, horizon if shared >= span else min(horizon, shared / span))
+        if found <= horizon:
+            horizon = found
+            closest = i
     return closest, horizon

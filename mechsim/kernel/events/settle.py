@@ -60,7 +60,7 @@ def find_touches(w: World) -> int:
     factor_joints(model, kin, members, False)
     active.used_count = involved = 0
     if model.compliant:
-        list_island_pressed(model, settings, state, kin, island, active, True)
+        list_island_pressed(w, True)
     for i in members.pairs:
         pair = state.pairs[i]
         locate(model, kin, scales, pair)

@@ -2,6 +2,7 @@
 
 import math
 
+from mechsim.kernel.data.broad import PairLink
 from mechsim.kernel.data.codes import DEGREE
 from mechsim.kernel.data.island import Members
 from mechsim.kernel.data.kinematics import Frame
@@ -9,6 +10,7 @@ from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.schedule import Schedule, Track
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepper import Stepper
+from mechsim.kernel.data.tolerances import OVERLAP
 from mechsim.kernel.integrators.interpolant import excursion
 from mechsim.kernel.linalg.frames import norm, orient
 from mechsim.kernel.runtime.language import part, routine
@@ -98,6 +100,44 @@ def sweep(model: Model, track: Track, frame: Frame, span: float) -> None:
         whole = 1.0 if span >= track.length else 2.0  # from one side of its start to the other
         track.swept_travel = min(span * track.speed, whole * track.travel)
         track.swept_turn = min(span * track.spin, whole * track.turn)
+
+
+@routine
+def _course(
+    model: Model, state: State, schedule: Schedule, body: int, origin: float, elapsed: float, span: float
+) -> tuple[float, float, float, float, float]:
+    """A body's centre and its velocity, and how far within the span it can stray from free flight at that velocity."""
+    track, start = schedule.tracks[body], part(state.vector, 6 * body, 6)
+    time = (origin - track.start) + elapsed
+    if track.length == 0.0:
+        vx, vy = start[3] + time * model.gravity_x, start[4] + time * model.gravity_y
+        return start[0] + 0.5 * time * (start[3] + vx), start[1] + 0.5 * time * (start[4] + vy), vx, vy, 0.0
+    terms, x = part(schedule.curves, CURVE * body, CURVE), time / track.length
+    stray = min(span * track.speed, 2.0 * track.travel) + 0.5 * span * span * norm(model.gravity_x, model.gravity_y)
+    return start[0] + _change(terms, 0, x, 1.0 - x), start[1] + _change(terms, 1, x, 1.0 - x), 0.0, 0.0, stray
+
+
+@routine
+def may_touch(
+    model: Model,
+    state: State,
+    schedule: Schedule,
+    link: PairLink,
+    origin: float,
+    elapsed: float,
+    span: float,
+    gap_tolerance: float,
+) -> bool:
+    """Whether the circles round two moving bodies can meet within a span. In free flight each moves straight, as seen
+    from the other.
+    """
+    ax, ay, avx, avy, a_stray = _course(model, state, schedule, link.a, origin, elapsed, span)
+    bx, by, bvx, bvy, b_stray = _course(model, state, schedule, link.b, origin, elapsed, span)
+    x, y, vx, vy = bx - ax, by - ay, bvx - avx, bvy - avy
+    closing = -(x * vx + y * vy)
+    nearest = min(closing / (vx * vx + vy * vy), span) if closing > 0.0 else 0.0
+    within = schedule.tracks[link.a].bound + schedule.tracks[link.b].bound + a_stray + b_stray + OVERLAP * gap_tolerance
+    return not (x + nearest * vx) ** 2 + (y + nearest * vy) ** 2 > within * within
 
 
 @routine

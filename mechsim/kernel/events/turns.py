@@ -1,7 +1,7 @@
 """Islands take turns in the one `Island`, `ContactProblem` and `Stepper`. A turn costs what its island holds."""
 
-from mechsim.kernel.collision.pair_lists import next_pair
-from mechsim.kernel.data.broad import BroadPhase
+from mechsim.kernel.collision.pair_lists import make_pair, next_pair
+from mechsim.kernel.data.broad import BroadPhase, PairLink
 from mechsim.kernel.data.codes import DEGREE, NO_DRIVE
 from mechsim.kernel.data.island import Island, Members
 from mechsim.kernel.data.model import Model
@@ -23,8 +23,14 @@ def is_under_way(clock: Clock) -> bool:
 
 
 @routine
-def leader_of(model: Model, schedule: Schedule, body: int) -> int:
-    return schedule.clocks[model.bodies[body].cluster].leader
+def leader_of(schedule: Schedule, body: int) -> int:
+    return schedule.leaders[schedule.tracks[body].cluster]
+
+
+@routine
+def stranger(schedule: Schedule, link: PairLink) -> int:
+    """Of a pair on the loaded island's border, the body in the other island."""
+    return link.b if leader_of(schedule, link.a) == schedule.loaded else link.a
 
 
 @routine
@@ -34,7 +40,8 @@ def _enrol_parts(model: Model, roster: Roster, first: int, last: int) -> None:
 
 
 @routine
-def muster_pairs(model: Model, state: State, broad: BroadPhase, schedule: Schedule, members: Members) -> None:
+def muster_pairs(model: Model, state: State, broad: BroadPhase, schedule: Schedule, island: Island) -> None:
+    members = island.members
     members.pairs.count = members.borders.count = 0
     for c in members.clusters:
         _enrol_parts(model, members.pairs, model.clusters[c].pairs, model.clusters[c].end)
@@ -42,18 +49,20 @@ def muster_pairs(model: Model, state: State, broad: BroadPhase, schedule: Schedu
     for body in members.bodies:
         index = broad.places[body].first
         while index >= 0:
-            pair = state.pairs[index]
-            other = pair.a + pair.b - body
-            if other != ground and leader_of(model, schedule, other) != schedule.loaded:
+            link = broad.links[index]
+            other = link.a + link.b - body
+            if other != ground and leader_of(schedule, other) != schedule.loaded:
                 enrol(members.borders, index)
             elif body < other:
+                make_pair(model, state, island.scales, broad, index)
                 enrol(members.pairs, index)
-            index = next_pair(pair, body)
+            index = next_pair(link, body)
 
 
 @routine
-def muster(model: Model, state: State, broad: BroadPhase, schedule: Schedule, members: Members) -> None:
+def muster(model: Model, state: State, broad: BroadPhase, schedule: Schedule, island: Island) -> None:
     """List the parts of the loaded island."""
+    members = island.members
     members.clusters.count = members.bodies.count = members.groups.count = members.rows.count = 0
     members.joints.count = members.forces.count = members.variables.count = members.entries.count = 0
     c = schedule.loaded
@@ -69,7 +78,7 @@ def muster(model: Model, state: State, broad: BroadPhase, schedule: Schedule, me
         _enrol_parts(model, members.forces, cluster.forces, cluster.variables)
         _enrol_parts(model, members.variables, cluster.variables, cluster.pairs)
         c = schedule.clocks[c].next
-    muster_pairs(model, state, broad, schedule, members)
+    muster_pairs(model, state, broad, schedule, island)
 
 
 @routine
@@ -178,7 +187,7 @@ def enter(w: World, leader: int) -> None:
         schedule.loaded = leader
         schedule.prepared = island.fresh = False
         recall(island, schedule.clocks[leader].kept)
-        muster(model, w.state, w.broad, schedule, island.members)
+        muster(model, w.state, w.broad, schedule, island)
     island.time = schedule.clocks[leader].start
 
 

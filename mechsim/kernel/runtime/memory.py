@@ -13,6 +13,18 @@ from numpy.typing import NDArray
 from mechsim.kernel.runtime.layout import WISH, dtype_of, locate, tables_of
 
 _ALIGNMENT = 64
+_STRETCH = 2**21  # bytes
+
+
+def _fill(blank: NDArray[Any], content: NDArray[Any]) -> None:
+    """Long stretches of zeros are not written, so the system gives them no memory until the kernel uses them."""
+    if content.nbytes <= _STRETCH or content.dtype != blank.dtype or not content.flags.c_contiguous:
+        blank[: len(content)] = content
+        return
+    target, source = blank[: len(content)].view(np.uint8), content.view(np.uint8)
+    for start in range(0, len(source), _STRETCH):
+        if source[start : start + _STRETCH].max():
+            target[start : start + _STRETCH] = source[start : start + _STRETCH]
 
 
 class Memory:
@@ -46,7 +58,7 @@ class Memory:
         for name, span in self._spans.items():
             self._point(name, *span)
         for name, content in contents.items():
-            self[name][: len(content)] = content
+            _fill(self[name], np.asarray(content))
 
     def _occupy(self, block: NDArray[np.uint8], attached: Mapping[str, NDArray[Any]]) -> None:
         self._block, self._words = block, block.data.cast("q")
@@ -91,7 +103,9 @@ class Memory:
     def copy(self) -> Self:
         """The copy shares the attached arrays."""
         memory = copy.copy(self)
-        memory._occupy(self._block.copy(), self._attached)
+        block = np.zeros(len(self._block), np.uint8)
+        _fill(block, self._block)
+        memory._occupy(block, self._attached)
         for name in self._grown:
             memory._move(name, self[name], len(self[name]))
         return memory
@@ -107,7 +121,7 @@ class Memory:
         block = np.zeros(size + 2 * _ALIGNMENT, np.uint8)
         address = block.__array_interface__["data"][0]
         start = _ALIGNMENT + -address % _ALIGNMENT
-        block[start : start + items.nbytes] = items.view(np.uint8)
+        _fill(block[start:], items.view(np.uint8))
         self._grown[name] = np.ndarray(length, items.dtype, block, start), np.ndarray(1, np.int64, block, start - WISH)
         self._point(name, address + start - self.address, length)
 
