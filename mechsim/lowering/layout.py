@@ -37,6 +37,7 @@ COMPANIONS = {
         "active.parted",
         "broad.alarms",
         "broad.links",
+        "stepping.clearances",
         "schedule.suspects.items",
         "island.members.pairs.items",
         "island.members.borders.items",

@@ -82,7 +82,7 @@ def expects_event(w: World, span: float) -> bool:
 def try_brief_step(w: World, step: float) -> bool:
     """True if it stands. Its error sets the length of the next, as a share of the island's ordinary step."""
     island, stepper = w.island, w.island.stepper
-    stepper.rough = False
+    stepper.rough = stepper.collocation.taken = False
     error = dopri5_step(derivative, squared_error, w, stepper, island.time, step) / BRIEF_ERROR
     factor = SAFETY * math.pow(error, -1.0 / BRIEF_ORDER) if error < math.inf else 0.0
     brief = island.brief * min(max(factor, LEAST_GROWTH), 2.0)
