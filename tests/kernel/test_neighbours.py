@@ -194,7 +194,7 @@ def test_a_closed_pair_survives_with_its_record_and_an_open_one_frees_its_slot()
     assert pairs[closed].mode.force == 3.0
     assert (pairs[opened].kind, pairs[opened].event.touching) == (codes.UNUSED, False)
     scene.put(5, 1.0, 0.0)
-    assert relist(scene.w, 5, 0.05)
+    scene.until_it_fits(relist, 5, 0.05)
     assert (scene.slots()[5, 6], scene.w.state.pair_count) == (opened, count)
 
 
@@ -202,7 +202,7 @@ def test_listing_all_closes_the_gaps_and_keeps_the_records():
     scene = row_of_discs(20)
     scene.w.state.pairs[scene.slots()[18, 19]].mode.force = 3.0
     scene.put(1, 0.0, 50.0)
-    assert relist(scene.w, 1, 0.05)
+    scene.until_it_fits(relist, 1, 0.05)
     scene.put(4, 0.0, -50.0)
     assert list_pairs(scene.w, 0.0)
     assert set(scene.slots()) == {(i, i + 1) for i in range(19) if i not in (0, 1, 3, 4)}

@@ -14,7 +14,7 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import CONTINUING, HEIR_REACH, OVERLAP, PARALLEL, PRESSING, TWINS, UNDER
+from mechsim.kernel.data.tolerances import CONTINUING, HEIR_REACH, OVERLAP, PARALLEL, PRESSING, SAME_PLACE, TWINS, UNDER
 from mechsim.kernel.data.world import World
 from mechsim.kernel.elements.contact_laws.hertz import set_spring_energy, spring_energy
 from mechsim.kernel.elements.contacts import contact_point
@@ -49,7 +49,8 @@ def _apart(kin: Kinematics, pair: Pair, other: Pair) -> float:
 
 @routine
 def _presses(settings: Settings, scales: Scales, pair: Pair) -> bool:
-    return pair.meet.gap < max(-pair.pulse.shift, 0.0) or (
+    # A spring that was handed on may end outside the shapes. Its margin ends it there, give or take rounding.
+    return pair.meet.gap < max(-pair.pulse.shift - SAME_PLACE * scales.rounding, 0.0) or (
         pair.meet.gap <= scales.gap_tolerance and (pair.meet.rate < 0.0 or settings.stepping)
     )
 

@@ -96,8 +96,9 @@ def _pool(kept: Recollection, other: Recollection) -> None:
     scales.sink, scales.lag = max(scales.sink, more.sink), max(scales.lag, more.lag)
     kept.searched, kept.repeats = max(kept.searched, other.searched), max(kept.repeats, other.repeats)
     kept.dropped += other.dropped
-    if other.progress.steps > kept.progress.steps:
-        kept.progress = other.progress
+    ours, theirs = kept.progress, other.progress  # a count from before the last look would hide a stall
+    if theirs.since > ours.since or (theirs.since == ours.since and theirs.steps > ours.steps):
+        kept.progress = theirs
     if other.step < kept.step:
         kept.step = other.step
         kept.habit = other.habit
