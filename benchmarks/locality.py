@@ -10,14 +10,15 @@ from benchmarks.stopwatch import simulate_within
 from benchmarks.timing import least
 
 DISCS, EDGES = (100, 1_000, 10_000), (16, 128, 1_024)
+GAPS = (1e-2, 5e-4)  # m, between the circles round the wheels
 _DISC_SECONDS = 2_000  # discs times simulated seconds, so that each size has about as many collisions
 _PATIENCE = 10.0  # CPU seconds, after which the collisions so far are counted
 
 
-def wheels(edges: int) -> mechsim.Model:
-    """Two regular polygons of radius 0.1 m on pins, 10 mm apart, that turn ten times in a second."""
+def wheels(edges: int, gap: float) -> mechsim.Model:
+    """Two regular polygons of radius 0.1 m on pins, which turn ten times in a second."""
     rim = [[0.1 * math.cos(math.tau * i / edges), 0.1 * math.sin(math.tau * i / edges)] for i in range(edges)]
-    places = {"left": (0.0, 10 * math.tau), "right": (0.21, -10 * math.tau)}
+    places = {"left": (0.0, 10 * math.tau), "right": (0.2 + gap, -10 * math.tau)}
     keys: dict[str, Any] = {
         "bodies": {
             name: {"mass": 1, "inertia": 0.005, "position": [x, 0], "angular_velocity": spin}
@@ -50,16 +51,17 @@ def _collisions() -> str:
     return table(["discs", "simulated", "collisions", "CPU time a collision", f"÷ {DISCS[0]}'s"], rows)
 
 
+def _wheels_cost(edges: int, gap: float) -> float:
+    note(f"  {edges:,} edges, {1e3 * gap:g} mm apart")
+    cpu, result = _warm_cost(wheels(edges, gap))
+    if result.failure or any(result.impact_counts.values()):
+        raise SystemExit(f"The wheels of {edges} edges touched, or did not finish.")
+    return cpu
+
+
 def _edges() -> str:
-    rows, costs = [], []
-    for edges in EDGES:
-        note(f"  {edges:,} edges")
-        cpu, result = _warm_cost(wheels(edges))
-        if result.failure or any(result.impact_counts.values()):
-            raise SystemExit(f"The wheels of {edges} edges touched, or did not finish.")
-        costs.append(cpu)
-        rows.append([f"{edges:,}", f"{result.effort['steps']:,}", duration(cpu), rounded(cpu / costs[0])])
-    return table(["edges on each wheel", "steps", "CPU time", f"÷ {EDGES[0]}'s"], rows)
+    rows = [[f"{edges:,}", *(duration(_wheels_cost(edges, gap)) for gap in GAPS)] for edges in EDGES]
+    return table(["edges on each wheel", *(f"CPU time, {1e3 * gap:g} mm apart" for gap in GAPS)], rows)
 
 
 def measure() -> Section:

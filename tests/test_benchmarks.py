@@ -133,7 +133,7 @@ def test_the_release_is_skipped_without_its_history(monkeypatch, tmp_path):
 
 
 def test_the_wheels_turn_without_touching():
-    result = mechsim.simulate(locality.wheels(128), progress=False)
+    result = mechsim.simulate(locality.wheels(128, min(locality.GAPS)), progress=False)
     assert result.impact_counts == {"rims": 0}
     assert result.final("bodies.left.angle") == pytest.approx(10 * math.tau, rel=1e-12)
 

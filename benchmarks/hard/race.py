@@ -27,22 +27,22 @@ _HEADER = ["problem, error asked", "engine", "setting", "error", "CPU time", "ti
 
 
 def _climb(problem: str, engine: str, settings: Sequence[Setting]) -> list[Point]:
-    """A run that was given up ends the ladder, since tighter ones take longer still."""
+    """A run that was given up ends the ladder, since tighter ones take longer still. It counts only if it is alone."""
     points: list[Point] = []
     for setting in settings:
         points.append(measured(problem, engine, setting))
         if points[-1].cpu > with_mechsim.PATIENCE:
-            break
+            return points[:-1] or points
     return points
 
 
 def our_row(goal: Goal, points: Sequence[Point], peer: Point | None) -> list[str]:
-    """A miss is shown by the most exact run, and gets no ratio."""
+    """A miss is shown by the tightest run, and gets no ratio."""
     chosen = our_choice(points, goal)
     if chosen is None:
-        best = min(points, key=lambda point: point.trial.error)
-        error = f"**{scientific(best.trial.error)}, missed**" if best.trial.error < math.inf else "**did not finish**"
-        return [goal.ours, best.setting.label, error, duration(best.cpu), "–", "–"]
+        last = points[-1]
+        error = f"**{scientific(last.trial.error)}, missed**" if last.trial.error < math.inf else "**did not finish**"
+        return [goal.ours, last.setting.label, error, duration(last.cpu), "–", "–"]
     first = measured(goal.problem, goal.ours, Setting("with lowering", partial(chosen.setting.run, default=True)))
     ratios = [times_faster(peer.cpu, point.cpu) if peer else "–" for point in (chosen, first)]
     return [goal.ours, chosen.setting.label, scientific(chosen.trial.error), duration(chosen.cpu), *ratios]
