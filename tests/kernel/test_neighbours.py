@@ -53,6 +53,9 @@ class Scene:
             wishes = self.memory.wishes().items()
             self.memory.grow({t: n for name, n in wishes for t in (name, *COMPANIONS.get(name, ()))})
             self._occupy(self.memory)
+        self.make_pairs()
+
+    def make_pairs(self):
         for at in [at for index in range(self.count) for at in self.walk(index)]:
             make_pair(self.w.model, self.w.state, self.w.island.scales, self.w.broad, at)
 
@@ -217,6 +220,7 @@ def test_a_listing_without_room_changes_nothing():
         before = [scene.memory[name].tobytes() for name in ("broad.places", "broad.grid.cells")], scene.slots()
         if not relist(scene.w, index, 10.0):
             break
+        scene.make_pairs()
     assert scene.memory.wishes()
     assert ([scene.memory[name].tobytes() for name in ("broad.places", "broad.grid.cells")], scene.slots()) == before
     scene.until_it_fits(relist, index, 10.0)

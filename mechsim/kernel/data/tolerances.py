@@ -150,6 +150,7 @@ LONGEST_BRIEF = 0.4
 # Islands.
 FLIGHT_GROWTH = 10.0  # from one step of free flight to the next
 RELIST_BELOW = 0.5  # of its margin: a body with less left, and no time to spare, is listed again
+SIMPLE_BODY = 8.0  # skins: a larger body has so many pieces that a wide margin could list too many pairs
 TIME_NOISE = 4e-16  # of the time: a scan goes so far past the point where a neighbour takes over
 STILL_STEP = 1e-3  # gap tolerances: the forces of a step that moves less are sampled once
 CLUSTERS_A_STEP = 8  # the audit of the whole waits until it costs each step no more than so many clusters and entries

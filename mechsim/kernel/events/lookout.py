@@ -10,7 +10,7 @@ from mechsim.kernel.collision.neighbours import relist
 from mechsim.kernel.data.broad import Place
 from mechsim.kernel.data.kinematics import Frame
 from mechsim.kernel.data.schedule import ARRIVE, SCAN, Clock
-from mechsim.kernel.data.tolerances import RELIST_BELOW
+from mechsim.kernel.data.tolerances import RELIST_BELOW, SIMPLE_BODY
 from mechsim.kernel.data.world import World
 from mechsim.kernel.events.scan import scan
 from mechsim.kernel.events.tracks import follow_track, time_to_cover
@@ -26,6 +26,19 @@ def _margin_left(place: Place, frame: Frame, reach: float) -> float:
 
 
 @routine
+def _renew(w: World, body: int) -> bool:
+    """A simple body with nothing near takes ever wider margins, so that a long flight is a few stretches."""
+    place = w.broad.places[body]
+    alone = place.first < 0 and w.schedule.tracks[body].bound < SIMPLE_BODY * place.skin
+    margin = max(2.0 * place.margin, place.skin) if alone else place.skin
+    while relist(w, body, margin):
+        if place.first < 0 or margin <= 2.0 * place.skin:
+            return True
+        margin = max(0.25 * margin, place.skin)
+    return False
+
+
+@routine
 def _listed_span(w: World, span: float) -> float:
     """How much of a span the lists hold for, once those that are running out are renewed. Negative for no room."""
     model, broad, schedule, members = w.model, w.broad, w.schedule, w.island.members
@@ -37,8 +50,9 @@ def _listed_span(w: World, span: float) -> float:
             continue
         left = max(_margin_left(place, frame, reach), 0.0)
         lasts = time_to_cover(model, track, frame, reach, left)
-        if (left < RELIST_BELOW * place.skin and not lasts >= span) or place.margin > 2.0 * place.skin:
-            renewed, room = True, relist(w, i, place.skin)
+        runs_out = left < RELIST_BELOW * max(place.margin, place.skin) and not lasts >= span
+        if runs_out or (place.margin > 2.0 * place.skin and place.first >= 0):
+            renewed, room = True, _renew(w, i)
             if not room:
                 break
             lasts = time_to_cover(model, track, frame, reach, place.margin)
