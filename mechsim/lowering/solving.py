@@ -1,17 +1,42 @@
 """The contact problem's tables, which grow on demand."""
 
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechsim.kernel.data.codes import PRISMATIC
+from mechsim.kernel.data.limits_solver import SPARSE_ROWS
+from mechsim.kernel.data.system import Lock
+from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables
 
 _FIRST_ROWS = 8
 
 
+def _locks(draft: Draft, contents: Tables) -> NDArray[Any]:
+    joints, locks = contents["model.joints"], blank(Lock, len(contents["kin.factor.columns"]))
+    a, b = (contents["model.bodies"]["offset"][joints[side]] for side in "ab")
+    units = {"lock0": 1.0, "lock1": np.where(joints["kind"] == PRISMATIC, draft.extent, 1.0), "free": joints["scale"]}
+    for name, unit in units.items():
+        locked = (joints[name] >= 0) & (joints[name] < len(locks))
+        for field, values in (("a", np.where(a < 0, b, a)), ("b", np.where(b < 0, a, b)), ("unit", unit)):
+            locks[field][joints[name][locked]] = np.broadcast_to(values, len(joints))[locked]
+    return locks
+
+
 def solver_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
     generalised = len(contents["model.inverse_masses"])
     rows = _FIRST_ROWS + len(contents["state.pairs"])
-    return {}, {
+    return {
+        "problem.system.locks": _locks(draft, contents),
+        "problem.system.weights": contents["model.inverse_masses"],
+    }, {
+        "problem.system.motion": generalised,
+        "problem.spans": len(contents["model.groups"]),
         **dict.fromkeys(("problem.rows", "problem.blocks"), rows),
         "problem.responses": 3 + min(rows, 16) * min(generalised, 64),
-        "problem.matrix": 4 * _FIRST_ROWS**2 + 2 * _FIRST_ROWS,
+        "problem.matrix": 4 * SPARSE_ROWS**2 + 2 * SPARSE_ROWS,  # for any part that a sparse block falls into
         "problem.exchange": 3,
     }

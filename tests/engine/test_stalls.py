@@ -30,6 +30,17 @@ def dominoes(count, **more):
     return Model(gravity=DOWN, **{key: tables.get(key, {}) | more.get(key, {}) for key in tables | more})
 
 
+def braked_dominoes(**more):
+    """A small wheel beside them, stopped by a brake of the sign of its speed, keeps the run crossing by time steps."""
+    brake = CustomForce(bodies=["ground", "wheel"], law=lambda _, __, b: (0, 0, -1e-6 * np.sign(b.angular_velocity)))
+    tables = {
+        "bodies": {"wheel": body(-0.4, 0.1, inertia=1e-6, angular_velocity=0.1)},
+        "joints": {"axle": pin("ground", "wheel", -0.4, 0.1)},
+        "forces": {"brake": brake},
+    }
+    return dominoes(9, **{key: tables.get(key, {}) | more.get(key, {}) for key in tables | more})
+
+
 def crossed(result):
     return any("by time-stepping" in notice for notice in result.notices)
 
@@ -43,7 +54,7 @@ def test_forty_dominoes_stop_when_the_last_is_touched():
 
 @pytest.fixture(scope="module")
 def toppled():
-    result = simulate(dominoes(9), until=0.7)
+    result = simulate(braked_dominoes(), until=0.7)
     assert crossed(result)
     return result
 
@@ -59,7 +70,7 @@ def test_the_ledger_closes_across_time_stepping(toppled):
 def test_stop_after_ends_at_that_impact_of_the_whole_run(toppled, share):
     times = toppled.impacts("mutual")["time"]
     count = int(share * len(times))
-    result = simulate(dominoes(9), until=0.7, samples=0, stop_after=("mutual", count))
+    result = simulate(braked_dominoes(), until=0.7, samples=0, stop_after=("mutual", count))
     assert result.impact_counts["mutual"] == count
     assert result.end_time == approx(times[count - 1], abs=1e-4)
 
@@ -67,7 +78,9 @@ def test_stop_after_ends_at_that_impact_of_the_whole_run(toppled, share):
 @pytest.mark.parametrize("rate", [300, 3e3])
 def test_a_stiff_spring_keeps_its_energy_across_time_stepping(rate):
     spring = {"kind": "spring", "bodies": ["ground", "bob"], "points": [[0, 0.1], [0, 0.2]], "stiffness": rate**2}
-    model = dominoes(9, bodies={"bob": body(0, 0.2, velocity=[0, 0.1])}, forces={"spring": spring | {"length": 0.1}})
+    model = braked_dominoes(
+        bodies={"bob": body(0, 0.2, velocity=[0, 0.1])}, forces={"spring": spring | {"length": 0.1}}
+    )
     result = simulate(model, until=0.6)
     assert crossed(result)
     stretch = result["bodies.bob.y"] - 0.2 + 9.81 / rate**2
@@ -78,8 +91,7 @@ def test_a_stiff_spring_keeps_its_energy_across_time_stepping(rate):
 
 
 def test_a_compliant_ball_keeps_its_energy_across_time_stepping():
-    model = dominoes(
-        9,
+    model = braked_dominoes(
         bodies={"toy": body(0, 0.0102)},
         shapes={"toy": circle("toy", 0.01)},
         contacts={"soft": touch("toy", "floor", 1, compliant=True, stiffness=1e11)},
@@ -135,19 +147,23 @@ def test_an_absurdly_stiff_element_names_itself(law):
 
 
 LONG_EVENT = """
+import math
 import mechsim
 from mechsim import Model
 
-def row(count):
+def lattice(count):
     ball = {"mass": 1, "inertia": 1}
     return Model(
-        bodies={f"b{i}": ball | {"position": [i, 0], "velocity": [(-1) ** i - i / count, 0]} for i in range(count)},
+        bodies={
+            f"b{i}": ball | {"position": [i % 39, i // 39], "velocity": [math.sin(i * i) - i % 39, -(i // 39)]}
+            for i in range(count)
+        },
         shapes={f"b{i}": {"kind": "circle", "body": f"b{i}", "radius": 0.5} for i in range(count)},
         contacts={"hit": {"between": ["b*", "b*"], "restitution": 0.9, "friction": 0.3}},
     )
 
-mechsim.simulate(row(2), until=1)
-model = row(1500)
+mechsim.simulate(lattice(2), until=1)
+model = lattice(1500)
 print("ready", flush=True)
 try:
     mechsim.simulate(model, until=1e3, samples=0)

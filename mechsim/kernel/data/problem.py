@@ -17,6 +17,7 @@ A *mode* says which branch of its law a row is on. Solvers take this record alon
 """
 
 from mechsim.kernel.data.kinematics import Row
+from mechsim.kernel.data.system import System
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -45,6 +46,7 @@ class Response:
     last_b: int
     shift_a: int  # from an offset in those stretches to its place in `responses`
     shift_b: int
+    pending: bool  # it has not been found yet; a sparse block seldom needs it
 
 
 class JointLoad:
@@ -73,6 +75,21 @@ class Linearisation:
     known_load: float  # where a bearing's law was last asked in this solve, or negative; and its answer
     known_bound: float
     has_secant: bool
+    equation: int  # in a sparse block: its own, those whose forces load it (or -1), and its force for a unit of theirs
+    first_load: int
+    second_load: int
+    gain_x: float
+    gain_y: float
+
+
+class Waypoint:
+    """Where a row is on the path to a solution."""
+
+    f: float
+    a: float
+    bound: float
+    mode: int  # in the best set of modes that pivoting has met, where the path starts
+    direction: int
 
 
 class Round:
@@ -108,6 +125,7 @@ class ContactRow:
     """One unknown: the normal or the friction force of an active pair."""
 
     pair: int  # for the caller
+    block: int
     is_friction: bool
     in_joint: bool
     fixed: bool  # solvers may not change its mode
@@ -116,11 +134,13 @@ class ContactRow:
     coefficient: float
     inverse_mass: float  # its entry on A's diagonal if there were no joints
     mobility: float  # and with them
+    amount: float  # of its response, for `add_responses`
     jacobian: Row
     response: Response
     x: RowSolution
     round: Round
     linear: Linearisation
+    path: Waypoint
     joint: JointLoad
     watch: Watch
 
@@ -132,6 +152,27 @@ class Block:
     last: int
     dense: bool  # solved exactly, rather than by iteration
     merged: bool  # its impacts are part of the time step's one problem
+    ordered: bool  # it has a sparse system
+    sparse: bool  # and is solved by that, rather than by `matrix`
+    shifted: bool  # some of the present solve's equations all but repeat others
+    joints_factored: bool  # the system's factor is that of the joints alone
+    typical: float  # size of the terms in the present solve, and how many rows' forces it seeks
+    unknowns: int
+    doubt: float  # how far off its margins may be, if it stopped at a rough solution; else zero
+    joint_rows: int
+    work: int  # of one solve
+    first_span: int
+    last_span: int
+    first_equation: int
+    last_equation: int
+
+
+class Span:
+    """A group that a block moves, and its stretch of a generalised vector."""
+
+    group: int
+    first: int
+    last: int
 
 
 class ContactProblem:
@@ -139,6 +180,8 @@ class ContactProblem:
     row_count: int
     blocks: Table[Block]
     block_count: int
+    spans: Table[Span]
+    system: System
     impulsive: bool  # the forces are impulses, on top of no other load
     responses: Table[float]  # R
     matrix: Table[float]  # A of one dense block, and room to solve it
@@ -163,6 +206,8 @@ class Link:
 
     parent: int
     block: int
+    listed: bool  # among its block's spans
+    deferred: bool  # in this evaluation, its joints are left to its block's sparse system
 
 
 class ActiveSet:

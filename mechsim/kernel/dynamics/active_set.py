@@ -9,12 +9,15 @@ from mechsim.kernel.data.output import Trouble
 from mechsim.kernel.data.problem import ActiveSet, Block, ContactProblem, ContactRow
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import DENSE_LIMIT, STIFF_ROW
-from mechsim.kernel.dynamics.constraints import obey_joints
+from mechsim.kernel.dynamics.constraints import lost_mobility, obey_joints
+from mechsim.kernel.dynamics.systems import place_system, plan_blocks, shares_reactions
 from mechsim.kernel.elements.contact_laws.coulomb import describe_friction, locate_load
 from mechsim.kernel.elements.contacts import place_rows, rows_of
-from mechsim.kernel.linalg.rows import push
-from mechsim.kernel.runtime.language import routine
-from mechsim.kernel.solvers.delassus import couple, influence, seen_by
+from mechsim.kernel.linalg.rows import free_mobility, push
+from mechsim.kernel.runtime.language import fits, routine
+from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.solvers.delassus import add_response, couple, influence, seen_by
+from mechsim.kernel.solvers.sparse_modes import add_groups, clear_groups
 
 _BLANK = 3  # the responses start with zeros, which stand for a body that a row does not move
 
@@ -36,58 +39,54 @@ def _root(active: ActiveSet, group: int) -> int:
 
 
 @routine
-def gather(
-    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, trouble: Trouble
-) -> bool:
-    """Lay out rows for `used`. False if they do not fit."""
-    rows = length = 0
-    for i in range(active.used_count):
-        pair = state.pairs[active.used[i]]
-        a, b = _groups_of(model, pair)
-        active.links[a].parent = a
-        active.links[b].parent = b
-        active.links[a].block = active.links[b].block = -1
-        rows += rows_of(model, pair)
-        length += rows_of(model, pair) * (
-            model.groups[a].last - model.groups[a].first + (a != b) * (model.groups[b].last - model.groups[b].first)
-        )
-    problem.row_count = problem.block_count = 0
-    if rows > len(problem.rows) or length + _BLANK > len(problem.responses):
-        trouble.need_rows = rows
-        trouble.need_responses = length + _BLANK
-        return False
+def _count_blocks(model: Model, state: State, active: ActiveSet, problem: ContactProblem) -> int:
+    """Find the blocks, and leave in each one's `last` and `last_span` how many rows and groups it has."""
     for i in range(active.used_count):
         a, b = _groups_of(model, state.pairs[active.used[i]])
         active.links[_root(active, a)].parent = _root(active, b)
     count = 0
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
-        root = active.links[_root(active, _groups_of(model, pair)[0])]
+        a, b = _groups_of(model, pair)
+        root = active.links[_root(active, a)]
         if root.block < 0:
             root.block = count
-            problem.blocks[count].last = 0
+            problem.blocks[count].last = problem.blocks[count].last_span = problem.blocks[count].joint_rows = 0
             count += 1
-        problem.blocks[root.block].last += rows_of(model, pair)
-    first = 0
-    for i in range(count):
-        block = problem.blocks[i]
-        size = block.last
-        block.first = block.last = first
-        first += size
-        block.dense = size <= DENSE_LIMIT or not settings.stepping
-        if block.dense and 4 * size * size + 2 * size > len(problem.matrix):
-            trouble.need_matrix = 4 * size * size + 2 * size
-            return False
+        block = problem.blocks[root.block]
+        block.last += rows_of(model, pair)
+        for side in range(2):
+            link = active.links[b if side else a]
+            block.last_span += not link.listed
+            link.listed = True
+    return count
+
+
+@routine
+def _list_group(model: Model, active: ActiveSet, problem: ContactProblem, block: Block, index: int) -> None:
+    if active.links[index].listed:
+        active.links[index].listed = False
+        group, span = model.groups[index], problem.spans[block.last_span]
+        span.group, span.first, span.last = index, group.first, group.last
+        block.last_span += 1
+        block.joint_rows += group.last_row - group.first_row
+
+
+@routine
+def _lay_out_rows(model: Model, state: State, active: ActiveSet, problem: ContactProblem) -> None:
     length = _BLANK
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
         a, b = _groups_of(model, pair)
-        block = problem.blocks[active.links[_root(active, a)].block]
+        index = active.links[_root(active, a)].block
+        block = problem.blocks[index]
+        _list_group(model, active, problem, block, a)
+        _list_group(model, active, problem, block, b)
         pair.row = block.last
         for k in range(rows_of(model, pair)):
             row = problem.rows[block.last]
             response = row.response
-            row.pair = active.used[i]
+            row.pair, row.block = active.used[i], index
             describe_friction(model, pair, row)
             row.is_friction = k == 1 or pair.kind == JOINT_FRICTION
             row.f_min = row.joint.side = 0.0
@@ -102,9 +101,51 @@ def gather(
             response.shift_b = length - response.first_b
             length += response.last_b - response.first_b
             block.last += 1
+
+
+@routine
+def _gather(
+    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, known: bool
+) -> bool:
+    """`known` says that the rows will keep the modes that their pairs are in."""
+    rows = length = 0
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        a, b = _groups_of(model, pair)
+        active.links[a].parent = a
+        active.links[b].parent = b
+        active.links[a].block = active.links[b].block = -1
+        rows += rows_of(model, pair)
+        length += rows_of(model, pair) * (
+            model.groups[a].last - model.groups[a].first + (a != b) * (model.groups[b].last - model.groups[b].first)
+        )
+    problem.row_count = problem.block_count = 0
+    if not (fits(problem.rows, rows) & fits(problem.responses, length + _BLANK)):
+        return False
+    count = _count_blocks(model, state, active, problem)
+    first = spans = 0
+    for i in range(count):
+        block = problem.blocks[i]
+        size, groups = block.last, block.last_span
+        block.first = block.last = first
+        block.first_span = block.last_span = spans
+        first += size
+        spans += groups
+        block.dense = size <= DENSE_LIMIT or not settings.stepping
+    _lay_out_rows(model, state, active, problem)
+    if not plan_blocks(model, state, problem, count, known):
+        return False
     problem.row_count = rows
     problem.block_count = count
     return True
+
+
+@routine
+def gather(
+    model: Model, settings: Settings, state: State, active: ActiveSet, problem: ContactProblem, trouble: Trouble
+) -> bool:
+    """Lay out rows for `used`. False if they do not fit."""
+    return _gather(model, settings, state, active, problem, False)
 
 
 @routine
@@ -123,7 +164,7 @@ def gather_closed(
         if state.pairs[i].mode.closed:
             active.used[active.used_count] = i
             active.used_count += 1
-    return gather(model, settings, state, active, problem, trouble)
+    return _gather(model, settings, state, active, problem, True)
 
 
 @routine
@@ -142,16 +183,14 @@ def adopt_modes(state: State, problem: ContactProblem) -> None:
 
 
 @routine
-def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
-    """Rows and responses, for located pairs and factored joints."""
+def _find_responses(model: Model, kin: Kinematics, problem: ContactProblem, block: Block) -> None:
     responses = problem.responses
     weights = model.inverse_masses
-    for i in range(active.used_count):
-        place_rows(model, kin, problem, state.pairs[active.used[i]])
-    for i in range(problem.row_count):
+    for i in range(block.first, block.last):
         row = problem.rows[i]
         response = row.response
         jacobian = row.jacobian
+        response.pending = False
         for k in range(response.first_a + response.shift_a, response.last_b + response.shift_b):
             responses[k] = 0.0
         if response.group_a == response.group_b:
@@ -163,11 +202,63 @@ def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet,
             responses[response.shift_b + jacobian.b] = weights[jacobian.b] * jacobian.bx
             responses[response.shift_b + jacobian.b + 1] = weights[jacobian.b] * jacobian.by
             responses[response.shift_b + jacobian.b + 2] = weights[jacobian.b + 2] * jacobian.bw
-        row.inverse_mass = influence(problem, row, row)
-        obey_joints(model, kin, response.group_a, responses, response.shift_a)
-        if response.group_a != response.group_b:
-            obey_joints(model, kin, response.group_b, responses, response.shift_b)
-        row.mobility = influence(problem, row, row)
+        row.inverse_mass = row.mobility = free_mobility(jacobian, weights)
+        if block.joint_rows > 0:
+            obey_joints(model, kin, response.group_a, responses, response.shift_a)
+            if response.group_a != response.group_b:
+                obey_joints(model, kin, response.group_b, responses, response.shift_b)
+            row.mobility = influence(problem, row, row)
+
+
+@routine
+def place_blocks(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
+    """Rows for located pairs, with their responses through the factored joints, or else their sparse system."""
+    for i in range(active.used_count):
+        place_rows(model, kin, problem, state.pairs[active.used[i]])
+    for i in range(problem.block_count):
+        block = problem.blocks[i]
+        block.sparse = block.ordered and not shares_reactions(model, kin, problem, block)
+        if block.sparse:
+            place_system(kin, problem, block)
+        else:
+            _find_responses(model, kin, problem, block)
+
+
+@routine
+def find_mobilities(model: Model, kin: Kinematics, problem: ContactProblem, friction: bool) -> None:
+    """Of the sparse blocks' normal rows, or of their friction rows."""
+    for k in range(problem.block_count if model.joint_rows > 0 else 0):
+        block = problem.blocks[k]
+        for i in range(block.first, block.last if block.sparse and block.joint_rows > 0 else block.first):
+            row = problem.rows[i]
+            if row.is_friction == friction:
+                row.mobility = row.inverse_mass - lost_mobility(model, kin, row.response.group_a, row.jacobian)
+                if row.response.group_b != row.response.group_a:
+                    row.mobility -= lost_mobility(model, kin, row.response.group_b, row.jacobian)
+
+
+@routine
+def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
+    """Rows, and the normal ones' mobilities, for located pairs and factored joints."""
+    place_blocks(model, state, kin, active, problem)
+    find_mobilities(model, kin, problem, False)
+
+
+@routine
+def add_responses(model: Model, kin: Kinematics, problem: ContactProblem, block: Block, vector: Table[float]) -> None:
+    """Add each row's `amount` times its response. Joints must be factored."""
+    if not block.sparse:
+        for i in range(block.first, block.last):
+            add_response(problem, problem.rows[i], vector, problem.rows[i].amount)
+        return
+    motion = problem.system.motion
+    clear_groups(problem, block, motion)
+    for i in range(block.first, block.last):
+        if problem.rows[i].amount != 0.0:
+            push(problem.rows[i].jacobian, model.inverse_masses, motion, 0, problem.rows[i].amount)
+    for g in range(block.first_span, block.last_span if block.joint_rows > 0 else block.first_span):
+        obey_joints(model, kin, problem.spans[g].group, motion, 0)
+    add_groups(problem, block, motion, vector)
 
 
 @routine

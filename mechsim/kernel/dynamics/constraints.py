@@ -3,7 +3,7 @@
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics, Row
 from mechsim.kernel.data.model import Model
-from mechsim.kernel.linalg.ldl import decompose, least_change, least_norm
+from mechsim.kernel.linalg.ldl import decompose, least_change, least_norm, resisted
 from mechsim.kernel.linalg.rows import along
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.runtime.layout import Table
@@ -30,6 +30,13 @@ def obey_joints(model: Model, kin: Kinematics, index: int, vector: Table[float],
     least_change(kin.factor, kin.rows, model.inverse_masses, group.first_row, group.last_row, vector, shift)
     if group.has_friction and kin.dropped[index] > 0:
         least_norm(kin.factor, group.first_row, group.last_row, kin.dropped[index], vector, shift)
+
+
+@routine
+def lost_mobility(model: Model, kin: Kinematics, index: int, row: Row) -> float:
+    """How much of a row's free mobility a group's joints take away."""
+    group = model.groups[index]
+    return resisted(kin.factor, kin.rows, model.inverse_masses, group.first_row, group.last_row, row)
 
 
 @routine

@@ -7,11 +7,10 @@ from mechsim.kernel.data.problem import ActiveSet, Block, ContactProblem
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import COLLAPSE_ROUNDS, COLLAPSED, ROUNDS, ROUNDS_BY_ITERATION
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import assemble
+from mechsim.kernel.dynamics.active_set import add_responses, assemble
 from mechsim.kernel.dynamics.rounds import approaches, solve_round, solve_together, take_stage
 from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.runtime.language import routine
-from mechsim.kernel.solvers.delassus import add_response
 from mechsim.kernel.solvers.pivoting import make_do
 
 
@@ -83,13 +82,12 @@ def book_round(
             event.impulse += 0.0 if holding else row.round.total
         add_to_ledger(model, state, model.laws[pair.law].ledger, row.round.work)
         active.event_energy += row.round.work
-        add_response(problem, row, active.impulses, row.round.total)
+        row.amount = row.round.total
         row.round.before = row.round.rate
         row.f_min = 0.0
-    for i in range(block.first, block.last):
-        if problem.rows[i].round.total != 0.0:
-            absorb(state, kin, active, model.groups[problem.rows[i].response.group_a])
-            absorb(state, kin, active, model.groups[problem.rows[i].response.group_b])
+    add_responses(model, kin, problem, block, active.impulses)
+    for g in range(block.first_span, block.last_span):
+        absorb(state, kin, active, model.groups[problem.spans[g].group])
 
 
 @routine

@@ -1,15 +1,24 @@
 """The modes in which touching contacts go on after an event's impacts."""
 
-from mechsim.kernel.data.codes import GIVEN, GOING, HELD, JOINT_FRICTION, NO_FORCE, OFF, OPEN, SLIDING
+from mechsim.kernel.data.codes import GIVEN, GOING, HELD, JOINT_FRICTION, LIMIT, NO_FORCE, OFF, OPEN, SHAPES, SLIDING
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.output import Counts
 from mechsim.kernel.data.problem import Block, Budget, ContactProblem
 from mechsim.kernel.data.state import State
-from mechsim.kernel.data.tolerances import IMMOVABLE, LENIENT, REBOUND_WORK, RELIEVED, STILL, STRESSED, SURELY_LEAVES
+from mechsim.kernel.data.tolerances import (
+    IMMOVABLE,
+    LENIENT,
+    REBOUND_WORK,
+    RELIEVED,
+    SMALL_BLOCK,
+    STILL,
+    STRESSED,
+    SURELY_LEAVES,
+)
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import assemble, locate_used, prepare_rows
+from mechsim.kernel.dynamics.active_set import assemble, find_mobilities, locate_used, prepare_rows
 from mechsim.kernel.dynamics.equations import free_accelerations, gauge_acceleration, pose_force_problem
 from mechsim.kernel.dynamics.impacts import book_round, read_rates
 from mechsim.kernel.dynamics.projection import is_levered, note_lightness
@@ -19,6 +28,7 @@ from mechsim.kernel.elements.contact_laws.hertz import begins_pulse
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.known_modes import SOLVED, solve_modes
+from mechsim.kernel.solvers.margin import is_free
 from mechsim.kernel.solvers.pivoting import search
 
 _STILL, _REBOUND, _RELEASED = range(3)  # what bringing a block to rest found
@@ -58,6 +68,20 @@ def _propose(model: Model, state: State, island: Island, problem: ContactProblem
 
 
 @routine
+def _resume(state: State, problem: ContactProblem, block: Block) -> None:
+    """Better guesses for a large block, once it has been solved in this event: the modes that were found then."""
+    for i in range(block.first, block.last if block.last - block.first > SMALL_BLOCK else block.first):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        if not is_free(row):
+            continue
+        if row.is_friction:
+            row.x.mode, row.x.direction = HELD if pair.mode.direction == 0 else SLIDING, pair.mode.direction
+        else:
+            row.x.mode = HELD if pair.event.holds else OPEN
+
+
+@routine
 def _greatest_force(problem: ContactProblem, block: Block) -> float:
     """As the acceleration that it alone would give."""
     greatest = 0.0
@@ -68,12 +92,31 @@ def _greatest_force(problem: ContactProblem, block: Block) -> float:
 
 
 @routine
-def _search_unstressed(scales: Scales, problem: ContactProblem, budget: Budget, block: Block) -> bool:
+def _can_oppose(model: Model, state: State, problem: ContactProblem, block: Block) -> bool:
+    """The limits of different joints of one tree cannot, since each stops a coordinate of its own."""
+    if block.last_span - block.first_span > 1 or model.groups[problem.spans[block.first_span].group].looped:
+        return True
+    last_joint = -1
+    for i in range(block.first, block.last):
+        pair = state.pairs[problem.rows[i].pair]
+        if pair.kind == SHAPES or model.joints[pair.joint].lock0 < 0:
+            return True
+        if pair.kind == LIMIT:
+            if pair.joint == last_joint:
+                return True
+            last_joint = pair.joint
+    return False
+
+
+@routine
+def _search_unstressed(
+    model: Model, state: State, scales: Scales, problem: ContactProblem, budget: Budget, block: Block
+) -> bool:
     """Opposed contacts, as in an exact fit, could press on each other with any force. They do so only if they must."""
     if not search(problem, budget, block, scales.acceleration):
         return False
     stress = _greatest_force(problem, block)
-    if stress < STRESSED * scales.acceleration:
+    if stress < STRESSED * scales.acceleration or not _can_oppose(model, state, problem, block):
         return True
     for i in range(block.first, block.last):
         row = problem.rows[i]
@@ -97,7 +140,7 @@ def _choose(
     """Solve for the forces, keeping a separating contact only if they would shut it while it still touches."""
     assemble(model, state, kin, problem, block)
     for _ in range(block.last - block.first + 1):
-        solved = _search_unstressed(scales, problem, budget, block)
+        solved = _search_unstressed(model, state, scales, problem, budget, block)
         released = False
         for i in range(block.first, block.last):
             row = problem.rows[i]
@@ -184,10 +227,12 @@ def choose_modes(w: World) -> int:
     model, state, kin, island = w.model, w.state, w.kin, w.island
     members, scales, active, problem = w.island.members, w.island.scales, w.active, w.problem
     passes = 0
+    again = _STILL
     while passes < 3:
         place_joints(model, state, kin, members, island.time)
         locate_used(model, state, kin, scales, active)
         prepare_rows(model, state, kin, active, problem)
+        find_mobilities(model, kin, problem, True)
         free_accelerations(model, kin, members, island.time)
         gauge_acceleration(model, kin, members, scales)
         island.searched = scales.acceleration
@@ -200,6 +245,8 @@ def choose_modes(w: World) -> int:
                 event.speed *= event.struck
         for i in range(problem.block_count):
             _propose(model, state, island, problem, w.output.counts, problem.blocks[i])
+            if again != _STILL:
+                _resume(state, problem, problem.blocks[i])
         pose_force_problem(model, state, kin, scales, problem)
         again = _STILL
         for i in range(problem.block_count):

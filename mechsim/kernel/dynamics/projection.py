@@ -19,7 +19,7 @@ from mechsim.kernel.data.tolerances import (
     SAME_PLACE,
 )
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import adopt_modes, assemble, locate_used, prepare_rows
+from mechsim.kernel.dynamics.active_set import adopt_modes, assemble, locate_used, place_blocks
 from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.dynamics.constraints import (
     factor_joints,
@@ -31,8 +31,9 @@ from mechsim.kernel.dynamics.constraints import (
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
-from mechsim.kernel.solvers.delassus import add_response, clear_responses, seen_by
+from mechsim.kernel.solvers.delassus import add_solution, seen_by
 from mechsim.kernel.solvers.known_modes import solve_modes
+from mechsim.kernel.solvers.sparse_modes import clear_groups
 
 
 @routine
@@ -60,9 +61,8 @@ def is_levered(model: Model, state: State, problem: ContactProblem, block: Block
             miss = max(miss, abs(problem.rows[i].b))
     if miss > tolerable or block.last - block.first < 2:
         return False
-    clear_responses(problem, block, problem.motion)
-    for i in range(block.first, block.last):
-        add_response(problem, problem.rows[i], problem.motion, problem.rows[i].x.f)
+    clear_groups(problem, block, problem.motion)
+    add_solution(problem, block, problem.motion)
     for i in range(block.first, block.last):
         pair = state.pairs[problem.rows[i].pair]
         for k in range(2):
@@ -99,7 +99,7 @@ def correct(w: World, velocities: bool) -> None:
             row.x.mode = OFF
         holding |= row.x.mode == HELD
     if holding:
-        prepare_rows(model, state, kin, w.active, problem)
+        place_blocks(model, state, kin, w.active, problem)
         problem.impulsive = True
         for i in range(problem.row_count):
             row = problem.rows[i]
@@ -117,8 +117,7 @@ def correct(w: World, velocities: bool) -> None:
                 block,
                 MENDABLE_RATE * scales.speed_tolerance if velocities else OVERLAP * scales.gap_tolerance,
             ):
-                for k in range(block.first, block.last):
-                    add_response(problem, problem.rows[k], correction, problem.rows[k].x.f)
+                add_solution(problem, block, correction)
     adopt_modes(state, problem)
     for i in members.bodies:
         for k in range(3):

@@ -99,8 +99,9 @@ def solve_together(
         for i in range(block.first, block.last):
             row = problem.rows[i]
             row.x.mode = HELD if row.round.joins else OFF
-            # A joint that is sliding mostly goes on doing so, and guessing that saves many pivots in a long chain.
-            if block.last - block.first > SMALL_BLOCK and row.in_joint and abs(row.round.rate) > scales.speed_tolerance:
+            # What is sliding mostly goes on doing so, and guessing that saves many pivots in a large block.
+            large = block.last - block.first > SMALL_BLOCK
+            if large and row.is_friction and row.round.joins and abs(row.round.rate) > scales.speed_tolerance:
                 row.x.mode = SLIDING
                 row.x.direction = 1 if row.round.rate > 0.0 else -1
             row.fixed = False

@@ -7,7 +7,7 @@ at a stage point repeated rows look independent, and with real masses a light li
 from mechsim.kernel.data.kinematics import Factor, Row
 from mechsim.kernel.data.tolerances import REPEATED, SHARED_OUT, SINGULAR
 from mechsim.kernel.linalg.rows import along, push
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -100,6 +100,32 @@ def least_change(
     for k in range(first, last):
         row = rows[k]
         push(row, weights, vector, shift, vector[shift + row.offset])
+
+
+@routine
+def resisted(factor: Factor, rows: Table[Row], weights: Table[float], first: int, last: int, row: Row) -> float:
+    """The part of another row's mobility that these take away: y' D^-1 y with L y = J W row', which is mostly zero."""
+    columns, residual = part(factor.columns, first, last - first), factor.residual
+    locks = part(rows, first, last - first)
+    for k in range(len(columns)):
+        residual[columns[k].offset] = 0.0
+    total = 0.0
+    for k in range(len(columns)):
+        column, lock = columns[k], locks[k]
+        value = residual[column.offset]
+        if lock.a == row.a:
+            value += weights[row.a] * (lock.ax * row.ax + lock.ay * row.ay) + weights[row.a + 2] * lock.aw * row.aw
+        if lock.b == row.a:
+            value += weights[row.a] * (lock.bx * row.ax + lock.by * row.ay) + weights[row.a + 2] * lock.bw * row.aw
+        if lock.a == row.b:
+            value += weights[row.b] * (lock.ax * row.bx + lock.ay * row.by) + weights[row.b + 2] * lock.aw * row.bw
+        if lock.b == row.b:
+            value += weights[row.b] * (lock.bx * row.bx + lock.by * row.by) + weights[row.b + 2] * lock.bw * row.bw
+        if value != 0.0:
+            total += value * value * column.inverse_pivot
+            for p in range(column.first, column.last):
+                residual[factor.entries[p].offset] -= factor.entries[p].value * value
+    return total
 
 
 @routine

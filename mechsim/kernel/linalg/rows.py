@@ -1,7 +1,7 @@
 """Rows: the Jacobians that joints, contacts and friction share."""
 
 from mechsim.kernel.data.kinematics import Frame, Row
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -73,3 +73,11 @@ def push(row: Row, weights: Table[float], vector: Table[float], shift: int, forc
     vector[shift + b] += force * weights[b] * row.bx
     vector[shift + b + 1] += force * weights[b] * row.by
     vector[shift + b + 2] += force * weights[b + 2] * row.bw
+
+
+@routine
+def free_mobility(row: Row, weights: Table[float]) -> float:
+    """The row's acceleration under a unit of its own force, if the bodies were free."""
+    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
+    first = row.ax * (a[0] * row.ax) + row.ay * (a[0] * row.ay) + row.aw * (a[2] * row.aw)
+    return first + (row.bx * (b[0] * row.bx) + row.by * (b[0] * row.by) + row.bw * (b[2] * row.bw))

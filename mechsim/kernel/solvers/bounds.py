@@ -4,7 +4,7 @@ import math
 
 from mechsim.kernel.data.codes import OFF, OPEN
 from mechsim.kernel.data.problem import ContactProblem, ContactRow
-from mechsim.kernel.data.tolerances import ROUNDING, SECANT_HOLDS, SECANT_IS_TANGENT
+from mechsim.kernel.data.tolerances import ROUNDING, SECANT_HOLDS, SECANT_IS_TANGENT, TURNED
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import call_outside, routine
 
@@ -66,3 +66,10 @@ def bound_joint_friction(problem: ContactProblem, row: ContactRow, x: float, y: 
         row.linear.known_load = row.x.load
         row.linear.known_bound = bound
     row.x.bound = row.linear.known_bound + row.linear.slope * (row.x.load - row.linear.known_load)
+
+
+@routine
+def has_turned(row: ContactRow) -> bool:
+    """Whether a joint's load points another way than the factored matrix takes it to."""
+    turn = abs(row.x.load_x - row.linear.load_x) + abs(row.x.load_y - row.linear.load_y)
+    return row.in_joint and row.coefficient > 0.0 and turn > TURNED

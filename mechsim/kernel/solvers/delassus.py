@@ -4,6 +4,7 @@ from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
 from mechsim.kernel.linalg.rows import along
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.solvers.sparse_modes import add_groups, find_response
 
 
 @routine
@@ -16,6 +17,8 @@ def response_at(row: ContactRow, offset: int) -> int:
 
 @routine
 def influence(problem: ContactProblem, on: ContactRow, of: ContactRow) -> float:
+    if of.response.pending:
+        find_response(problem, of)
     jacobian = on.jacobian
     return along(jacobian, problem.responses, response_at(of, jacobian.a), response_at(of, jacobian.b))
 
@@ -24,10 +27,30 @@ def influence(problem: ContactProblem, on: ContactRow, of: ContactRow) -> float:
 def add_response(problem: ContactProblem, row: ContactRow, vector: Table[float], force: float) -> None:
     response = row.response
     if force != 0.0:
+        if response.pending:
+            find_response(problem, row)
         for k in range(response.first_a, response.last_a):
             vector[k] += force * problem.responses[k + response.shift_a]
         for k in range(response.first_b, response.last_b):
             vector[k] += force * problem.responses[k + response.shift_b]
+
+
+@routine
+def complete_responses(problem: ContactProblem, block: Block) -> None:
+    """And with them the mobilities, as iteration needs them."""
+    for i in range(block.first, block.last if block.sparse else block.first):
+        if problem.rows[i].response.pending:
+            find_response(problem, problem.rows[i])
+
+
+@routine
+def add_solution(problem: ContactProblem, block: Block, vector: Table[float]) -> None:
+    """Add the motion that the forces cause, straight after the solve for known modes that found them."""
+    if block.sparse:
+        add_groups(problem, block, problem.system.motion, vector)
+        return
+    for i in range(block.first, block.last):
+        add_response(problem, problem.rows[i], vector, problem.rows[i].x.f)
 
 
 @routine
@@ -49,7 +72,7 @@ def seen_by(row: ContactRow, vector: Table[float]) -> float:
 
 @routine
 def couple(problem: ContactProblem, block: Block) -> None:
-    if not block.dense:
+    if not block.dense or block.sparse:
         return
     k = block.last - block.first
     for i in range(k):

@@ -1,8 +1,4 @@
-"""The forces of one block's rows when their modes are known.
-
-`matrix` holds, for k rows: their influence on one another (k by k), their influence on the two components of
-each joint's load (twice k by k), and room for k by k + 2 more. That takes the factored Newton matrix of the n
-rows whose force is unknown, its row order and a residual.
+"""The forces of one block's rows when their modes are known: Newton's method, on a dense matrix or a sparse system.
 
 A tiny shift of the diagonal, undone by refinement, shares force among rows that repeat one another, evenly if their
 inverse masses are equal. Where they contradict one another it gives huge forces, whose signs tell the search
@@ -12,7 +8,9 @@ which row to release.
 import math
 
 from mechsim.kernel.data.codes import GIVEN, HELD, OPEN, SLIDING
-from mechsim.kernel.data.problem import Block, Budget, ContactProblem
+from mechsim.kernel.data.limits_solver import DOUBTED, SKETCHED, SPARSE_ROUNDING
+from mechsim.kernel.data.problem import Block, Budget, ContactProblem, ContactRow
+from mechsim.kernel.data.system import Lock, System
 from mechsim.kernel.data.tolerances import (
     CONTRADICTION,
     FRICTION_MET,
@@ -20,99 +18,105 @@ from mechsim.kernel.data.tolerances import (
     QUICKLY,
     REFACTOR_EVERY,
     ROUNDING,
-    SHIFT,
     SOLUTION,
-    TURNED,
 )
-from mechsim.kernel.linalg.lu import lu_factor, lu_solve
-from mechsim.kernel.runtime.language import part, routine
-from mechsim.kernel.runtime.layout import Table
-from mechsim.kernel.solvers.bounds import begin_solve, bound_joint_friction, is_idle
+from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.solvers.bounds import begin_solve, is_idle
 from mechsim.kernel.solvers.budget import toil
+from mechsim.kernel.solvers.dense_modes import dense_linearise, dense_residuals, dense_step
+from mechsim.kernel.solvers.sparse_modes import (
+    begin_sparse,
+    end_sparse,
+    sparse_linearise,
+    sparse_residuals,
+    sparse_step,
+)
 
-SOLVED, CONTRADICTORY, UNSOLVED = range(3)
-
-
-@routine
-def _times_forces(problem: ContactProblem, block: Block, row: int) -> float:
-    k = block.last - block.first
-    total = 0.0
-    for j in range(k):
-        total += problem.matrix[row * k + j] * problem.rows[block.first + j].x.f
-    return total
-
-
-@routine
-def _residuals(problem: ContactProblem, block: Block, newton: Table[float], n: int) -> tuple[float, float, bool]:
-    """The worst miss among held rows and among sliding ones, and whether a load has turned since the last factor."""
-    k = block.last - block.first
-    held = sliding = 0.0
-    turned = False
-    for i in range(k):
-        row = problem.rows[block.first + i]
-        row.x.a = row.b + _times_forces(problem, block, i)
-        miss = 0.0
-        if row.is_friction and not row.x.idle:
-            if row.in_joint:
-                x = _times_forces(problem, block, k + i)
-                bound_joint_friction(problem, row, x, _times_forces(problem, block, 2 * k + i))
-            else:
-                row.x.bound = row.coefficient * problem.rows[block.first + i - 1].x.f
-        if row.x.mode == HELD and not row.x.idle:
-            miss = row.x.a
-            held = max(held, abs(miss))
-        elif row.x.mode == SLIDING and not row.x.idle:
-            miss = row.inverse_mass * (row.x.f + row.x.direction * row.x.bound)
-            sliding = max(sliding, abs(miss))
-            if row.in_joint and row.coefficient > 0.0:
-                turned |= abs(row.x.load_x - row.linear.load_x) + abs(row.x.load_y - row.linear.load_y) > TURNED
-        if not abs(miss) < math.inf:
-            return math.inf, math.inf, False
-        if row.linear.unknown >= 0:
-            newton[n * n + n + row.linear.unknown] = miss
-    return held, sliding, turned
+SOLVED, CONTRADICTORY, UNSOLVED, ROUGH = range(4)
+START, SKETCH, FINISH = range(3)
 
 
 @routine
-def _linearise(problem: ContactProblem, block: Block, newton: Table[float], n: int) -> None:
-    matrix = problem.matrix
-    k = block.last - block.first
-    for i in range(k):
-        row = problem.rows[block.first + i]
-        if row.linear.unknown < 0:
-            continue
-        slope = row.inverse_mass * row.x.direction * row.linear.slope
-        row.linear.load_x = row.x.load_x
-        row.linear.load_y = row.x.load_y
-        for j in range(k):
-            column = problem.rows[block.first + j].linear.unknown
-            if column < 0:
-                continue
-            if row.x.mode == HELD:
-                value = matrix[i * k + j]
-            elif row.in_joint:
-                value = slope * (row.x.load_x * matrix[(k + i) * k + j] + row.x.load_y * matrix[(2 * k + i) * k + j])
-            else:
-                value = slope if j == i - 1 else 0.0
-            newton[row.linear.unknown * n + column] = value
-        newton[row.linear.unknown * (n + 1)] += row.inverse_mass * (SHIFT if row.x.mode == HELD else 1.0)
-    lu_factor(newton, n)
+def _locks_of(system: System, row: ContactRow) -> tuple[Lock, Lock]:
+    first, second = system.equations[row.linear.first_load], system.equations[row.linear.second_load]
+    return system.locks[first.lock], system.locks[second.lock]
+
+
+@routine
+def _guess_loads(problem: ContactProblem, block: Block) -> bool:
+    """A pin's bound is linear in the load's part along its final direction, so a good guess at that saves a step."""
+    changed = False
+    for i in range(block.first, block.last if block.joint_rows > 0 else block.first):
+        row = problem.rows[i]
+        if row.in_joint and row.joint.is_pin and row.x.mode == SLIDING:
+            x, y = _locks_of(problem.system, row)
+            if x.guess != 0.0 or y.guess != 0.0:
+                row.x.bound *= row.x.load_x * x.guess + row.x.load_y * y.guess
+                row.x.load_x, row.x.load_y = x.guess, y.guess
+                changed |= row.x.bound != 0.0
+    return changed
+
+
+@routine
+def keep_loads(problem: ContactProblem, block: Block) -> None:
+    """Let later solves start from the directions of the pins' present loads. One that only samples must not."""
+    for i in range(block.first, block.last if block.sparse and block.joint_rows > 0 else block.first):
+        row = problem.rows[i]
+        if row.in_joint and row.joint.is_pin and row.joint.torque_address == 0 and row.x.load < math.inf:
+            x, y = _locks_of(problem.system, row)
+            x.guess, y.guess = row.x.load_x, row.x.load_y
+
+
+@routine
+def _clear_forces(problem: ContactProblem, block: Block) -> None:
+    for i in range(block.first, block.last):
+        if problem.rows[i].x.mode != GIVEN:
+            problem.rows[i].x.f = 0.0
 
 
 @routine
 def solve_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
-    """Newton's method from zero force. `scale` is a typical size of the rows' `free`."""
-    for i in range(block.first, block.last):
-        if problem.rows[i].x.mode != GIVEN:
-            problem.rows[i].x.f = 0.0
-    return refine(problem, budget, block, scale)
+    """Newton's method from zero force. `scale` is a typical size of the rows' `b`."""
+    _clear_forces(problem, block)
+    return _newton(problem, budget, block, scale, START)
+
+
+@routine
+def sketch_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
+    """The same, but a sparse block stops at ROUGH once its forces are good enough to show which modes are wrong."""
+    _clear_forces(problem, block)
+    return _newton(problem, budget, block, scale, SKETCH if block.sparse else START)
+
+
+@routine
+def finish_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
+    """Go on from a ROUGH solution."""
+    return _newton(problem, budget, block, scale, FINISH)
 
 
 @routine
 def refine(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
     """From the present forces. Friction that follows the size of a joint's load can give more than one root."""
-    k = block.last - block.first
-    newton = part(problem.matrix, 3 * k * k, k * (k + 2))
+    return _newton(problem, budget, block, scale, START)
+
+
+@routine
+def _is_sketched(problem: ContactProblem, block: Block, sliding: float) -> bool:
+    """Whether sliding rows miss their bounds by little. If so, it notes the doubt that is left."""
+    force = friction = 0.0
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        force = max(force, abs(row.x.f) * row.inverse_mass)
+        if row.x.mode == SLIDING:
+            friction = max(friction, abs(row.x.f) * row.inverse_mass)
+    if not sliding <= SKETCHED * friction:
+        return False
+    block.doubt = sliding + DOUBTED * force
+    return True
+
+
+@routine
+def _begin(problem: ContactProblem, block: Block, scale: float) -> None:
     typical = scale
     n = 0
     for i in range(block.first, block.last):
@@ -124,12 +128,23 @@ def refine(problem: ContactProblem, budget: Budget, block: Block, scale: float) 
         if row.x.mode != GIVEN and row.linear.unknown < 0:
             row.x.f = row.f_min if row.x.mode == OPEN else 0.0
         typical = max(typical, abs(row.b), abs(row.x.f) * row.inverse_mass if row.linear.unknown < 0 else 0.0)
-    toil(budget, k * k * (4 + k // 8))
+    block.typical = max(typical, begin_sparse(problem, block)) if block.sparse else typical
+    block.unknowns = n
+
+
+@routine
+def _newton(problem: ContactProblem, budget: Budget, block: Block, scale: float, task: int) -> int:
+    if task != FINISH:
+        _begin(problem, block, scale)
+        toil(budget, block.work)
+    block.doubt = 0.0
+    typical, n = block.typical, block.unknowns
+    exact = (SPARSE_ROUNDING if block.sparse else ROUNDING) * typical
     previous = held = sliding = math.inf
     settled = False
-    for iteration in range(NEWTON_STEPS):
+    for iteration in range(1 if task == FINISH else 0, NEWTON_STEPS):
         last_held = held
-        held, sliding, turned = _residuals(problem, block, newton, n)
+        held, sliding, turned = sparse_residuals(problem, block) if block.sparse else dense_residuals(problem, block, n)
         # What is left of held rows that repeat one another would, through the shift, shake the loads of the joints.
         settled |= iteration > 1 and 0.5 * last_held < held < SOLUTION * typical and sliding > held
         miss = sliding if settled else max(held, sliding)
@@ -139,19 +154,25 @@ def refine(problem: ContactProblem, budget: Budget, block: Block, scale: float) 
             and miss > 0.5 * previous
             and sliding < max(FRICTION_MET * typical, CONTRADICTION * held)
         )
-        if miss <= ROUNDING * typical or miss == math.inf or stalled or iteration == NEWTON_STEPS - 1:
+        if miss <= exact or miss == math.inf or stalled or iteration == NEWTON_STEPS - 1:
             break
-        if iteration % REFACTOR_EVERY == 0 or turned or sliding > max(QUICKLY * previous, FRICTION_MET * typical):
-            _linearise(problem, block, newton, n)
+        if task == SKETCH and iteration > 0 and _is_sketched(problem, block, sliding):
+            end_sparse(problem, block)
+            return ROUGH
+        stale = iteration % REFACTOR_EVERY == 0 or turned or sliding > max(QUICKLY * previous, FRICTION_MET * typical)
         previous = miss
-        for i in range(block.first, block.last if settled else block.first):
-            if problem.rows[i].x.mode == HELD and problem.rows[i].linear.unknown >= 0:
-                newton[n * n + n + problem.rows[i].linear.unknown] = 0.0
-        lu_solve(newton, n)
-        for i in range(k):
-            row = problem.rows[block.first + i]
-            if row.linear.unknown >= 0:
-                row.x.f -= newton[n * n + n + row.linear.unknown]
+        if block.sparse:
+            guessed = iteration == 0 and _guess_loads(problem, block)
+            if stale:
+                sparse_linearise(problem, block)
+            size = sparse_step(problem, block, sliding > 0.0 or guessed, settled)
+            exact = exact if block.shifted else max(exact, SPARSE_ROUNDING * size)
+        else:
+            if stale:
+                dense_linearise(problem, block, n)
+            dense_step(problem, block, n, settled)
+    if block.sparse:
+        end_sparse(problem, block)
     if held <= SOLUTION * typical and sliding <= SOLUTION * typical:
         return SOLVED
     return CONTRADICTORY if sliding <= CONTRADICTION * held < math.inf else UNSOLVED

@@ -1,7 +1,8 @@
 """How far a row is from breaking its law."""
 
-from mechsim.kernel.data.codes import HELD
-from mechsim.kernel.data.problem import ContactRow, RowSolution
+from mechsim.kernel.data.codes import GIVEN, HELD, OFF
+from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow, RowSolution
+from mechsim.kernel.data.tolerances import FORCE_NOISE, SLACK
 from mechsim.kernel.runtime.language import routine
 
 
@@ -16,3 +17,18 @@ def margin(row: ContactRow, x: RowSolution) -> float:
         return x.direction * x.a if row.is_friction else x.a
     reserve = x.bound - abs(x.f) if row.is_friction else x.f - row.f_min
     return reserve * row.inverse_mass
+
+
+@routine
+def is_free(row: ContactRow) -> bool:
+    """Whether a search may change its mode."""
+    return not row.fixed and row.x.mode != OFF and row.x.mode != GIVEN
+
+
+@routine
+def slack_of(problem: ContactProblem, block: Block, scale: float) -> float:
+    """By how much a search lets a law be broken."""
+    slack = SLACK * scale + block.doubt
+    for i in range(block.first, block.last):
+        slack = max(slack, FORCE_NOISE * abs(problem.rows[i].x.f) * problem.rows[i].inverse_mass)
+    return slack

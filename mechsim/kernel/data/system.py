@@ -1,0 +1,93 @@
+"""A block's joints and held contact rows as one sparse system of equations, with no responses:
+
+    G W P' x = -b
+
+G holds the rows' Jacobians and W the inverse masses. P is G, except that a force which loads sliding friction carries
+that friction's Jacobian with it. Friction acts between the same two bodies as its load, so the pattern is symmetric.
+"""
+
+from mechsim.kernel.data.kinematics import Row
+from mechsim.kernel.runtime.layout import Short, Table
+
+
+class Lock:
+    """A joint's row. Lowering writes the first three."""
+
+    a: int  # the bodies' offsets, as in its Jacobian
+    b: int
+    unit: float  # turns its value into a length
+    equation: int
+    guess: float  # a pin's load pointed that way of late: this row's part of a unit vector, or zero
+
+
+class Kick:
+    """The motion of two free bodies under a unit of force."""
+
+    ax: float
+    ay: float
+    aw: float
+    bx: float
+    by: float
+    bw: float
+
+
+class Equation:
+    """A row of the system, and its column of the factor. They are stored in their order of elimination."""
+
+    on: bool
+    x: float  # its residual, which a solve turns into the excess of its force
+    lower: float  # its entries in the column and the row that are being factored
+    upper: float
+    jacobian: Row
+    kick: Kick
+    inverse_pivot: float
+    first: int  # its column in `entries`
+    last: int
+    first_left: int  # the first entry to the left of its diagonal, or -1
+    b: float
+    diagonal: float
+    shift: float  # of it
+    unit: float
+    row: int  # its contact row, or -1
+    lock: int  # or else its joint's row
+    parent: int  # in the elimination tree
+    visitor: int  # the last equation whose row was found to reach this column
+
+
+class Coupling:
+    """A number of L below the diagonal, and the number of D U that mirrors it."""
+
+    row: int
+    lower: float
+    upper: float
+    next: Short  # in its row, or -1
+    last: Short  # of its column
+
+
+class End:
+    """One of an equation's two bodies, while the order is sought. Equation k has the ends 2 k and 2 k + 1."""
+
+    body: int
+    cluster: int
+    next: int  # in its cluster's list, or -1
+    row: int
+    lock: int
+
+
+class Cluster:
+    """Bodies that the equations eliminated so far tie together, listed under the offset of one of them."""
+
+    first_end: int  # of the equations that lead out of it, or -1
+    size: int  # how many those are
+    shared: int  # of them with the cluster that is being looked at
+    first_equation: int  # of this body alone
+
+
+class System:
+    locks: Table[Lock]
+    equations: Table[Equation]
+    entries: Table[Coupling]
+    ends: Table[End]
+    clusters: Table[Cluster]  # by offset
+    weights: Table[float]  # W, a generalised vector
+    motion: Table[float]  # another: what the forces of the last solve cause

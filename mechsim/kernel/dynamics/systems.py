@@ -1,0 +1,156 @@
+"""Which blocks are solved as sparse systems, and what those are made of."""
+
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.limits_solver import (
+    CONTACT_ROWS_A_JOINT_ROW,
+    SPARE_ENTRIES,
+    SPARSE_JOINT_ROWS,
+    SPARSE_JOINTED_ROWS,
+    SPARSE_ROWS,
+)
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.problem import Block, ContactProblem
+from mechsim.kernel.data.state import State
+from mechsim.kernel.linalg.ordering import find_pattern, list_equation, order_equations
+from mechsim.kernel.linalg.rows import along, free_mobility
+from mechsim.kernel.runtime.language import fits, routine
+
+
+@routine
+def _suits(block: Block) -> bool:
+    rows = block.last - block.first
+    if not block.dense:
+        return rows <= CONTACT_ROWS_A_JOINT_ROW * block.joint_rows
+    return rows >= (SPARSE_JOINTED_ROWS if block.joint_rows >= SPARSE_JOINT_ROWS else SPARSE_ROWS)
+
+
+@routine
+def _may_share_reactions(model: Model, problem: ContactProblem, block: Block) -> bool:
+    for g in range(block.first_span, block.last_span if block.joint_rows > 0 else block.first_span):
+        group = model.groups[problem.spans[g].group]
+        if group.has_friction and group.looped:
+            return True
+    return False
+
+
+@routine
+def shares_reactions(model: Model, kin: Kinematics, problem: ContactProblem, block: Block) -> bool:
+    """Whether friction is loaded by the least-norm reactions of redundant joints, which only responses can give."""
+    for g in range(block.first_span, block.last_span if kin.redundant > 0 else block.first_span):
+        index = problem.spans[g].group
+        if model.groups[index].has_friction and kin.dropped[index] > 0:
+            return True
+    return False
+
+
+@routine
+def _list_equations(model: Model, state: State, problem: ContactProblem, block: Block, known: bool) -> int:
+    """The joints' rows, and the contact rows that can be held. Returns their number."""
+    system = problem.system
+    count = 0
+    for g in range(block.first_span, block.last_span):
+        group = model.groups[problem.spans[g].group]
+        for k in range(group.first_row, group.last_row):
+            list_equation(system, count, system.locks[k].a, system.locks[k].b, -1, k)
+            count += 1
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        row.linear.equation = -1
+        if (not known or pair.mode.direction == 0) if row.is_friction else not pair.compliant:
+            a, b = model.bodies[pair.a].offset, model.bodies[pair.b].offset
+            list_equation(system, count, a if a >= 0 else b, b if b >= 0 else a, i, -1)
+            count += 1
+    return count
+
+
+@routine
+def _cross_refer(model: Model, state: State, problem: ContactProblem, block: Block) -> None:
+    """Tell rows and locks where their equations have gone."""
+    system = problem.system
+    for j in range(block.first_equation, block.last_equation):
+        equation = system.equations[j]
+        if equation.row >= 0:
+            problem.rows[equation.row].linear.equation = j
+            equation.unit = 1.0
+        else:
+            system.locks[equation.lock].equation = j
+            equation.unit = system.locks[equation.lock].unit
+            equation.shift = 0.0
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        row.linear.first_load = row.linear.second_load = -1
+        if row.in_joint:
+            joint = model.joints[state.pairs[row.pair].joint]
+            row.linear.first_load = system.locks[joint.lock0].equation
+            if row.joint.is_pin or row.joint.lever > 0.0:
+                row.linear.second_load = system.locks[joint.lock1].equation
+        elif row.is_friction:
+            row.linear.first_load = problem.rows[i - 1].linear.equation
+
+
+@routine
+def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int, known: bool) -> bool:
+    """Order the systems of the blocks that suit one, for as long as the rows stay. False if there is no room."""
+    system = problem.system
+    equations = largest = matrix = 0
+    for i in range(count):
+        block = problem.blocks[i]
+        k = block.last - block.first
+        block.ordered = _suits(block)
+        block.work = k * k * (4 + k // 8)
+        if block.ordered:
+            equations += k + block.joint_rows
+            largest = max(largest, k + block.joint_rows)
+        if block.dense and (not block.ordered or _may_share_reactions(model, problem, block)):
+            matrix = max(matrix, 4 * k * k + 2 * k)
+    room = fits(problem.matrix, matrix)
+    if equations == 0:
+        return room
+    room &= fits(system.equations, equations) & fits(system.ends, 2 * largest)
+    if not room & fits(system.clusters, len(system.motion)):
+        return False
+    equations = entries = 0
+    for i in range(count):
+        block = problem.blocks[i]
+        if not block.ordered:
+            continue
+        size = _list_equations(model, state, problem, block, known)
+        order_equations(system, equations, size)
+        end = find_pattern(system, equations, equations + size, entries, 1 if known else SPARE_ENTRIES)
+        if end < 0:
+            return False
+        block.first_equation, block.last_equation = equations, equations + size
+        block.work = 4 * (size + end - entries) + (end - entries) ** 2 // (4 * size + 1)
+        _cross_refer(model, state, problem, block)
+        equations, entries = equations + size, end
+    return True
+
+
+@routine
+def place_system(kin: Kinematics, problem: ContactProblem, block: Block) -> None:
+    """Give the equations the present Jacobians, for a free motion that obeys the joints."""
+    system = problem.system
+    block.joints_factored = False
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        row.inverse_mass = row.mobility = free_mobility(row.jacobian, system.weights)
+        row.response.pending = True
+    for j in range(block.first_equation, block.last_equation):
+        equation = system.equations[j]
+        if equation.row >= 0:
+            equation.jacobian = problem.rows[equation.row].jacobian
+        else:
+            equation.jacobian = kin.rows[equation.lock]
+            equation.jacobian.bias = 0.0
+            equation.on = kin.redundant == 0 or not kin.factor.columns[equation.lock].dropped
+
+
+@routine
+def pose_joints(kin: Kinematics, problem: ContactProblem, block: Block) -> None:
+    """Leave it to the system to obey the joints, which the present accelerations do not."""
+    for j in range(block.first_equation, block.last_equation):
+        equation = problem.system.equations[j]
+        if equation.row < 0:
+            row = equation.jacobian
+            row.bias = kin.rows[equation.lock].bias + along(row, kin.accelerations, row.a, row.b)
