@@ -18,8 +18,13 @@ def stepping_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
     for table in (contents["model.joints"], contents["model.forces"]):
         movers["may_sleep"][table["a"]] = movers["may_sleep"][table["b"]] = False
     movers["asleep"][-1] = True
+    linked = groups[groups["first_row"] < groups["last_row"]]
     return {"stepping.movers": movers}, {
         "state.previous": len(contents["state.vector"]),
-        **dict.fromkeys(("stepping.horizons", "stepping.knots", "stepping.awake.items"), len(bodies)),
-        "stepping.jointed.items": int(np.count_nonzero(groups["first_row"] < groups["last_row"])),
+        **dict.fromkeys(
+            ("stepping.horizons", "stepping.knots", "stepping.awake.items", "stepping.due.items"), len(bodies)
+        ),
+        **dict.fromkeys(("stepping.jointed.items", "stepping.linkages.groups.items"), len(linked)),
+        "stepping.linkages.bodies.items": int((linked["last_body"] - linked["first_body"]).sum()),
+        "stepping.linkages.rows.items": int((linked["last_row"] - linked["first_row"]).sum()),
     }

@@ -38,7 +38,7 @@ def solved(bodies, ends, geometry, b, friction, most):
         for place, value in zip(places, (*geometry[k], *b[k], friction), strict=True):
             lane[place] = value
         weigh(batches, batches.points[k])
-    assert iterate_batches(lambda _: None, None, batches, record(Budget), 1e-10, most) <= 1e-10
+    assert iterate_batches(lambda _: None, None, batches, record(Budget), 1e-10, 1e-10, most, most) <= 1e-10
     return np.array([[lane[at.F_N], lane[at.F_T]] for lane in lanes]), batches.sweeps
 
 

@@ -56,5 +56,6 @@ class Batches:
     lanes: Table[float]  # the batches, one more for the last sums, then the homes
     onward: Table[Short]  # for each batch, where its first bodies' motions go, and then its second bodies'
     count: int
-    places: Table[int]  # for each colour, its next free lane
+    colour_count: int  # of those in use, but for the last, whose batches do share bodies
+    places: Table[int]  # for each colour, its next free lane; in the end, where it ends
     sweeps: int  # of the last solve

@@ -1,6 +1,7 @@
 """What time-stepping keeps and works in."""
 
 from mechsim.kernel.data.batches import Batches
+from mechsim.kernel.data.island import Members
 from mechsim.kernel.data.kinematics import Row
 from mechsim.kernel.runtime.layout import Roster, Short, Table
 
@@ -11,6 +12,7 @@ class Mover:
     travel: float  # a bound on the path of any of its pieces so far, and on their speed now
     speed: float
     reach: float  # its body's, at hand
+    listed_until: float  # the travel at which its margin may be used up
     leader: Short  # the first body of its group
     nest: Short  # the body that stands for those with which it fell asleep
     loose: bool  # it has no joints
@@ -67,10 +69,8 @@ class Polish:
     """A spell of steps in which crowds that seem to rest are solved to rounding, to see whether they do."""
 
     next_at: int  # the step at which one may begin
-    steps: int  # of the present spell, and its sweeps
-    sweeps: int
-    tried: bool  # in this step
-    failed: bool
+    sweeps: int  # of the present spell
+    allowed: int  # to it, by the largest crowd that was tried in this step; zero if none was
 
 
 class Stepping:
@@ -78,7 +78,11 @@ class Stepping:
     horizons: Table[float]  # for each body, its travel by the middle of the step after this one, with room to spare
     clearances: Table[Clearance]
     watching: bool  # they belong to the present list of pairs
+    due: Roster  # the bodies that may have to be listed again in this step
     awake: Roster
+    roused: bool  # some nest has been
+    parted: int  # pairs so far in `ActiveSet.parted`
+    linkages: Members  # only the groups that have joints, with their bodies and rows
     shifted: bool  # `ActiveSet.shifts` may hold something
     may_crowd: bool  # the model has loose bodies
     knots: Table[Knot]
@@ -87,6 +91,7 @@ class Stepping:
     touch_count: int
     crowds: Table[Crowd]
     crowd_count: int
+    arranged: bool  # the batches still have the lanes of the one crowd, which has no joints
     jointed: Roster  # the groups with joints in the crowd that is being solved
     normal: Row  # the Jacobians of one of its points
     tangent: Row

@@ -113,21 +113,24 @@ def _pose_point(
 @routine
 def pose_crowd(
     model: Model, state: State, kin: Kinematics, scales: Scales, stepping: Stepping, crowd: Crowd, step: float
-) -> float:
-    """Fill the batches, starting from the last step's forces. Returns the greatest approach, as an acceleration."""
+) -> tuple[float, bool]:
+    """Fill the batches, from the last step's forces. Returns the greatest approach, as -b, and whether any rebounds."""
     batches, touches = stepping.batches, part(stepping.touches, crowd.first, crowd.last - crowd.first)
-    begin_batches(batches)
-    stepping.jointed.count = 0
-    for k in range(len(touches)):
-        ends = stepping.clearances[touches[k].pair]
-        add_point(batches, _party_of(model, kin, stepping, ends.a), _party_of(model, kin, stepping, ends.b))
-    arrange(batches)
-    approach, gravity = 0.0, gravity_of(model)
+    if not stepping.arranged:
+        begin_batches(batches)
+        stepping.jointed.count = 0
+        for k in range(len(touches)):
+            ends = stepping.clearances[touches[k].pair]
+            add_point(batches, _party_of(model, kin, stepping, ends.a), _party_of(model, kin, stepping, ends.b))
+        arrange(batches)
+        stepping.arranged = stepping.crowd_count == 1 and stepping.jointed.count == 0
+    approach, rebounding, gravity = 0.0, False, gravity_of(model)
     for k in range(len(touches)):
         touch, point = touches[k], batches.points[k]
         _pose_point(model, kin, scales, stepping, state.pairs[touch.pair], touch, point, step, gravity)
         approach = max(approach, -lane_of(batches, point)[B_N])
-    return approach
+        rebounding |= touch.rebound != 0.0
+    return approach, rebounding
 
 
 @routine

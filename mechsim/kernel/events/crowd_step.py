@@ -12,12 +12,13 @@ from mechsim.kernel.data.limits_stepping import (
     MENDED_WITHIN,
     MENDING_SWEEPS,
     MOST_SLOP,
+    PATIENT_SWEEPS,
+    PATIENT_WORK,
     POLISH_RATION,
-    POLISH_STEPS,
+    POLISH_SPELL,
     POLISH_SWEEPS,
     POLISH_SWEEPS_A_LAYER,
     POLISHED,
-    RESTLESS_SHARE,
     SLOP_FALLS,
     SLOP_TRAVEL,
     TOUCH_WORK,
@@ -40,30 +41,30 @@ from mechsim.kernel.solvers.batches import lane_of, seen_at
 
 @routine
 def _seems_to_rest(model: Model, stepping: Stepping, crowd: Crowd, step: float) -> bool:
-    """Bodies are counted by their points."""
-    calm, allowed = CALM * gravity_of(model) * step, RESTLESS_SHARE * (crowd.last - crowd.first)
-    restless = 0
+    calm = CALM * gravity_of(model) * step
     for k in range(crowd.first, crowd.last):
         ends = stepping.clearances[stepping.touches[k].pair]
         a, b = stepping.movers[ends.a], stepping.movers[ends.b]
-        restless += a.speed + b.speed > calm
-        if restless > allowed or not ((a.may_sleep or a.asleep) and (b.may_sleep or b.asleep)):
+        if max(a.speed, b.speed) > calm or not ((a.may_sleep or a.asleep) and (b.may_sleep or b.asleep)):
             return False
     return True
 
 
 @routine
-def _solve(w: World, approach: float, step: float, polishing: bool) -> None:
+def _solve(w: World, approach: float, step: float, polishing: bool, rebounding: bool) -> None:
+    """What a step leaves unsolved, the next ones make good, unless it is a rebound. So a large crowd may stop early."""
     batches, polish, scale = w.stepping.batches, w.stepping.polish, w.island.scales.speed / step
-    goal, most = SWEPT * approach + SLACK * scale, CROWD_SWEEPS
+    close = SWEPT_CLOSE * approach + SWEPT_FLOOR * scale
     if polishing:
         goal, most = POLISHED * approach, POLISH_SWEEPS + int(POLISH_SWEEPS_A_LAYER * math.sqrt(batches.point_count))
-    miss = iterate_batches(keep_joints, w, batches, w.budget, goal, most)
-    w.problem.unconverged += miss > SWEPT_CLOSE * approach + SWEPT_FLOOR * scale
-    if polishing:
-        polish.tried = True
-        polish.failed |= miss > goal
+        miss = iterate_batches(keep_joints, w, batches, w.budget, goal, goal, most, most)
+        polish.allowed = max(polish.allowed, POLISH_SPELL * most)
         polish.sweeps += batches.sweeps
+    else:
+        goal = SWEPT * approach + SLACK * scale
+        patience = CROWD_SWEEPS if rebounding else max(PATIENT_SWEEPS, PATIENT_WORK // batches.point_count)
+        miss = iterate_batches(keep_joints, w, batches, w.budget, goal, close, patience, CROWD_SWEEPS)
+    w.problem.unconverged += miss > close
 
 
 @routine
@@ -175,7 +176,8 @@ def _mend_overlaps(w: World, crowd: Crowd, step: float, slop: float) -> None:
         gap = w.state.pairs[touch.pair].meet.gap + step * touch.rate
         lane[B_N] = gap if gap > 0.0 else min(gap + MENDED_TO * slop, 0.0)
         lane[B_T] = lane[FRICTION] = lane[F_N] = lane[F_T] = 0.0
-    iterate_batches(keep_joints, w, batches, w.budget, MENDED_WITHIN * slop, MENDING_SWEEPS)
+    goal = MENDED_WITHIN * slop
+    iterate_batches(keep_joints, w, batches, w.budget, goal, goal, MENDING_SWEEPS, MENDING_SWEEPS)
     add_motions(stepping, w.active.shifts)
     stepping.shifted = True
 
@@ -184,13 +186,13 @@ def _mend_overlaps(w: World, crowd: Crowd, step: float, slop: float) -> None:
 def _step_crowd(w: World, crowd: Crowd, step: float, changed: int) -> int:
     model, state, kin, scales, stepping, counts = w.model, w.state, w.kin, w.island.scales, w.stepping, w.output.counts
     w.budget.work += TOUCH_WORK * (crowd.last - crowd.first)
-    approach = pose_crowd(model, state, kin, scales, stepping, crowd, step)
+    approach, rebounding = pose_crowd(model, state, kin, scales, stepping, crowd, step)
     polishing = counts.steps >= stepping.polish.next_at and _seems_to_rest(model, stepping, crowd, step)
-    _solve(w, approach, step, polishing)
+    _solve(w, approach, step, polishing, rebounding)
     gains, losses, creating = _reckon(state, scales, stepping, crowd, step)
     if creating >= 0 and _drop_rebounds(model, state, stepping, crowd):
         counts.guarded += 1
-        _solve(w, approach, step, False)
+        _solve(w, approach, step, False, False)
         gains, losses, _ = _reckon(state, scales, stepping, crowd, step)
     elif creating >= 0:
         note_gain(w.island, counts, state.pairs[creating].law, gains - losses)
@@ -208,11 +210,10 @@ def _step_crowd(w: World, crowd: Crowd, step: float, changed: int) -> int:
 def step_crowds(w: World, step: float, changed: int) -> int:
     """Adds the pairs that the log must hear of to the `changed` in `parted`, and returns their number."""
     polish = w.stepping.polish
-    polish.tried = polish.failed = False
+    polish.allowed = 0
     for i in range(w.stepping.crowd_count):
         changed = _step_crowd(w, w.stepping.crowds[i], step, changed)
-    polish.steps += polish.tried
-    if polish.steps > 0 and (polish.steps == POLISH_STEPS or polish.failed or not polish.tried):
+    if polish.sweeps > polish.allowed:
         polish.next_at = w.output.counts.steps + polish.sweeps // POLISH_RATION
-        polish.steps = polish.sweeps = 0
+        polish.sweeps = 0
     return changed

@@ -13,7 +13,7 @@ from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepping import Knot, Stepping
 from mechsim.kernel.events.knots import ends_of, root_of, tie, untie
-from mechsim.kernel.runtime.language import fits, routine
+from mechsim.kernel.runtime.language import fits, part, routine
 from mechsim.kernel.solvers.batches import batches_fit
 
 
@@ -70,15 +70,33 @@ def _has_room(stepping: Stepping, points: int) -> bool:
 
 
 @routine
+def _is_as_before(state: State, active: ActiveSet, stepping: Stepping) -> bool:
+    """Whether the pairs in use are just those of the last step's one crowd, and it is under load."""
+    if not stepping.arranged or active.used_count != stepping.touch_count:
+        return False
+    used, touches = part(active.used, 0, active.used_count), part(stepping.touches, 0, active.used_count)
+    loaded = False
+    for k in range(len(used)):
+        if used[k] != touches[k].pair:
+            return False
+        loaded = loaded or state.pairs[used[k]].mode.loaded
+    return loaded
+
+
+@routine
 def find_crowds(model: Model, state: State, scales: Scales, active: ActiveSet, stepping: Stepping, step: float) -> bool:
     """Leaves in use only the pairs that touch and are in no crowd. False if there is no room."""
+    count, before = active.used_count, stepping.touch_count
+    if _is_as_before(state, active, stepping):
+        active.used_count = 0
+        return True
     stepping.crowd_count = stepping.touch_count = 0
-    count = active.used_count
     if not stepping.may_crowd:
         return True
     many = 2 * count > CROWD_ROWS
     if many:
         if not _has_room(stepping, count):
+            stepping.arranged = False
             return False
         _tie_all(model, state, scales, active, stepping, step)
     active.used_count = 0
@@ -89,11 +107,13 @@ def find_crowds(model: Model, state: State, scales: Scales, active: ActiveSet, s
             crowd = stepping.crowds[found]
             a, b = ends_of(stepping, index)
             crowd.uncoloured += stepping.knots[a].degree + stepping.knots[b].degree > COLOURS
+            stepping.arranged &= stepping.touches[crowd.last].pair == index
             stepping.touches[crowd.last].pair = index
             crowd.last += 1
         elif state.pairs[index].event.touching:
             active.used[active.used_count] = index
             active.used_count += 1
+    stepping.arranged &= stepping.crowd_count == 1 and stepping.touch_count == before
     points = uncoloured = 0
     for k in range(stepping.crowd_count):
         crowd = stepping.crowds[k]

@@ -53,6 +53,7 @@ def wake_roused(model: Model, state: State, kin: Kinematics, stepping: Stepping)
             acceleration[0], acceleration[1], acceleration[2] = model.gravity_x, model.gravity_y, 0.0
     for i in range(len(movers)):
         movers[i].roused = False
+    stepping.roused = False
     for i in range(state.pair_count):
         if stepping.clearances[i].until == math.inf:
             stepping.clearances[i].until = -math.inf

@@ -4,7 +4,7 @@ import math
 
 from mechsim.kernel.data.island import Members
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import NEAR_FALLS
+from mechsim.kernel.data.limits_stepping import LEAST_LISTED_STEPS, NEAR_FALLS
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import State
@@ -13,7 +13,7 @@ from mechsim.kernel.data.tolerances import STRETCHED
 from mechsim.kernel.dynamics.bodies import keep_headings
 from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.linalg.frames import norm, orient
-from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.runtime.language import enrol, part, routine
 
 
 @routine
@@ -43,10 +43,13 @@ def note_speeds(model: Model, settings: Settings, kin: Kinematics, stepping: Ste
 
 @routine
 def go_to_middle(model: Model, state: State, kin: Kinematics, stepping: Stepping, step: float) -> None:
-    """Load the state half a step on, and start the accelerations with gravity."""
+    """Load the state half a step on, start the accelerations with gravity, and note whose margin runs out."""
     half, gravity_x, gravity_y = 0.5 * step, model.gravity_x, model.gravity_y
+    stepping.due.count = 0
     for i in stepping.awake:
-        frame = kin.frames[i]
+        frame, mover = kin.frames[i], stepping.movers[i]
+        if mover.travel + LEAST_LISTED_STEPS * step * mover.speed > mover.listed_until:
+            enrol(stepping.due, i)
         motion = part(state.vector, 6 * i, 6)
         vx, vy, spin = motion[3], motion[4], motion[5]
         frame.x, frame.y, frame.angle = motion[0] + half * vx, motion[1] + half * vy, motion[2] + half * spin
@@ -59,9 +62,8 @@ def go_to_middle(model: Model, state: State, kin: Kinematics, stepping: Stepping
 
 
 @routine
-def shift_poses(kin: Kinematics, active: ActiveSet, stepping: Stepping) -> float:
-    """By what mends the joints' drift and the overlaps. Returns the furthest that this takes any piece."""
-    furthest = 0.0
+def shift_poses(kin: Kinematics, active: ActiveSet, stepping: Stepping) -> None:
+    """By what mends the joints' drift and the overlaps."""
     for i in stepping.awake:
         frame, mover = kin.frames[i], stepping.movers[i]
         shift = part(active.shifts, frame.offset, 3)
@@ -70,11 +72,8 @@ def shift_poses(kin: Kinematics, active: ActiveSet, stepping: Stepping) -> float
         frame.y += y
         frame.angle += turn
         shift[0] = shift[1] = shift[2] = 0.0
-        gone = abs(x) + abs(y) + abs(turn) * mover.reach
-        mover.travel += gone
-        furthest = gone if gone > furthest else furthest
+        mover.travel += abs(x) + abs(y) + abs(turn) * mover.reach
     stepping.shifted = False
-    return furthest
 
 
 @routine

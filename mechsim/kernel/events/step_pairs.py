@@ -4,16 +4,15 @@ import math
 
 from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.handover import joins, list_pressed
-from mechsim.kernel.collision.neighbours import list_pairs
+from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import has_two_sides, in_play, note_side, shallow
-from mechsim.kernel.data.codes import CIRCLE, EDGE, JOINT_FRICTION, SHAPES
+from mechsim.kernel.data.codes import CIRCLE, EDGE, JOINT_FRICTION, SHAPES, UNUSED
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import NEAR_FALLS
+from mechsim.kernel.data.limits_stepping import FEW_AWAKE, NEAR_FALLS
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.stepping import Stepping
-from mechsim.kernel.data.tolerances import LISTED_TIME_STEPS
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.pace import pace_pulse
 from mechsim.kernel.events.sleep import is_about_to_touch, wake_roused
@@ -21,26 +20,7 @@ from mechsim.kernel.events.step_bodies import gravity_of
 from mechsim.kernel.linalg.frames import norm, turned
 from mechsim.kernel.output.audit import audit_gap
 from mechsim.kernel.output.logbook import open_entry
-from mechsim.kernel.runtime.language import fits, part, routine
-
-
-@routine
-def renew_pairs(w: World, step: float) -> bool:
-    """List them again if need be, with their clearances in `alarms`, which move with them. False without room."""
-    state, broad, stepping = w.state, w.broad, w.stepping
-    if broad.travel_bound + 2.0 * step * broad.fastest > broad.relist_at:
-        for i in range(state.pair_count if stepping.watching else 0):
-            broad.alarms[i] = stepping.clearances[i].until
-        stepping.watching = False
-        if not list_pairs(w, LISTED_TIME_STEPS * step * broad.fastest):
-            return False
-    if not stepping.watching and fits(stepping.clearances, len(state.pairs)):
-        for i in range(state.pair_count):
-            clearance, pair = stepping.clearances[i], state.pairs[i]
-            clearance.until, clearance.a, clearance.b = broad.alarms[i], pair.a, pair.b
-            broad.alarms[i] = -math.inf
-        stepping.watching = True
-    return stepping.watching
+from mechsim.kernel.runtime.language import part, routine
 
 
 @routine
@@ -101,7 +81,7 @@ def _touches(w: World, index: int, step: float) -> bool:
 
 
 @routine
-def _pass_over(w: World, index: int, step: float) -> None:
+def _pass_over(w: World, index: int) -> None:
     """An open pair of shapes, until it could touch."""
     model, kin, scales, stepping = w.model, w.kin, w.island.scales, w.stepping
     pair = w.state.pairs[index]
@@ -109,60 +89,75 @@ def _pass_over(w: World, index: int, step: float) -> None:
     if pair.meet.gap < 0.0:
         audit_gap(model, w.state, kin, w.island, w.active, w.output.audit, pair)
     if not pair.mode.behind and (model.pieces[pair.first].bound < math.inf or kin.frames[pair.a].offset < 0):
-        a, b = stepping.movers[pair.a], stepping.movers[pair.b]
-        travel = a.travel + b.travel + 0.5 * step * (a.speed + b.speed)
+        travel = stepping.movers[pair.a].travel + stepping.movers[pair.b].travel
         stepping.clearances[index].until = travel + _distance(model, kin, scales, pair) - scales.gap_tolerance
 
 
 @routine
-def _walk(w: World, step: float) -> int:
-    """Returns how many pairs have parted, or -1 if a sleeper was roused."""
-    model, state, kin, scales, active, stepping = w.model, w.state, w.kin, w.island.scales, w.active, w.stepping
-    clearances, horizons = part(stepping.clearances, 0, state.pair_count), stepping.horizons
-    ground, spare = len(horizons) - 1, NEAR_FALLS * gravity_of(model) * step * step
-    active.used_count = parted = 0
-    roused = False
+def _visit(w: World, index: int, step: float, spare: float) -> None:
+    """A pair whose clearance may be used up."""
+    active, scales, stepping, pair = w.active, w.island.scales, w.stepping, w.state.pairs[index]
+    clearance, ground = stepping.clearances[index], len(stepping.movers) - 1
+    a, b = stepping.movers[clearance.a], stepping.movers[clearance.b]
+    if (a.asleep and b.asleep) or pair.kind == UNUSED:
+        clearance.until = math.inf
+        return
+    touching = pair.event.touching = _touches(w, index, step)
+    closed, near = pair.mode.closed, False
+    if not (touching or closed) and pair.kind == SHAPES:
+        _pass_over(w, index)
+        near = stepping.may_crowd and _is_near(w.model, w.kin, scales, stepping, pair, step, spare)
+    if not (touching or closed or near):
+        return
+    clearance.until = -math.inf
+    if (a.asleep and clearance.a != ground) or (b.asleep and clearance.b != ground):
+        if touching or is_about_to_touch(scales, pair, step):
+            stepping.movers[a.nest if a.asleep else b.nest].roused = stepping.roused = True
+        return
+    if touching or near:
+        active.used[active.used_count] = index
+        active.used_count += 1
+    else:
+        active.parted[stepping.parted] = index
+        stepping.parted += 1
+    if not is_landing(pair):
+        open_entry(pair)
+
+
+@routine
+def _walk(w: World, step: float) -> None:
+    """Through the table of pairs; or, if few bodies are awake, through the joints' pairs and those bodies' own."""
+    state, stepping, horizons = w.state, w.stepping, w.stepping.horizons
+    spare = NEAR_FALLS * gravity_of(w.model) * step * step
+    few = stepping.awake.count < FEW_AWAKE * len(horizons)
+    clearances = part(stepping.clearances, 0, w.model.joint_pairs if few else state.pair_count)
     for i in range(len(clearances)):
         clearance = clearances[i]
-        if clearance.until > horizons[clearance.a] + horizons[clearance.b]:
-            continue
-        a, b = stepping.movers[clearance.a], stepping.movers[clearance.b]
-        if a.asleep and b.asleep:
-            clearance.until = math.inf
-            continue
-        pair = state.pairs[i]
-        touching = pair.event.touching = _touches(w, i, step)
-        closed, near = pair.mode.closed, False
-        if not (touching or closed) and pair.kind == SHAPES:
-            _pass_over(w, i, step)
-            near = stepping.may_crowd and _is_near(model, kin, scales, stepping, pair, step, spare)
-        if not (touching or closed or near):
-            continue
-        if (a.asleep and clearance.a != ground) or (b.asleep and clearance.b != ground):
-            if touching or is_about_to_touch(scales, pair, step):
-                stepping.movers[a.nest if a.asleep else b.nest].roused = roused = True
-            continue
-        if touching or near:
-            clearance.until = -math.inf
-            active.used[active.used_count] = i
-            active.used_count += 1
-        else:
-            active.parted[parted] = i
-            parted += 1
-        if not is_landing(pair):
-            open_entry(pair)
-    return -1 if roused else parted
+        if not clearance.until > horizons[clearance.a] + horizons[clearance.b]:
+            _visit(w, i, step, spare)
+    for k in range(stepping.awake.count if few else 0):
+        body = stepping.awake.items[k]
+        i = w.broad.places[body].first
+        while i >= 0:
+            clearance = stepping.clearances[i]
+            other = clearance.a + clearance.b - body
+            if (body < other or stepping.movers[other].asleep) and not clearance.until > horizons[body] + horizons[
+                other
+            ]:
+                _visit(w, i, step, spare)
+            i = next_pair(w.broad.links[i], body)
 
 
 @routine
 def find_touching(w: World, step: float) -> int:
     """List the pairs that touch or are near, and those that have just parted, which it also counts."""
-    parted = -1
-    while parted < 0:
+    stepping = w.stepping
+    while True:
         w.island.pace.pulse_step = math.inf
         if w.model.compliant:
             list_pressed(w.model, w.settings, w.state, w.kin, w.island.scales, w.active)
-        parted = _walk(w, step)
-        if parted < 0:
-            wake_roused(w.model, w.state, w.kin, w.stepping)
-    return parted
+        w.active.used_count = stepping.parted = 0
+        _walk(w, step)
+        if not stepping.roused:
+            return stepping.parted
+        wake_roused(w.model, w.state, w.kin, stepping)

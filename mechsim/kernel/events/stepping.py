@@ -54,12 +54,13 @@ from mechsim.kernel.events.crowds import find_crowds
 from mechsim.kernel.events.sleep import fall_asleep, report_all, wake_all
 from mechsim.kernel.events.step_bodies import finish_step, go_to_middle, note_speeds, shift_poses
 from mechsim.kernel.events.step_contacts import book_step, hold, strike_arrivals
-from mechsim.kernel.events.step_pairs import find_touching, renew_pairs
+from mechsim.kernel.events.step_lists import renew_pairs
+from mechsim.kernel.events.step_pairs import find_touching
 from mechsim.kernel.output.audit import audit_energy
 from mechsim.kernel.output.duties import note_duty
 from mechsim.kernel.output.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
 from mechsim.kernel.output.signals import measure, next_sample_time, record_sample, sample_is_due
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import enrol, enrol_range, routine
 
 
 @routine
@@ -174,7 +175,7 @@ def _take_step(w: World) -> int:
     if not renew_pairs(w, step):
         return NEED_SPACE
     place_joints(model, state, kin, members, middle)
-    factor_joints(model, kin, members, True)
+    factor_joints(model, kin, stepping.linkages, True)
     apply_forces(model, kin, members, middle)
     if counts.steps % CHECK_EVERY == 0 or scales.lag == 0.0:
         pace_forces(model, settings, kin, members, scales, pace, middle, settings.fixed_step)
@@ -198,7 +199,7 @@ def _take_step(w: World) -> int:
     sampling = sample_is_due(sampler, start + step)
     for i in range(len(state.vector) if sampling else 0):
         state.previous[i] = state.vector[i]
-    if model.joint_rows > 0 and not _obey_joints(model, kin, members, scales, active, trouble, step):
+    if model.joint_rows > 0 and not _obey_joints(model, kin, stepping.linkages, scales, active, trouble, step):
         return LOCKED
     prepare_rows(model, state, kin, active, problem)
     island.time = middle
@@ -217,18 +218,18 @@ def _take_step(w: World) -> int:
     note_duty(model, state, kin, members, problem, audit)
     book_drives(model, state, kin, members, active)
     _log_step(w, changed, arrivals > 0)
-    if counts.steps % CHECK_EVERY == 0 or stepping.polish.tried:
+    if counts.steps % CHECK_EVERY == 0 or stepping.polish.allowed > 0:
         fall_asleep(model, state, kin, scales, active, stepping, step)
     if stepping.shifted or model.joint_rows > 0:
-        broad.travel_bound += shift_poses(kin, active, stepping)
+        shift_poses(kin, active, stepping)
     fastest = finish_step(model, settings, state, kin, members, stepping, step)
-    broad.travel_bound += 0.5 * step * (broad.fastest + fastest)
     broad.fastest = fastest
     island.time = end if step == end - start else start + step
     counts.steps += 1
     if not fastest < math.inf:
         return NOT_FINITE
-    if counts.steps % CHECK_EVERY == 1:
+    seldom = len(model.bodies) // (stepping.awake.count + 1)  # the audit goes through the sleepers as well
+    if counts.steps % (seldom * CHECK_EVERY) == 1:
         audit_energy(model, state, kin, island, active, w.output)
     if counts.steps % RESCALE_EVERY == 1 or fastest > 2.0 * scales.speed:
         update_scales(model, settings, kin, members, scales)
@@ -259,6 +260,17 @@ def _sleep_on(w: World) -> int:
 
 
 @routine
+def _list_linkages(model: Model, linkages: Members) -> None:
+    linkages.groups.count = linkages.bodies.count = linkages.rows.count = 0
+    for g in range(len(model.groups)):
+        group = model.groups[g]
+        if group.first_row < group.last_row:
+            enrol(linkages.groups, g)
+            enrol_range(linkages.bodies, group.first_body, group.last_body)
+            enrol_range(linkages.rows, group.first_row, group.last_row)
+
+
+@routine
 def _take_over(w: World) -> None:
     """From the start of the run, or from the event-driven method."""
     model, state, kin, stepping, pace = w.model, w.state, w.kin, w.stepping, w.island.pace
@@ -269,8 +281,9 @@ def _take_over(w: World) -> None:
     stepping.watching = stepping.may_crowd = False
     for i in stepping.awake:
         stepping.may_crowd |= stepping.movers[i].loose
+        stepping.movers[i].listed_until = -math.inf
+    _list_linkages(model, stepping.linkages)
     for i in range(state.pair_count):
-        w.broad.alarms[i] = -math.inf
         state.pairs[i].event.struck = False
 
 
@@ -283,10 +296,12 @@ def advance_by_steps(w: World) -> int:
     budget.work = budget.listen_at = 0
     outcome = GOING
     while outcome == GOING and budget.work < WORK_BUDGET and not budget.halt:
-        budget.work += TIME_STEP_WORK * (TIME_STEP_OVERHEAD + len(w.model.bodies) + w.model.joint_rows)
+        budget.work += TIME_STEP_WORK * (TIME_STEP_OVERHEAD + stepping.awake.count + w.model.joint_rows)
         if has_finished(settings, island, w.output.log):
             outcome = DONE
         else:
             outcome = _take_step(w) if stepping.awake.count > 0 else _sleep_on(w)
     report_all(w.state, w.kin, w.active, stepping)
+    if stepping.watching and w.model.skin < math.inf:
+        w.broad.relist_at = -math.inf  # so that the event-driven method lists all afresh
     return outcome

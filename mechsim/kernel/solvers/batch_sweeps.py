@@ -46,7 +46,7 @@ from mechsim.kernel.data.batches import (
     X,
     Y,
 )
-from mechsim.kernel.data.limits_stepping import CROWD_SWEEPS, POINT_WORK
+from mechsim.kernel.data.limits_stepping import CROWD_SWEEPS, POINT_WORK, RUN
 from mechsim.kernel.data.problem import Budget
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.solvers.batches import home_of, lane_of
@@ -109,14 +109,20 @@ def _sweep(batches: Batches, momentum: float) -> tuple[float, float]:
     """Returns the greatest change that a row made to its own a, and how far the changes agree with the momentum."""
     for i in range(1, batches.party_count):
         party = batches.parties[i]
-        home, first = home_of(batches, i), part(batches.lanes, party.first, MOTION)
+        home, start = home_of(batches, i), part(batches.lanes, party.first, MOTION)
         x, y, w = home[X], home[Y], home[W]
-        first[X], first[Y] = x + momentum * (x - party.x), y + momentum * (y - party.y)
-        first[W] = w + momentum * (w - party.w)
+        start[X], start[Y] = x + momentum * (x - party.x), y + momentum * (y - party.y)
+        start[W] = w + momentum * (w - party.w)
         party.x, party.y, party.w = x, y, w
-    for index in range(batches.count):
-        _relax(batches, index, momentum)
-        _hand_on(batches, index)
+    first = colour = 0
+    while first < batches.count:
+        end = (batches.places[colour] + WIDTH - 1) // WIDTH if colour < batches.colour_count else first + 1
+        last = min(first + RUN, end)
+        for index in range(first, last):
+            _relax(batches, index, momentum)
+        for index in range(first, last):
+            _hand_on(batches, index)
+        first, colour = last, colour + (last == end)
     sums = part(batches.lanes, STRIDE * batches.count, MOTION_A)
     miss = agreement = 0.0
     for k in range(WIDTH):
@@ -160,11 +166,18 @@ def _best_share(batches: Batches, demand: float) -> float:
 
 @routine
 def iterate_batches(
-    confine: Callable[[Context], None], context: Context, batches: Batches, budget: Budget, goal: float, most: int
+    confine: Callable[[Context], None],
+    context: Context,
+    batches: Batches,
+    budget: Budget,
+    goal: float,
+    close: float,
+    patience: int,
+    most: int,
 ) -> float:
     """From the lanes' forces, until no row changes its a by more than `goal`. Returns the last such change.
 
-    `confine` may project the motions at home onto further constraints, which must be linear.
+    After `patience` sweeps, `close` will do. `confine` may project the motions at home onto linear constraints.
     """
     demand = _apply_forces(batches)
     confine(context)
@@ -175,7 +188,7 @@ def iterate_batches(
         miss, agreement = _sweep(batches, momentum)
         confine(context)
         batches.sweeps = sweep + 1
-        if miss <= goal or (budget.halt and sweep >= CROWD_SWEEPS):
+        if miss <= (goal if sweep < patience else close) or (budget.halt and sweep >= CROWD_SWEEPS):
             break
         age = age + 1 if agreement >= 0.0 else 1
         momentum = (age - 1.0) / (age + 2.0)

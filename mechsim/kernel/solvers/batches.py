@@ -79,8 +79,9 @@ def _colour(batches: Batches) -> None:
         batches.parties[0].colours = 0
         point.colour = colour
         places[colour] += 1 if colour < COLOURS else WIDTH
-    count = 0
+    count = batches.colour_count = 0
     for colour in range(COLOURS + 1):
+        batches.colour_count += places[colour] > 0 and colour < COLOURS
         count, places[colour] = count + (places[colour] + WIDTH - 1) // WIDTH, WIDTH * count
     batches.count = count
 
