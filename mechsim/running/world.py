@@ -23,7 +23,6 @@ from mechsim.running.listener import LISTENER
 _DEFAULT_VALUES = 10_000_000  # a large model is sampled less often, unless the user says how often
 _CUSTOM_STEPS = 1000  # a Python force may hold a pulse that the error control cannot foresee
 _LEAST_GROWN = 32  # items
-_GROWING = {"pairs": "state.pairs", **{name: f"problem.{name}" for name in ("rows", "responses", "matrix")}}
 
 
 class _Record:
@@ -142,8 +141,7 @@ class World:
 
     def make_room(self, pairs: int) -> None:
         if pairs > len(self.memory["state.pairs"]):
-            self.trouble["need_pairs"] = pairs
-            self._grow()
+            self._lengthen("state.pairs", pairs)
 
     def _crowded(self) -> ModelError:
         laws = self.memory["broad.search.finds"]["law"]
@@ -162,21 +160,16 @@ class World:
                 self.memory.attach(f"output.log.{name}", log)
 
     def _grow(self) -> None:
-        memory, trouble = self.memory, self.trouble
-        wishes = memory.wishes() | {
-            table: need
-            for name, table in _GROWING.items()
-            if (need := int(trouble[f"need_{name}"])) > len(memory[table])
-        }
-        need_log = int(trouble["need_log"])
-        for name in (*_GROWING, "log"):
-            trouble[f"need_{name}"] = 0
+        memory, wishes = self.memory, self.memory.wishes()
         if wishes.get("state.pairs", 0) > tolerances.MOST_PAIRS + tolerances.PAIRS_A_PIECE * len(
             memory["model.pieces"]
         ):
             raise self._crowded()
-        if need_log:
-            self._grow_logs(need_log)
+        if need := int(self.trouble["need_log"]):
+            self.trouble["need_log"] = 0
+            self._grow_logs(need)
         for name, wish in wishes.items():
-            length = max(wish * 3 // 2, _LEAST_GROWN)
-            memory.grow(dict.fromkeys((name, *COMPANIONS.get(name, ())), length))
+            self._lengthen(name, wish)
+
+    def _lengthen(self, name: str, wish: int) -> None:
+        self.memory.grow(dict.fromkeys((name, *COMPANIONS.get(name, ())), max(wish * 3 // 2, _LEAST_GROWN)))

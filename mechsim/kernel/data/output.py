@@ -133,11 +133,7 @@ class Audit:
 class Trouble:
     """Why the kernel returned, or what is odd about the start."""
 
-    need_pairs: int
-    need_rows: int
-    need_responses: int
-    need_matrix: int
-    need_log: int
+    need_log: int  # rows; other tables ask by `fits`
     joint_row: int  # at fault
     contact_row: int
     overlapping: bool

@@ -103,14 +103,14 @@ SECANT_IS_TANGENT = 1e-2  # of it: a secant over less stands for the slope
 PIVOTS = 30  # before another start is tried
 FEWEST_PIVOTS = 12  # and three more for each row
 BLOCK_PIVOTS = 5  # change all wrong modes at once
-COMBINATIONS = 8000  # of modes: fewer are all tried
+COMBINATIONS = 8000  # of modes, times the rows: fewer are all tried
 SWEEPS = 100  # of Gauss-Seidel
 LAST_SWEEPS = 100 * SWEEPS  # before a jam is declared
 SWEPT = 1e-4  # of the greatest approach: a sweep changes too little to go on
 SWEPT_CLOSE = 1e-2  # of it, plus this share of the scale: the iteration came close
 SWEPT_FLOOR = 1e-7
 DENSE_LIMIT = 24  # rows: time-stepping solves larger blocks by iteration
-SMALL_BLOCK = 8  # rows: in larger ones, sliding joints are guessed to go on sliding
+SMALL_BLOCK = 8  # rows: in larger ones, what slides is guessed to go on sliding, and modes change in blocks only
 
 # Impacts.
 ROUNDS = 1000  # before all touching contacts are solved without rebound

@@ -102,7 +102,6 @@ def _settle(w: World, clock: Clock) -> int:
         clock.task = RESOLVE
         outcome = resolve(w)
     if outcome == GOING:
-        w.schedule.prepared = True
         part_islands(w)
     return outcome
 

@@ -123,7 +123,7 @@ def resolve(w: World) -> int:
     if members.pairs.count == 0:
         active.used_count = problem.row_count = problem.block_count = 0
         island.trigger = -1
-        island.unsettled = False
+        island.unsettled, w.schedule.prepared = False, True
         return GOING
     if not survey(w):
         return NEED_SPACE
@@ -157,10 +157,10 @@ def resolve(w: World) -> int:
     scales.sink = min(scales.sink, LASTING_SINK * scales.extent)
     if outcome != GOING:
         return outcome
-    gather_closed(model, settings, state, w.island.members, active, problem, w.output.trouble)
+    w.schedule.prepared = gather_closed(model, settings, state, members, active, problem, w.output.trouble)
     adopt_modes(state, problem)
     island.unsettled = False
-    if problem.row_count == 0:
+    if problem.row_count == 0 or not w.schedule.prepared:  # the next step asks for room, and projects
         return GOING
     outcome = project(w)
     locate_used(model, state, kin, scales, active)

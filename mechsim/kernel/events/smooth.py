@@ -3,9 +3,11 @@
 import math
 
 from mechsim.kernel.data.world import World
+from mechsim.kernel.dynamics.active_set import locate_used
 from mechsim.kernel.dynamics.bodies import load_state
-from mechsim.kernel.dynamics.equations import evaluate
+from mechsim.kernel.dynamics.equations import evaluate, evaluate_within_step
 from mechsim.kernel.dynamics.margins import widen_margins
+from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.events.packing import load_packed, write_slope
 from mechsim.kernel.integrators.interface import start_of
 from mechsim.kernel.integrators.interpolant import interpolate
@@ -16,10 +18,15 @@ from mechsim.kernel.runtime.layout import Table
 @routine
 def derivative(w: World, time: float, vector: Table[float], slope: Table[float]) -> bool:
     load_packed(w.kin, w.island.members, vector)
-    if not evaluate(w, time):
+    if not evaluate_within_step(w, time):
         return False
     write_slope(w.kin, w.island.members, slope)
     widen_margins(w.state, w.island.scales, w.island.stepper, w.problem)
+    for i in range(w.problem.row_count):
+        row = w.problem.rows[i]
+        if row.joint.side != 0.0:
+            row.watch.weakest = min(row.watch.weakest, row.x.load - row.x.rival)
+            row.watch.strongest = max(row.watch.strongest, row.x.load - row.x.rival)
     return True
 
 
@@ -59,5 +66,16 @@ def look(w: World, step: float, fraction: float) -> None:
     state, stepper = w.state, w.island.stepper
     interpolate(stepper, start_of(stepper), fraction, stepper.trial)
     load_packed(w.kin, w.island.members, stepper.trial)
-    evaluate(w, w.island.time + fraction * step)
+    evaluate_within_step(w, w.island.time + fraction * step)
     widen_margins(state, w.island.scales, stepper, w.problem)
+
+
+@routine
+def glance(w: World, step: float, fraction: float) -> None:
+    """The same without forces: those of the last evaluation stand in the margins."""
+    model, state, kin, island, stepper = w.model, w.state, w.kin, w.island, w.island.stepper
+    interpolate(stepper, start_of(stepper), fraction, stepper.trial)
+    load_packed(kin, island.members, stepper.trial)
+    place_joints(model, state, kin, island.members, island.time + fraction * step)
+    locate_used(model, state, kin, island.scales, w.active)
+    widen_margins(state, island.scales, stepper, w.problem)

@@ -105,7 +105,8 @@ def _begin(w: World) -> int:
         for i in range(problem.row_count):
             problem.rows[i].watch.at_start = problem.rows[i].watch.margin
             note_lightness(state, scales, problem.rows[i])
-            problem.rows[i].watch.first_force = problem.rows[i].x.f
+            row = problem.rows[i]
+            row.watch.first_force = row.x.load - row.x.rival if row.joint.side != 0.0 else row.x.f
     note_duty(model, state, kin, members, problem, w.output.audit)
     _audit(w)
     mind_stiffness(w)
