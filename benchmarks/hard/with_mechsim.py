@@ -133,8 +133,8 @@ LADDERS: Ladders = {
     GAS: with_mechsim.LADDERS[GAS],
 }
 STEPPING: Ladders = {
-    DOMINOES: _steps(DOMINOES, [2e-3, 1.4e-3, 1e-3, 7e-4, 5e-4, 2.5e-4]),
-    HEAP: _steps(HEAP, [4e-3, 2e-3, 1e-3]),
+    DOMINOES: _steps(DOMINOES, [5e-4, 4e-4, 2.8e-4, 2e-4, 1e-4]),
+    HEAP: _steps(HEAP, [8e-3, 5e-3, 2e-3]),
     PYRAMID: _steps(PYRAMID, [1e-2, 3e-3, 1e-3]),
     LIMITED_CHAIN: _steps(LIMITED_CHAIN, [3.2e-4, 1.6e-4, 8e-5]),
 }

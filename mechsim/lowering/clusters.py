@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
+from mechsim.kernel.data.limits_broad import FEW_PAIRS, FORESEEN, MANY_CLUSTERS
 from mechsim.kernel.data.model import Cluster
 from mechsim.kernel.data.schedule import Track
 from mechsim.kernel.runtime.layout import blank
@@ -80,11 +81,15 @@ def cluster_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
         "model.clusters": clusters,
         "model.parts": parts,
         "schedule.tracks": tracks,
+        "schedule.first_bodies": np.unique(bodies["cluster"][:-1], return_index=True)[1],
         "island.members.clusters.items": np.arange(count),
     }, {
         **dict.fromkeys(
             ("schedule.clocks", "schedule.leaders", "schedule.dues", "schedule.winners", "schedule.called.items"), count
         ),
+        "schedule.winning_dues": count,
+        "schedule.foreseen": FORESEEN if count >= MANY_CLUSTERS and draft.possible_pairs > FEW_PAIRS else 0,
+        "schedule.errands": FORESEEN,
         "schedule.curves": 6 * codes.DEGREE * (len(bodies) - 1),
         "schedule.terms": codes.DEGREE * terms,
         "schedule.term_entries": terms,

@@ -87,20 +87,22 @@ def add_contacts(draft: Draft) -> Meetings:
             for i in side_members:
                 taken[i].append(2 * law + number)
     roles: list[int] = []
+    starts: dict[tuple[int, ...], int] = {}  # shapes that take the same roles share them
     counts: dict[int, int] = {}
     thickness = {i: half_thickness(shapes[i]) for i in taken}
     for i in sorted(taken):
         shape = shapes[i]
         material = model.material(shape.material) if shape.material else None
+        start = starts.setdefault(tuple(taken[i]), len(roles))
+        roles += taken[i] if start == len(roles) else []
         common = {
             "body": draft.body_index[shape.body],
             "owner": i,
-            "first_role": len(roles),
-            "last_role": len(roles) + len(taken[i]),
+            "first_role": start,
+            "last_role": start + len(taken[i]),
             "thickness": thickness[i] or math.inf,
             "compliance": material.compliance if material else math.nan,
         }
-        roles += taken[i]
         pieces = list(pieces_of(draft, shape))
         for piece in pieces:
             piece.update(common)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
-from mechsim.kernel.data.broad import Node, Place, Tree
-from mechsim.kernel.data.limits_broad import EDGE_SKIN, FEW_PAIRS, GRID_LEVELS, LEAST_SKIN, ROUND_SKIN
+from mechsim.kernel.data.broad import Cell, Node, Place, Tree
+from mechsim.kernel.data.limits_broad import CURSORS, EDGE_SKIN, FEW_PAIRS, GRID_LEVELS, MOST_SKIN, ROUND_SKIN
 from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables
@@ -102,9 +102,9 @@ def _partners(pieces: Records, roles: list[int], trees: Records, first_leaf: int
     return partners
 
 
-def _skins(pieces: Records, reaches: NDArray[np.float64], otherwise: float) -> NDArray[np.float64]:
+def _skins(pieces: Records, count: int, otherwise: float) -> NDArray[np.float64]:
     """From each body's median piece. One without pieces needs no listing."""
-    skins = np.full(len(reaches), math.inf)
+    skins = np.full(count, math.inf)
     skins[pieces["body"]] = otherwise
     sizes = np.where(pieces["kind"] == codes.EDGE, EDGE_SKIN, ROUND_SKIN) * pieces["bound"]
     sized = (sizes > 0) & (sizes < math.inf)
@@ -112,7 +112,18 @@ def _skins(pieces: Records, reaches: NDArray[np.float64], otherwise: float) -> N
     order = np.lexsort((sizes, owners))
     bodies, starts, counts = np.unique(owners[order], return_index=True, return_counts=True)
     skins[bodies] = sizes[order][starts + (counts - 1) // 2]
-    return np.asarray(np.maximum(skins, LEAST_SKIN * reaches))
+    return skins
+
+
+def _cells(pieces: Records, count: int) -> Records:
+    """One for each body but the ground."""
+    cells, alone = blank(Cell, count), np.bincount(pieces["body"])[pieces["body"]] == 1
+    discs = np.flatnonzero(alone & (pieces["kind"] == codes.CIRCLE) & ~pieces["corner"])
+    cells["disc"] = -1
+    cells["disc"][owners := pieces["body"][discs]] = discs
+    for column, field in (("first_role", "first_role"), ("last_role", "last_role"), ("disc_radius", "radius")):
+        cells[column][owners] = pieces[field][discs]
+    return cells[:-1]
 
 
 def common_skin(draft: Draft, pieces: Records) -> float:
@@ -132,19 +143,21 @@ def broad_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
     if skin == math.inf:
         return tables, {"broad.search.finds": finds}
 
-    places["skin"] = _skins(pieces, bodies["reach"], skin)
     leaves, bounded, trees = _leaves(pieces, roles), pieces["bound"] < math.inf, blank(Tree, len(bodies))
     owners = pieces["body"][bounded]
     rooted, counts = np.unique(owners, return_counts=True)
     levels = _grow(leaves[bounded][np.argsort(owners, kind="stable")], counts)
     trees["root"] = -1
     trees["root"][rooted] = np.arange(len(rooted))
+    places["skin"] = trees["least_skin"] = _skins(pieces, len(bodies), skin)
+    trees["most_skin"] = np.maximum(trees["least_skin"], MOST_SKIN * bodies["reach"])
+    tables["broad.grid.cells"] = _cells(pieces, len(bodies))
     tables["broad.partners"] = np.array(_partners(pieces, roles.tolist(), trees, sum(map(len, levels))), np.int32)
     tables["broad.nodes"], tables["broad.trees"] = np.concatenate([*levels, leaves[~bounded]]), trees
     return tables, {
         "broad.search.finds": finds,
         "broad.search.stack": _STACK,
-        "broad.grid.cells": len(bodies) - 1,
         "broad.grid.buckets": 2 ** (4 * len(rooted)).bit_length(),
+        "broad.grid.cursors": CURSORS,
         "broad.grid.levels": GRID_LEVELS,
     }

@@ -177,7 +177,7 @@ def test_a_part_that_falls_for_ever_is_cheap_and_can_still_strike():
 
 @given(st.integers(1, 9), st.lists(st.tuples(st.integers(0, 8), st.sampled_from([0.0, 1.0, 2.0, math.inf]))))
 def test_the_queue_gives_the_earliest_and_of_equals_the_lowest(count, changes):
-    schedule = record(Schedule, dues=count, winners=count)
+    schedule = record(Schedule, dues=count, winners=count, winning_dues=count)
     clear_queue(schedule)
     for index, time in changes:
         set_due(schedule, index % count, time)

@@ -272,3 +272,21 @@ def test_the_search_of_two_wheels_grows_only_with_the_edges_that_are_near():
         return work_of_relisting(scene, 0, 0.01)
 
     assert work(1024) < 2 * work(32)
+
+
+def test_a_fine_wheels_margin_grows_while_it_is_alone_and_shrinks_beside_another():
+    rim = [[math.cos(turn), math.sin(turn)] for turn in np.arange(512) * math.tau / 512]
+    scene = Scene([{"body": name, "kind": "polygon", "vertices": rim} for name in "ab"])
+
+    def settled(distance):
+        scene.put(1, distance, 0.0)
+        for index in 15 * [0, 1]:
+            scene.until_it_fits(relist, index, scene.w.broad.places[index].skin)
+        return scene.w.broad.places[0].skin
+
+    scene.put(0, 0.0, 0.0)
+    scene.put(1, 3.0, 0.0)
+    scene.until_it_fits(list_pairs, 0.0)
+    assert settled(3.0) > 0.04
+    assert settled(2.02) < 0.02
+    assert len(scene.slots()) < 100

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from mechsim.kernel.data.broad import Cell, Grid
 from mechsim.kernel.data.tolerances import LARGE_PIECE
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.language import prefetch, routine
 
 Context = TypeVar("Context")
 
@@ -78,11 +78,31 @@ def _overlaps(cell: Cell, x: float, y: float, radius: float) -> bool:
 
 
 @routine
+def _follow_chains(
+    visit: Callable[[Context, int], None], context: Context, grid: Grid, count: int, x: float, y: float, radius: float
+) -> None:
+    """All the cursors go on together, so that their waits for memory overlap, and no chain's end is a branch."""
+    cursors = grid.cursors
+    while count > 0:
+        going = 0
+        for k in range(count):
+            index, level, key = cursors[k].index, cursors[k].level, cursors[k].key
+            cell, cursor = grid.cells[index], cursors[going]
+            cursor.index, cursor.level, cursor.key = cell.next, level, key
+            going += cell.next >= 0
+            prefetch(grid.cells, max(cell.next, 0))
+            if _overlaps(cell, x, y, radius) and cell.key == key and cell.level == level:
+                visit(context, index)
+        count = going
+
+
+@routine
 def visit_overlaps(
     visit: Callable[[Context, int], None], context: Context, grid: Grid, x: float, y: float, radius: float
 ) -> None:
     """Visit, once each, the circles in the grid that overlap this one."""
     mask = len(grid.buckets) - 1
+    count = 0
     for k in range(grid.level_count):
         level = grid.levels[k]
         if level.count == 0:
@@ -97,9 +117,23 @@ def visit_overlaps(
         first_row, last_row = math.floor(y * density - span), math.floor(y * density + span)
         for column in range(math.floor(x * density - span), math.floor(x * density + span) + 1):
             for key in range(_key(k, column, first_row), _key(k, column, last_row) + 1):
-                i = grid.buckets[key & mask]
-                while i >= 0:
-                    cell = grid.cells[i]
-                    if _overlaps(cell, x, y, radius) and cell.key == key and cell.level == k:
-                        visit(context, i)
-                    i = cell.next
+                cursor, head = grid.cursors[count], grid.buckets[key & mask]
+                cursor.index, cursor.level, cursor.key = head, k, key
+                count += head >= 0
+                prefetch(grid.cells, max(head, 0))
+                if count == len(grid.cursors):
+                    _follow_chains(visit, context, grid, count, x, y, radius)
+                    count = 0
+    _follow_chains(visit, context, grid, count, x, y, radius)
+
+
+@routine
+def fetch_around(grid: Grid, index: int, cells: bool) -> None:
+    """Prefetch the buckets of the nine squares about a circle, or else the first cell in each."""
+    for column in range(-1, 2):
+        for row in range(-1, 2):
+            bucket = (grid.cells[index].key + _key(0, column, row)) & (len(grid.buckets) - 1)
+            if cells:
+                prefetch(grid.cells, max(grid.buckets[bucket], 0))
+            elif row != 0:
+                prefetch(grid.buckets, bucket)

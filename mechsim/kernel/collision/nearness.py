@@ -41,13 +41,13 @@ def direction_from(here: Place, there: Place, x: float, y: float) -> tuple[float
 
 
 @routine
-def law_between(model: Model, one: Piece, other: Piece) -> int:
-    """The first law in which the two shapes take opposite sides, or -1."""
-    few, many = (one, other) if one.last_role - one.first_role <= other.last_role - other.first_role else (other, one)
-    for i in range(few.first_role, few.last_role):
+def law_between(model: Model, few: tuple[int, int], many: tuple[int, int]) -> int:
+    """The first law in which two shapes take opposite sides, or -1. Each is given by the range of its roles."""
+    if few[1] - few[0] > many[1] - many[0]:
+        few, many = many, few
+    for i in range(few[0], few[1]):
         wanted = model.roles[i] ^ 1
-        low = many.first_role
-        high = many.last_role
+        low, high = many
         while high - low > 1:
             middle = (low + high) >> 1
             if model.roles[middle] <= wanted:

@@ -10,11 +10,20 @@ import math
 from mechsim.kernel.collision.grid import empty_grid, enter_grid, leave_grid, visit_overlaps
 from mechsim.kernel.collision.nearness import is_two_sided, outward
 from mechsim.kernel.collision.pair_lists import free_slot, link_find, link_pair, make_pair, next_pair, take_slot
-from mechsim.kernel.collision.trees import consider, forget_finds, is_crowded, look_up, seek_between, seek_leaf
+from mechsim.kernel.collision.trees import (
+    consider,
+    consider_discs,
+    forget_finds,
+    is_crowded,
+    look_up,
+    seek_between,
+    seek_leaf,
+)
 from mechsim.kernel.data.broad import BroadPhase, Place, Search
 from mechsim.kernel.data.codes import UNUSED
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Frame, Kinematics
+from mechsim.kernel.data.limits_broad import FEW_FINDS, MANY_FINDS, SKIN_GROWTH
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import CONSIDERING_WORK, HYSTERESIS, LISTING_WORK, OVERLAP
@@ -57,7 +66,11 @@ def _circle(broad: BroadPhase, body: int) -> tuple[float, float, float]:
 @routine
 def _visit(context: tuple[Model, BroadPhase, int], other: int) -> None:
     model, broad, body = context
-    if other != body:
+    if other == body:
+        return
+    if broad.grid.cells[body].disc >= 0 and broad.grid.cells[other].disc >= 0:
+        consider_discs(model, broad, body, other)
+    else:
         seek_between(model, broad, body, other)
 
 
@@ -137,6 +150,20 @@ def _has_room(state: State, search: Search, pairs: int) -> bool:
 
 
 @routine
+def _adapt_skin(broad: BroadPhase, body: int) -> None:
+    """Pairs with a body of a far wider margin do not count, since a narrower one here would not spare them."""
+    search, place, tree = broad.search, broad.places[body], broad.trees[body]
+    count = 0
+    for k in range(search.count if search.count >= FEW_FINDS else 0):
+        other = search.finds[k].a + search.finds[k].b - body
+        count += 1 if broad.places[other].margin <= 2.0 * place.margin else 0
+    if count < FEW_FINDS:
+        place.skin = min(place.skin * SKIN_GROWTH, tree.most_skin)
+    elif count > MANY_FINDS:
+        place.skin = max(place.skin / SKIN_GROWTH, tree.least_skin)
+
+
+@routine
 def relist(w: World, body: int, margin: float) -> bool:
     """List one body again, at its present frame. Pairs that stay keep their slots, and new ones are not made.
 
@@ -179,12 +206,13 @@ def relist(w: World, body: int, margin: float) -> bool:
         index = following
     for k in range(search.count):
         if not search.finds[k].listed:
-            link_find(model, broad, search.finds[k], take_slot(state, broad))
+            link_find(broad, search.finds[k], take_slot(state, broad))
     if root >= 0:
         cell = broad.grid.cells[body]
         leave_grid(broad.grid, body)
         cell.x, cell.y, cell.radius = _circle(broad, body)
         enter_grid(broad.grid, body)
+        _adapt_skin(broad, body)
     return True
 
 
@@ -198,7 +226,7 @@ def _pack(model: Model, state: State, scales: Scales, broad: BroadPhase, total: 
             while k < search.count and search.finds[k].listed:
                 k += 1
             if k < search.count:
-                link_find(model, broad, search.finds[k], index)
+                link_find(broad, search.finds[k], index)
                 make_pair(model, state, scales, broad, index)
                 k += 1
                 continue

@@ -54,10 +54,10 @@ def _link(broad: BroadPhase, index: int) -> None:
 
 
 @routine
-def link_find(model: Model, broad: BroadPhase, find: Find, index: int) -> None:
+def link_find(broad: BroadPhase, find: Find, index: int) -> None:
     link = broad.links[index]
     link.first, link.second, link.law, link.made = find.first, find.second, find.law, False
-    link.a, link.b = model.pieces[find.first].body, model.pieces[find.second].body
+    link.a, link.b = find.a, find.b
     _link(broad, index)
 
 

@@ -43,27 +43,48 @@ def is_crowded(model: Model, search: Search) -> bool:
 
 
 @routine
+def _note(search: Search, a: int, b: int, first: int, second: int, law: int) -> None:
+    if search.count < len(search.finds):
+        find, bucket = search.finds[search.count], _bucket(search, first, second)
+        find.a, find.b, find.first, find.second, find.law, find.listed = a, b, first, second, law, False
+        find.next = search.buckets[bucket]
+        search.buckets[bucket] = search.count
+    search.count += 1
+
+
+@routine
+def _is_face(radius: float, piece: int, other_radius: float, other_piece: int) -> bool:
+    """Of two circles the smaller is the tip, which keeps a point a tip and the choice independent of order."""
+    return radius > other_radius or (radius == other_radius and piece < other_piece)
+
+
+@routine
 def consider(model: Model, broad: BroadPhase, i: int, j: int) -> None:
     """Note two pieces of different bodies, if they may meet and are near."""
     search, one, other = broad.search, model.pieces[i], model.pieces[j]
     search.visits += 1
-    # Of two circles the smaller is the tip, which keeps a point a tip and the choice independent of order.
-    if one.kind == CIRCLE and other.kind == CIRCLE:
-        first, second = (i, j) if one.radius > other.radius or (one.radius == other.radius and i < j) else (j, i)
-    else:
-        first, second = (i, j) if can_meet(one, other) else (j, i)
+    circles = one.kind == CIRCLE and other.kind == CIRCLE
+    in_order = _is_face(one.radius, i, other.radius, j) if circles else can_meet(one, other)
+    first, second = (i, j) if in_order else (j, i)
     face, tip = model.pieces[first], model.pieces[second]
-    law = law_between(model, face, tip) if can_meet(face, tip) else -1
-    if law < 0 or not are_near(
+    if not can_meet(face, tip):
+        return
+    law = law_between(model, (face.first_role, face.last_role), (tip.first_role, tip.last_role))
+    if law >= 0 and are_near(
         search, face, tip, broad.places[face.body], broad.places[tip.body], model.laws[law].compliant
     ):
-        return
-    if search.count < len(search.finds):
-        find, bucket = search.finds[search.count], _bucket(search, first, second)
-        find.first, find.second, find.law, find.listed = first, second, law, False
-        find.next = search.buckets[bucket]
-        search.buckets[bucket] = search.count
-    search.count += 1
+        _note(search, face.body, tip.body, first, second, law)
+
+
+@routine
+def consider_discs(model: Model, broad: BroadPhase, i: int, j: int) -> None:
+    """The same for two bodies that are discs, and whose cells overlap."""
+    one, other = broad.grid.cells[i], broad.grid.cells[j]
+    broad.search.visits += 1
+    law = law_between(model, (one.first_role, one.last_role), (other.first_role, other.last_role))
+    a, b = (i, j) if _is_face(one.disc_radius, one.disc, other.disc_radius, other.disc) else (j, i)
+    if law >= 0:
+        _note(broad.search, a, b, broad.grid.cells[a].disc, broad.grid.cells[b].disc, law)
 
 
 @routine

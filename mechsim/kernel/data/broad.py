@@ -46,6 +46,8 @@ class Tree:
     last_own: Short
     first_guest: Short  # the bodies that may meet those
     last_guest: Short
+    least_skin: float
+    most_skin: float
 
 
 class Place:
@@ -58,7 +60,7 @@ class Place:
     sin: float
     margin: float
     turn: float  # how far a unit vector of its frame can move meanwhile
-    skin: float  # the margin that suits it
+    skin: float  # the margin that suits it, by how many pairs it has had of late
     first: int  # of its pairs
 
 
@@ -71,6 +73,11 @@ class Cell:
     key: int  # of the square that its centre lies in
     level: Short  # or -1 while it is out of the grid
     next: Short  # in its bucket
+    # Two bodies that are each one plain circle are near wherever their cells overlap, and no other record need be read.
+    disc: Short  # that piece, with its roles and its radius
+    first_role: Short
+    last_role: Short
+    disc_radius: float
 
 
 class Level:
@@ -81,16 +88,27 @@ class Level:
     count: int
 
 
+class Cursor:
+    """A place in the chain of a bucket, and the square that is sought there."""
+
+    index: Short
+    level: Short
+    key: int
+
+
 class Grid:
     cells: Table[Cell]
     buckets: Table[Short]
     levels: Table[Level]
+    cursors: Table[Cursor]
     level_count: int  # all later ones are empty
 
 
 class Find:
     """Two pieces that are near."""
 
+    a: Short  # as in a pair
+    b: Short
     first: Short
     second: Short
     law: Short

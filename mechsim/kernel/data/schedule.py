@@ -5,7 +5,7 @@ An island is a set of clusters that lasting contacts tie together. Its record is
 
 from mechsim.kernel.data.island import Progress, Scales
 from mechsim.kernel.data.stepper import Habit, Pace
-from mechsim.kernel.runtime.layout import Roster, Table
+from mechsim.kernel.runtime.layout import Roster, Short, Table
 
 # What an island does when it is next due. For an event it first calls those that touch it, and then resolves it.
 STEP, SCAN, ARRIVE, SETTLE, RESOLVE = range(5)
@@ -77,6 +77,18 @@ class Clock:
     kept: Recollection
 
 
+class Errand:
+    """Fetches the records of an island that is due soon, and of its first body."""
+
+    cluster: Short
+    stage: Short  # or -1 once it has ended
+    body: Short
+    link: Short  # the next in that body's list
+    neighbour: Short  # the body of the last one, or -1
+    called: bool  # it is the other party to an event
+    meets: bool  # either party
+
+
 class Schedule:
     clocks: Table[Clock]  # one for each cluster
     leaders: Table[int]  # and the one that leads its island
@@ -87,6 +99,11 @@ class Schedule:
     entry_marks: Table[int]  # for each entry, the last step that listed it
     dues: Table[float]  # for each cluster; infinite unless it leads
     winners: Table[int]  # a tournament among those
+    winning_dues: Table[float]
+    foreseen: Table[int]  # the winners of one round, as last seen; empty where there are few clusters
+    first_bodies: Table[Short]  # of each cluster
+    errands: Table[Errand]
+    errand_count: int
     called: Roster  # the leaders at the present event
     suspects: Roster  # the pairs that can close within the stretch that is being scanned
     running: bool  # false while the state is whole and at one time

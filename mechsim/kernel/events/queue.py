@@ -13,10 +13,18 @@ def _winner(schedule: Schedule, node: int) -> int:
 
 
 @routine
+def _soonest(schedule: Schedule, node: int) -> float:
+    count = len(schedule.dues)
+    return schedule.dues[node - count] if node >= count else schedule.winning_dues[node]
+
+
+@routine
 def _play(schedule: Schedule, node: int) -> None:
     one, other = _winner(schedule, 2 * node), _winner(schedule, 2 * node + 1)
-    low, high = min(one, other), max(one, other)
-    schedule.winners[node] = low if schedule.dues[low] <= schedule.dues[high] else high
+    due, other_due = _soonest(schedule, 2 * node), _soonest(schedule, 2 * node + 1)
+    wins = (due < other_due) | ((due == other_due) & (one < other))
+    schedule.winners[node] = other + wins * (one - other)  # no branch, since none could be foreseen
+    schedule.winning_dues[node] = min(due, other_due)
 
 
 @routine

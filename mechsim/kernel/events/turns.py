@@ -11,6 +11,7 @@ from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import adopt_modes, gather_closed
+from mechsim.kernel.events.errands import fetch_ahead
 from mechsim.kernel.events.packing import pack
 from mechsim.kernel.events.tracks import CURVE
 from mechsim.kernel.runtime.language import enrol, enrol_range, part, routine
@@ -183,6 +184,8 @@ def enter(w: World, leader: int) -> None:
     """Give an island its turn. That is enough for a scan; all else needs `prepare` too."""
     model, island, schedule = w.model, w.island, w.schedule
     if schedule.loaded != leader:
+        if len(schedule.foreseen) > 0:
+            fetch_ahead(w)
         leave(model, island, schedule)
         schedule.loaded = leader
         schedule.prepared = island.fresh = False

@@ -29,6 +29,11 @@ def part(table: Table[Item], first: int, length: int) -> Table[Item]:
     return cast(TableView, table).part(first, length)
 
 
+def prefetch(table: Table[Item], index: int) -> None:
+    """Ask the processor to bring an item into its cache, without waiting for it."""
+    table[index]
+
+
 def fits(table: Table[Item], length: int) -> bool:
     """Whether a record's table, not a part of it, is this long. If not, `Memory.wishes` asks for that length."""
     return cast(TableView, table).fits(length)

@@ -20,9 +20,10 @@ from numba.extending import lower_builtin, models, register_model, typeof_impl
 
 from mechsim.kernel.runtime import language
 from mechsim.kernel.runtime.datatypes import REAL, WORD, fail_if, numba_type, place_of
-from mechsim.kernel.runtime.layout import WISH, item_of
+from mechsim.kernel.runtime.layout import WISH, dtype_of, item_of
 from mechsim.kernel.runtime.program import FAULT
 
+_CACHE_LINE = 64  # bytes
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -137,6 +138,18 @@ def _emit_fits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return enough
 
 
+def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    (table, index), kind, flag = arguments, signature.args[0].kind, ir.IntType(32)
+    fail_if(context, builder, builder.icmp_unsigned(">=", index, builder.extract_value(table, 1)))
+    place, layout = place_of(builder, kind, table, index), dtype_of(kind)
+    form = ir.FunctionType(ir.VoidType(), [place.type, flag, flag, flag])
+    fetch = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+    last = layout.itemsize - layout.alignment
+    for offset in (*range(0, last, _CACHE_LINE), last):
+        builder.call(fetch, [builder.gep(place, [WORD(offset)]), flag(0), flag(3), flag(1)])  # to read, to keep, data
+    return context.get_dummy_value()
+
+
 def _emit_after(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return builder.gep(arguments[0], [arguments[1]])
 
@@ -167,6 +180,7 @@ for _operator in (operator.pow, operator.ipow):
 _BUILT_IN: dict[Any, Any] = {
     language.part: _emit_part,
     language.fits: _emit_fits,
+    language.prefetch: _emit_prefetch,
     language.after: _emit_after,
     language.call_outside: _emit_outside_call,
 }
