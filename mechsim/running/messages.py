@@ -101,7 +101,8 @@ def stiffness(world: World) -> str:
     return (
         f"{stiffest(world)} is so stiff that at t = {world.island['time']:.9g} s the steps are down to "
         f"{world.progress['mean_step']:.2g} s, and the rest of the run would take {steps:.2g} of them. "
-        "Lower its stiffness or damping, put a joint or a rigid contact in its place, or shorten the run."
+        "Implicit steps do not help, as a rule because it vibrates. Damp it, lower its stiffness, put a joint or a "
+        "rigid contact in its place, or shorten the run."
     )
 
 
@@ -139,10 +140,22 @@ def _slowing_notice(world: World) -> str:
     )
 
 
+def _smoothing_notice(world: World) -> str:
+    lowered, pace = world.lowered, world.pace
+    force = pace["smoothed_force"]
+    key = lowered.forces[force] if force >= 0 else lowered.laws[pace["smoothed_law"]].key
+    return (
+        f"From t = {pace['smoothed_time']:.9g} s the time step was too long to follow a small vibration of {key}, so "
+        "any was damped away. Its slow motion and its mean force are kept. To see it, use the method 'events'."
+    )
+
+
 def end_notices(world: World, run: Run, crossings: list[Stretch]) -> list[str]:
     counts, notices = world.counts, list(_crossing_notices(world, crossings))
     if counts["slowed"]:
         notices.append(_slowing_notice(world))
+    if world.pace["smoothed"]:
+        notices.append(_smoothing_notice(world))
     if counts["guarded"]:
         notices.append(
             f"The energy guard solved {counted(counts['guarded'], 'impact')} again, because the law would have "

@@ -11,6 +11,7 @@ from pytest import approx
 from mechsim.kernel.data.codes import DEGREE, STAGES
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.integrators import interface
+from mechsim.kernel.integrators.feeling import last_stage_slope
 from mechsim.kernel.integrators.interpolant import component, excursion, interpolate
 from mechsim.kernel.runtime.views import record, table
 
@@ -89,7 +90,7 @@ def test_the_interpolant_meets_both_ends_and_their_slopes():
     for share, y in [(0, exact(0.3)), (1, step.end)]:
         assert step.at(share) == approx(y, abs=1e-15)
         assert (step.at(share + 1e-5) - step.at(share - 1e-5)) / 0.8e-5 == approx(spiral(0.3 + 0.4 * share, y))
-    assert list(interface.last_stage_slope(step.stepper)) == approx(spiral(0.7, step.stepper.last_stage))
+    assert list(last_stage_slope(step.stepper)) == approx(spiral(0.7, step.stepper.last_stage))
 
 
 def test_the_error_estimate_has_order_eight_and_covers_the_true_error():

@@ -114,10 +114,10 @@ def test_the_example_winds_up_and_relaxes(runs, method, name, stiffness, damping
 
 
 @each_method
-def test_a_variable_that_relaxes_within_a_time_step_shortens_it(runs, method):
+def test_a_variable_that_relaxes_within_a_time_step_is_stable(runs, method):
     run = runs[method, "fast"]
     assert run["forces.quick.value"][-1] == approx(0.5 * 2, rel=1e-6)  # the damper alone, at the drive's speed
-    assert run["notices"] == (method == "moreau")
+    assert run["notices"] == 0
 
 
 @each_method

@@ -31,6 +31,22 @@ FADING = 0.9  # of the sums that measure a method's cost, in each step
 DOUBT = 0.995  # of a cost that was measured earlier, in each step, so that it is measured again in time
 MOST_FACTOR = 30_000_000  # numbers in Newton's matrices
 
+# Time steps with implicit forces.
+DAMPED = 0.1  # a damper's rate times the step: an explicit force lags by half of that
+FOLLOWED = 0.5  # radians of a vibration in one step: more, and it is damped
+CALM = 1e-2  # of the greatest speed: a slower vibration or impact is no reason to shorten the steps
+RESTED_STEPS = 30.0  # of those that follow a pulse, which make more than its period: after so many a contact rests
+LINGERING_STEPS = 1000  # for which forces stay implicit once they need not be
+BALANCED = 1e-4  # of a typical acceleration: what Newton's method may leave
+BALANCING_ITERATIONS = 40
+SLOW_BALANCING = 0.1  # of the correction before: a new Jacobian is due
+RETREAT = 0.99  # of it: half of that correction is taken back
+RECOVERY = 1.01  # of a step that had to be shortened, in each step after
+SUDDEN_GROWTH = 2.5  # of a step: the one before says nothing about it
+FILM_OFFSET = 0.02  # of a film's clearance: how far the path that it sees may lie from the one that its bush does
+BARRED_STEPS = 64  # before a Jacobian that was too dear is weighed again
+AFFORDABLE = 100.0  # times the work of the shortened steps: what a new Jacobian may cost, as it serves many steps
+
 # Work, in rough operations: for one derivative, and for each thing in it.
 EVALUATION_WORK = 40.0
 BODY_WORK = 20.0

@@ -21,6 +21,7 @@ class Habit:
     implicit: bool
     full_newton: bool  # each stage has its own Jacobian
     decay: float  # the fastest rate that it has felt of late
+    felt: float  # in its last step, where islands take turns
     last_step: float  # from which that can be felt, or zero
     explicit_step: float  # how long one would be
     reach: float  # that times the Jacobian's fastest rate; zero until a Jacobian is known
@@ -95,6 +96,19 @@ class Collocation:
     polynomials: Table[float]
 
 
+class Trend:
+    """An unknown, in a time step with implicit forces."""
+
+    value: float  # before the step's impacts
+    before: float  # its mean rate in the last step, with the impacts
+    free: float  # and without them or the contacts
+    offset: float  # of its pose at that step's end, over the step squared
+    struck: float  # the parts of its mean rate: from impacts,
+    rate: float  # from all else, as far as Newton's method has come,
+    curving: float  # and of that, from the joints' curvature
+    change: float  # the last correction
+
+
 class Clump:
     """A group, while unknowns are put in order. Groups that rigid contacts tie together have one root."""
 
@@ -135,12 +149,17 @@ class Stepper:
     trial: Table[float]  # a state that is being looked at
     ahead: Table[float]  # the end of the step
     last_stage: Table[float]  # the other state that was tried at that time; empty if nobody asks
+    masses: Table[float]  # at the poses' places, to weigh the two's differences
+    least_felt: float  # an energy of those that is only rounding
+    takes_turns: bool  # other islands may overwrite all this, so a step is felt as it is completed
     interpolant: Table[float]  # one for each term
     rough: bool  # the derivative met a kink within the attempt
     cramped: bool  # a table must grow
     jacobian: Jacobian
     collocation: Collocation
     coupling: Coupling
+    trends: Table[Trend]  # by home
+    clearances: Table[float]  # by force: of a film, or infinite
 
 
 class Pace:
@@ -152,3 +171,22 @@ class Pace:
     law: int
     rest_step: float  # for compliant contacts at rest, which only an explicit step must follow
     retried: float  # the length at which a time step that proved too long is tried again
+    # The rest is for time-stepping alone.
+    explicit_step: float  # the `force_step` of explicit forces
+    damped: bool  # some damper is too fast for them to be right
+    rings: bool  # some spring vibrates too fast for an implicit step to follow; the fastest, and its frequency
+    ringing: int
+    ringing_frequency: float
+    swing: float  # the greatest speed of those vibrations
+    softest_rest: float  # the longest of the steps of which `rest_step` is the shortest
+    implicit: bool  # the forces are so, and the length of that step
+    implicit_step: float
+    wanted_until: int  # counts of steps
+    barred_until: int
+    implicit_limit: float  # on the step, from a failure of Newton's method or from a film
+    struck_until: float  # times
+    pulsed_at: float
+    smoothed: bool  # an implicit step has been taken with something that rings: the first, and when
+    smoothed_force: int  # or -1
+    smoothed_law: int
+    smoothed_time: float

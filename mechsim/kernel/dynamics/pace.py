@@ -9,7 +9,7 @@ import math
 from mechsim.kernel.data.codes import ARGUMENTS, GIVEN
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics, Load
-from mechsim.kernel.data.limits_stiff import RESTING
+from mechsim.kernel.data.limits_stiff import DAMPED, FOLLOWED, RESTING
 from mechsim.kernel.data.model import Force, Model, Settings
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import Pair, State
@@ -119,6 +119,19 @@ def _linear_rates(model: Model, kin: Kinematics, force: Force, load: Load, joine
 
 
 @routine
+def _swing(model: Model, kin: Kinematics, scales: Scales, force: Force, load: Load, frequency: float) -> float:
+    """The speed that a spring's vibration reaches, if all of its force is part of that."""
+    a, b = kin.frames[force.a], kin.frames[force.b]
+    ax, ay, bx, by, _, _ = arms(kin, force)
+    vx, vy = b.vx - b.spin * by - a.vx + a.spin * ay, b.vy + b.spin * bx - a.vy - a.spin * ax
+    if force.address != 0:  # its line of action is not known
+        mobility = model.bodies[force.a].inverse_mass + model.bodies[force.b].inverse_mass
+        return norm(norm(vx, vy), load.value * mobility / frequency)
+    speed = norm(vx * load.ux + vy * load.uy + load.turn * (b.spin - a.spin), load.value * frequency / load.stiffness)
+    return speed * (scales.extent if load.turn != 0.0 else 1.0)
+
+
+@routine
 def pace_forces(
     model: Model,
     settings: Settings,
@@ -130,7 +143,8 @@ def pace_forces(
     step: float,
 ) -> None:
     """Find the stiffest force, if any forbids this step. Forces must have been applied, and joints factored."""
-    pace.force_step = math.inf
+    pace.force_step, pace.swing, pace.ringing_frequency = math.inf, 0.0, 0.0
+    pace.damped = pace.rings = False
     finer = FINE_SPRING if settings.fine else 1.0
     for i in members.forces:
         force = model.forces[i]
@@ -141,7 +155,7 @@ def pace_forces(
             )
         elif load.stiffness > 0.0 or load.damping > 0.0 or load.decay > 0.0:
             frequency, rate = _linear_rates(model, kin, force, load, False)
-            if _stable_step(finer * frequency, rate) < step:
+            if max(finer * frequency / FOLLOWED, rate / DAMPED) * step > 1.0:
                 frequency, rate = _linear_rates(model, kin, force, load, True)
         else:
             continue
@@ -149,6 +163,19 @@ def pace_forces(
         if longest < min(step, pace.force_step):
             pace.force_step = longest
             pace.force = i
+        # A user's law may be a switch, which has no implicit solution.
+        pace.damped |= rate * step > DAMPED and (force.address == 0 or force.joint >= 0)
+        if finer * frequency * step > FOLLOWED and 2.0 * frequency > max(rate, load.decay):
+            pace.rings, pace.swing = True, max(pace.swing, _swing(model, kin, scales, force, load, frequency))
+            if frequency > pace.ringing_frequency:
+                pace.ringing, pace.ringing_frequency = i, frequency
+    pace.explicit_step = pace.force_step
+
+
+@routine
+def _rests(scales: Scales, pair: Pair, frequency: float) -> bool:
+    """Whether a compliant pair moves far too slowly to swing through its depth."""
+    return abs(pair.meet.rate) < RESTING * frequency * (-pair.meet.gap - pair.pulse.shift) + scales.speed_tolerance
 
 
 @routine
@@ -179,15 +206,12 @@ def pace_pulse(model: Model, settings: Settings, kin: Kinematics, scales: Scales
     )
     if not pair.mode.closed and meet.gap > 0.0:
         longest = max(longest, -0.5 * meet.gap / meet.rate)
-    if longest < pace.pulse_step:
-        pace.pulse_step = longest
+    if longest < min(pace.pulse_step, pace.rest_step):
         pace.law = pair.law
-
-
-@routine
-def _rests(scales: Scales, pair: Pair, frequency: float) -> bool:
-    """Whether a compliant pair moves far too slowly to swing through its depth."""
-    return abs(pair.meet.rate) < RESTING * frequency * (-pair.meet.gap - pair.pulse.shift) + scales.speed_tolerance
+    if pair.mode.closed and longest < settings.fixed_step and _rests(scales, pair, frequency):
+        pace.rest_step, pace.softest_rest = min(pace.rest_step, longest), max(pace.softest_rest, longest)
+    else:
+        pace.pulse_step = min(pace.pulse_step, longest)
 
 
 @routine

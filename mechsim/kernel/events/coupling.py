@@ -48,14 +48,16 @@ def _tie(coupling: Coupling, a: int, b: int) -> None:
 
 
 @routine
-def _connect(model: Model, state: State, members: Members, problem: ContactProblem, coupling: Coupling) -> None:
+def _connect(
+    model: Model, state: State, members: Members, problem: ContactProblem, coupling: Coupling, known_modes: bool
+) -> None:
     coupling.tie_count = 0
     for g in members.groups:
         clump = coupling.clumps[g]
         clump.parent, clump.tie, clump.visit, clump.size = g, -1, _UNSEEN, 0
     for i in range(problem.row_count):
-        if problem.rows[i].x.mode == HELD:
-            pair = state.pairs[problem.rows[i].pair]
+        row, pair = problem.rows[i], state.pairs[problem.rows[i].pair]
+        if row.x.mode == HELD if known_modes else row.is_friction or not pair.compliant:
             a, b = _clumps_of(model, coupling, pair.a, pair.b)
             coupling.clumps[a].parent = b
     for i in range(problem.row_count):
@@ -125,15 +127,15 @@ def count_homes(model: Model) -> int:
 
 
 @routine
-def list_unknowns(model: Model, state: State, island: Island, problem: ContactProblem) -> bool:
-    """For the present modes. False if a table is too short."""
+def list_unknowns(model: Model, state: State, island: Island, problem: ContactProblem, known_modes: bool) -> bool:
+    """For the present modes, or for any. False if a table is too short."""
     members, coupling, jacobian = island.members, island.stepper.coupling, island.stepper.jacobian
     jacobian.count = 3 * members.bodies.count + members.variables.count
     room = fits(coupling.clumps, len(model.groups)) & fits(coupling.queue, members.groups.count)
     room &= fits(coupling.ties, 2 * (problem.row_count + members.forces.count))
     if not room & fits(jacobian.unknowns, jacobian.count):
         return False
-    _connect(model, state, members, problem, coupling)
+    _connect(model, state, members, problem, coupling, known_modes)
     jacobian.band = _order(members, coupling)
     at = 0
     for i in members.bodies:

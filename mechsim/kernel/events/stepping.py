@@ -56,6 +56,8 @@ from mechsim.kernel.events.step_bodies import finish_step, go_to_middle, note_sp
 from mechsim.kernel.events.step_contacts import book_step, hold, strike_arrivals
 from mechsim.kernel.events.step_lists import renew_pairs
 from mechsim.kernel.events.step_pairs import find_touching
+from mechsim.kernel.events.stiff_pace import choose_stiff_step, take_stiff_forces
+from mechsim.kernel.events.stiff_steps import undo_offsets
 from mechsim.kernel.output.audit import audit_energy
 from mechsim.kernel.output.duties import note_duty
 from mechsim.kernel.output.logbook import book_drives, close_event, has_finished, log_has_room, log_pair
@@ -172,6 +174,8 @@ def _take_step(w: World) -> int:
     middle = start + 0.5 * step
     scales.sink = min(STEP_SINK * step * scales.speed, model.thinnest)
     go_to_middle(model, state, kin, stepping, step)
+    if pace.implicit:
+        undo_offsets(w, step)
     if not renew_pairs(w, step):
         return NEED_SPACE
     place_joints(model, state, kin, members, middle)
@@ -182,15 +186,16 @@ def _take_step(w: World) -> int:
     lag, scales.lag = scales.lag, max(scales.lag, step)
     parted = find_touching(w, step)
     scales.lag = lag
-    if step > 2.0 * _stiff_step(settings, pace):
-        pace.retried = _stiff_step(settings, pace)
-        return GOING
     if not (
         log_has_room(model, log, trouble, active.used_count + parted)
         and find_crowds(model, state, scales, active, stepping, step)
         and gather(model, settings, state, active, problem, trouble)
+        and choose_stiff_step(w)
     ):
         return NEED_SPACE
+    if step > 2.0 * _stiff_step(settings, pace):
+        pace.retried, pace.implicit = _stiff_step(settings, pace), False
+        return GOING
     scales.lag = step
     pace.retried = math.inf
     _note_slowing(settings, island, counts)
@@ -206,6 +211,9 @@ def _take_step(w: World) -> int:
     arrivals = strike_arrivals(w, step)
     problem.impulsive = False
     jammed = arrivals < 0
+    if pace.implicit and not (jammed or take_stiff_forces(w, step, arrivals + parted > 0)):
+        island.time = start
+        return GOING
     for i in range(problem.block_count):
         jammed = jammed or not hold(w, problem.blocks[i], step)
     if jammed or w.budget.halt:
@@ -278,6 +286,8 @@ def _take_over(w: World) -> None:
     wake_all(stepping)
     w.broad.fastest = note_speeds(model, w.settings, kin, stepping)
     pace.force_step = pace.pulse_step = pace.retried = math.inf
+    pace.explicit_step = pace.rest_step = pace.implicit_limit = math.inf
+    pace.implicit = False
     stepping.watching = stepping.may_crowd = False
     for i in stepping.awake:
         stepping.may_crowd |= stepping.movers[i].loose

@@ -27,41 +27,33 @@ from mechsim.kernel.data.tolerances import (
     FORGETTING,
     NOISY_LEDGER,
     PULSE_STEP,
-    ROOT_TOO_LOW,
     SWITCHED,
 )
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.pace import pace_rows
 from mechsim.kernel.events.coupling import count_homes, list_unknowns
 from mechsim.kernel.integrators.choice import explicit_work, go_full, go_implicit, has_room, is_due, set_stake
-from mechsim.kernel.integrators.interface import first_slope, last_stage_slope, longest_stable
+from mechsim.kernel.integrators.feeling import feel
+from mechsim.kernel.integrators.interface import first_slope, longest_stable
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
 
 
 @routine
 def _feel(model: Model, kin: Kinematics, island: Island) -> float:
-    """The last stage and the next step's start lie at one time. Their differences give a rate r: a = r v + r^2 x."""
-    stepper, habit = island.stepper, island.stepper.habit
-    slope, other_slope = first_slope(stepper), last_stage_slope(stepper)
-    x = v = a = 0.0
-    for n in range(island.members.bodies.count):
+    """The fastest rate in the last step. A lone island's end is evaluated only now, as the start of this one."""
+    stepper = island.stepper
+    stepper.least_felt, stepper.takes_turns = FELT_ENERGY * island.scales.energy, len(model.clusters) > 1
+    at = 0
+    for i in island.members.bodies:
         for k in range(3):
-            at = 6 * n + k
-            mass = 1.0 / model.inverse_masses[kin.frames[island.members.bodies.items[n]].offset + k]
-            x += mass * (stepper.now[at] - stepper.last_stage[at]) ** 2
-            v += mass * (stepper.now[at + 3] - stepper.last_stage[at + 3]) ** 2
-            a += mass * (slope[at + 3] - other_slope[at + 3]) ** 2
-    rate = 2.0 * math.sqrt(a) / (math.sqrt(v) + math.sqrt(v + 4.0 * math.sqrt(a * x)))
-    rate = min(math.sqrt(math.sqrt(a / x)), ROOT_TOO_LOW * rate)  # exact for one mode
-    rate = rate if v > FELT_ENERGY * island.scales.energy else 0.0
-    if FELT < rate * habit.last_step < SWITCHED:
-        habit.decay = max(habit.decay, rate)
-    for i in range(stepper.moving, stepper.coupled):  # an element's own variable relaxes: z' = r z
-        change = abs(stepper.now[i] - stepper.last_stage[i])
-        if change > 0.0:
-            rate = max(rate, abs(slope[i] - other_slope[i]) / change)
-    return rate
+            stepper.masses[at + k] = 1.0 / model.inverse_masses[kin.frames[i].offset + k]
+        at += 6
+    if stepper.takes_turns:
+        return stepper.habit.felt
+    if stepper.habit.last_step == 0.0 or stepper.collocation.taken:
+        return 0.0
+    return feel(stepper, stepper.now, first_slope(stepper))
 
 
 @routine
@@ -99,7 +91,7 @@ def _survey(w: World) -> bool:
     """List the unknowns, and set the stakes by them. False if a table is too short."""
     island, stepper = w.island, w.island.stepper
     stepper.collocation.has_jacobian = False
-    if not list_unknowns(w.model, w.state, island, w.problem):
+    if not list_unknowns(w.model, w.state, island, w.problem, True):
         return False
     weigh_evaluation(w.model, island.members, w.problem, stepper.jacobian)
     set_stake(stepper, stepper.habit.on_implicit, False)
@@ -112,10 +104,11 @@ def _watch_explicit(w: World) -> None:
     """Note whether the last explicit step was held back, and try implicit ones when it has been so for long enough."""
     model, island, stepper, habit = w.model, w.island, w.island.stepper, w.island.stepper.habit
     habit.decay *= FORGETTING
+    felt = _feel(model, w.kin, island) if len(stepper.last_stage) > 0 else 0.0
     if habit.last_step > 0.0:
-        rate = max(habit.decay, PULSE_STEP / island.pace.rest_step)
-        if len(stepper.last_stage) > 0 and not stepper.collocation.taken:
-            rate = max(rate, _feel(model, w.kin, island))
+        if FELT < felt * habit.last_step < SWITCHED:
+            habit.decay = max(habit.decay, felt)
+        rate = max(felt, habit.decay, PULSE_STEP / island.pace.rest_step)
         share = min(rate * habit.last_step / HELD_BACK, 1.0) ** 2
         if share > UNHINDERED:
             weigh_evaluation(model, island.members, w.problem, stepper.jacobian)

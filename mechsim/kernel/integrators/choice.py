@@ -21,7 +21,7 @@ from mechsim.kernel.data.limits_stiff import (
 )
 from mechsim.kernel.data.stepper import NODES, Stepper, Wager
 from mechsim.kernel.integrators.guess import TERMS_KEPT
-from mechsim.kernel.integrators.jacobian import colours
+from mechsim.kernel.integrators.jacobian import has_room_for
 from mechsim.kernel.integrators.stages import factors_length, step_work
 from mechsim.kernel.runtime.language import fits, routine
 
@@ -75,11 +75,9 @@ def _goes_on(wager: Wager, work: float) -> bool:
 def has_room(stepper: Stepper, full: bool, homes: int) -> bool:
     """For the unknowns that are listed, of so many in the model."""
     jacobian, collocation = stepper.jacobian, stepper.collocation
-    entries, values = (NODES if full else 1) * jacobian.count * colours(jacobian), NODES * jacobian.count
-    room = fits(jacobian.by_pose, entries) & fits(jacobian.by_value, entries)
-    room &= fits(jacobian.factors, factors_length(jacobian, full)) & fits(jacobian.pivots, 2 * values)
-    room &= fits(jacobian.nudged, stepper.size) & fits(jacobian.nudged_slope, stepper.size)
-    room &= fits(jacobian.side, values) & fits(collocation.changes, values) & fits(collocation.residuals, values)
+    values = NODES * jacobian.count
+    room = has_room_for(jacobian, NODES if full else 1, NODES, factors_length(jacobian, full), stepper.size)
+    room &= fits(collocation.changes, values) & fits(collocation.residuals, values)
     room &= fits(collocation.pasts, homes) & fits(collocation.polynomials, TERMS_KEPT * homes)
     return room & fits(collocation.error, stepper.size)
 

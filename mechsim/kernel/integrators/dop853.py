@@ -19,7 +19,7 @@ from mechsim.kernel.runtime.layout import Table
 Context = TypeVar("Context")
 ORDER = 8
 STABLE_STEP = 5.0  # times the fastest rate. The limit is 6.4, where stages swing enough to fill a ledger with noise
-LAST_STAGE, _END = 11, 12  # both at the end of the step
+LAST_STAGE, END = 11, 12  # both at the end of the step
 _FIFTH, _THIRD, _INTERPOLANT = STAGES, STAGES + 1, STAGES + 2
 _THIRD_WEIGHT = 0.01
 
@@ -28,11 +28,11 @@ def _tableau() -> tuple[np.ndarray, np.ndarray]:
     """Rows of weights: the stages, the two error estimates, and the interpolant's four highest terms."""
     method = vars(DOP853)
     weights = np.zeros((STAGES + 6, STAGES))
-    weights[:_END, :_END] = method["A"]
-    weights[_END, :_END] = method["B"]
-    weights[_END + 1 : STAGES] = method["A_EXTRA"]
-    weights[_FIFTH, : _END + 1] = method["E5"]
-    weights[_THIRD, : _END + 1] = method["E3"]
+    weights[:END, :END] = method["A"]
+    weights[END, :END] = method["B"]
+    weights[END + 1 : STAGES] = method["A_EXTRA"]
+    weights[_FIFTH, : END + 1] = method["E5"]
+    weights[_THIRD, : END + 1] = method["E3"]
     weights[_INTERPOLANT:] = method["D"]
     return weights, np.concatenate([method["C"], [1.0], method["C_EXTRA"]])
 
@@ -73,7 +73,7 @@ def _take_stages(
     last: int,
 ) -> bool:
     for stage in range(first, last):
-        vector = stepper.ahead if stage == _END else stepper.trial
+        vector = stepper.ahead if stage == END else stepper.trial
         _combine(stepper, now, vector, stage, step, True)
         if not derivative(
             context, time + _NODES[stage] * step, vector, part(stepper.slopes, stage * len(now), len(now))
@@ -92,11 +92,11 @@ def dop853_attempt(
     time: float,
     step: float,
 ) -> float:
-    if not _take_stages(derivative, context, stepper, now, time, step, 1, _END):
+    if not _take_stages(derivative, context, stepper, now, time, step, 1, END):
         return math.inf
     for i in range(min(len(stepper.last_stage), len(now))):
         stepper.last_stage[i] = stepper.trial[i]
-    _combine(stepper, now, stepper.ahead, _END, step, True)
+    _combine(stepper, now, stepper.ahead, END, step, True)
     _combine(stepper, now, stepper.trial, _FIFTH, step, False)
     fifth = squared_size(context, stepper.trial)
     _combine(stepper, now, stepper.trial, _THIRD, step, False)
@@ -117,7 +117,7 @@ def dop853_complete(
     time: float,
     step: float,
 ) -> bool:
-    if not _take_stages(derivative, context, stepper, now, time, step, _END, STAGES):
+    if not _take_stages(derivative, context, stepper, now, time, step, END, STAGES):
         return False
     n = len(now)
     for i in range(n):
@@ -125,7 +125,7 @@ def dop853_complete(
         start = step * stepper.slopes[i]
         stepper.interpolant[i] = change
         stepper.interpolant[n + i] = start - change
-        stepper.interpolant[2 * n + i] = 2.0 * change - start - step * stepper.slopes[_END * n + i]
+        stepper.interpolant[2 * n + i] = 2.0 * change - start - step * stepper.slopes[END * n + i]
     for term in range(3, DEGREE):
         _combine(stepper, now, part(stepper.interpolant, term * n, n), _INTERPOLANT + term - 3, step, False)
     return True

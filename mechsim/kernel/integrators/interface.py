@@ -14,7 +14,8 @@ from typing import TypeVar
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import SAFETY
 from mechsim.kernel.integrators.choice import pay, settle
-from mechsim.kernel.integrators.dop853 import LAST_STAGE, ORDER, STABLE_STEP, dop853_attempt, dop853_complete
+from mechsim.kernel.integrators.dop853 import END, ORDER, STABLE_STEP, dop853_attempt, dop853_complete
+from mechsim.kernel.integrators.feeling import feel
 from mechsim.kernel.integrators.radau import radau_attempt
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
@@ -30,12 +31,6 @@ def start_of(stepper: Stepper) -> Table[float]:
 @routine
 def first_slope(stepper: Stepper) -> Table[float]:
     return part(stepper.slopes, 0, stepper.size)
-
-
-@routine
-def last_stage_slope(stepper: Stepper) -> Table[float]:
-    """The slope of `stepper.last_stage`."""
-    return part(stepper.slopes, LAST_STAGE * stepper.size, stepper.size)
 
 
 @routine
@@ -70,7 +65,13 @@ def complete(
     step: float,
 ) -> bool:
     """Evaluate the end of an accepted step, and build its interpolant."""
-    return stepper.collocation.taken or dop853_complete(derivative, context, stepper, now, time, step)
+    stepper.habit.felt = 0.0
+    if stepper.collocation.taken:
+        return True
+    whole = dop853_complete(derivative, context, stepper, now, time, step)
+    if whole and stepper.takes_turns:
+        stepper.habit.felt = feel(stepper, stepper.ahead, part(stepper.slopes, END * stepper.size, stepper.size))
+    return whole
 
 
 @routine

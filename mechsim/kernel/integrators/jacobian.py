@@ -15,7 +15,7 @@ from mechsim.kernel.data.limits_stiff import ENTRY_WORK, FORCE_ROUNDINGS, POSE_N
 from mechsim.kernel.data.stepper import NODES, Jacobian
 from mechsim.kernel.data.tolerances import ROUNDING
 from mechsim.kernel.integrators.band import band_factor, band_origin, band_solve, band_width
-from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.runtime.language import fits, part, routine
 from mechsim.kernel.runtime.layout import Table
 
 Context = TypeVar("Context")
@@ -42,6 +42,15 @@ def _band_of(jacobian: Jacobian, stages: int) -> int:
 def factor_length(jacobian: Jacobian, stages: int) -> int:
     n = stages * jacobian.count
     return n * band_width(n, _band_of(jacobian, stages))
+
+
+@routine
+def has_room_for(jacobian: Jacobian, layers: int, stages: int, factors: int, size: int) -> bool:
+    """So many Jacobians and stages, numbers in factors, and numbers in a packed vector."""
+    entries, values = layers * jacobian.count * colours(jacobian), stages * jacobian.count
+    room = fits(jacobian.by_pose, entries) & fits(jacobian.by_value, entries) & fits(jacobian.factors, factors)
+    room &= fits(jacobian.pivots, 2 * values) & fits(jacobian.side, values)
+    return room & fits(jacobian.nudged, size) & fits(jacobian.nudged_slope, size)
 
 
 @routine
