@@ -63,7 +63,7 @@ UPWARD = {
 NARROW = {
     "integrators": "runtime data.codes data.tolerances data.limits_stiff data.stepper linalg.frames.norm",
     "solvers": "runtime data.codes data.tolerances data.limits_solver data.limits_stepping data.batches "
-    "data.problem data.system data.kinematics.Row linalg",
+    "data.problem data.system data.kinematics.Row data.kinematics.Kick linalg",
 }
 
 FILES = {

@@ -18,12 +18,28 @@ _FIRST_ROWS = 8
 def _locks(draft: Draft, contents: Tables) -> NDArray[Any]:
     joints, locks = contents["model.joints"], blank(Lock, len(contents["kin.factor.columns"]))
     a, b = (contents["model.bodies"]["offset"][joints[side]] for side in "ab")
-    units = {"lock0": 1.0, "lock1": np.where(joints["kind"] == PRISMATIC, draft.extent, 1.0), "free": joints["scale"]}
+    units: dict[str, Any] = {
+        "lock0": 1.0,
+        "lock1": np.where(joints["kind"] == PRISMATIC, draft.extent, 1.0),
+        "free": joints["scale"],
+    }
     for name, unit in units.items():
         locked = (joints[name] >= 0) & (joints[name] < len(locks))
-        for field, values in (("a", np.where(a < 0, b, a)), ("b", np.where(b < 0, a, b)), ("unit", unit)):
+        for field, values in (("a", a), ("b", b), ("unit", unit)):
             locks[field][joints[name][locked]] = np.broadcast_to(values, len(joints))[locked]
     return locks
+
+
+def _anchored(contents: Tables) -> NDArray[np.bool_]:
+    """By offset: the bodies that one joint holds to the ground in all three directions, and no loop can contest."""
+    joints, bodies = contents["model.joints"], contents["model.bodies"]
+    a, b = bodies[joints["a"]], bodies[joints["b"]]
+    rigid = (joints["lock0"] >= 0) & (joints["lock1"] >= 0) & (joints["free"] < len(contents["kin.factor.columns"]))
+    rigid &= np.minimum(a["offset"], b["offset"]) < 0
+    rigid &= ~contents["model.groups"]["looped"][np.maximum(a["group"], b["group"])]
+    anchored = np.zeros(len(contents["model.inverse_masses"]), bool)
+    anchored[np.maximum(a["offset"], b["offset"])[rigid]] = True
+    return anchored
 
 
 def solver_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
@@ -31,6 +47,7 @@ def solver_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
     rows = _FIRST_ROWS + len(contents["state.pairs"])
     return {
         "problem.system.locks": _locks(draft, contents),
+        "problem.system.anchored": _anchored(contents),
         "problem.system.weights": contents["model.inverse_masses"],
     }, {
         "problem.system.motion": generalised,

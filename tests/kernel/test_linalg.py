@@ -62,7 +62,7 @@ def test_ldl_gives_the_nearest_motion_and_the_least_reactions(random, repeats, s
     assert ldl.decompose(factor, rows, table(np.ones(9)), 0, n, True) == repeats
     ldl.decompose(factor, rows, table(weights), 0, n, False)
     vector = table([*np.zeros(shift), *free, *bias])
-    ldl.least_change(factor, rows, table(weights), 0, n, vector, shift)
+    ldl.least_change(factor, rows, 0, n, vector, shift)
     ldl.least_norm(factor, 0, n, repeats, vector, shift)
     reactions = -np.linalg.pinv(dense * weights @ dense.T, 1e-12) @ (dense @ free + bias)
     expected = [*np.zeros(shift), *(free + weights * (reactions @ dense)), *reactions]

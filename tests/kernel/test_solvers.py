@@ -17,6 +17,7 @@ from mechsim.kernel.solvers.delassus import couple
 from mechsim.kernel.solvers.iteration import iterate
 from mechsim.kernel.solvers.known_modes import CONTRADICTORY, SOLVED, solve_modes
 from mechsim.kernel.solvers.margin import margin
+from mechsim.kernel.solvers.path import follow_path
 from mechsim.kernel.solvers.pivoting import search
 
 few = settings(max_examples=25)
@@ -208,3 +209,22 @@ def test_a_pins_friction_may_load_the_pin_itself(solver):
     """f = mu |(3, f)|."""
     rubbing = friction(0.6, in_joint=True, joint={"is_pin": True, "first": 6, "second": 7, "base_x": 3})
     assert Posed([[1]], [-10], [rubbing], reactions=[[0, 1]]).solved(solver) == approx([0.6 * 3 / 0.8])
+
+
+@settings(max_examples=40)
+@given(seeds, st.integers(1, 6), st.floats(0.05, 3))
+def test_a_path_from_far_off_solves_any_impact_without_rebound(random, contacts, mu):
+    """Beyond three contacts the rows repeat one another."""
+    jacobian = random.normal(size=(2 * contacts, 6))
+    posed = Posed(jacobian, jacobian @ random.normal(size=6), [NORMAL, friction(mu)] * contacts)
+    f = posed.solved(lambda *arguments: follow_path(*arguments, True))
+    assert is_lawful(posed.matrix, posed.b, f, mu)
+
+
+@pytest.mark.parametrize("far", [False, True])
+@settings(max_examples=15)
+@given(seeds)
+def test_with_little_friction_a_path_from_anywhere_leads_to_the_solution(far, random):
+    posed = Posed(random_jacobian(random, 6), random.normal(-0.5, 1, 6), [NORMAL, friction(0.1)] * 3)
+    f = posed.solved(lambda *arguments: follow_path(*arguments, far))
+    assert is_lawful(posed.matrix, posed.b, f, 0.1)

@@ -39,6 +39,17 @@ class Row:
     offset: int  # of its reaction
 
 
+class Kick:
+    """The motion of two free bodies under a unit of force."""
+
+    ax: float
+    ay: float
+    aw: float
+    bx: float
+    by: float
+    bw: float
+
+
 class Column:
     """A joint row's column of the factor."""
 
@@ -50,6 +61,7 @@ class Column:
     floor: float  # a smaller pivot counts as zero
     novelty: float  # squared sine of its angle to the rows before it
     dropped: bool
+    kick: Kick  # its row's
 
 
 class Entry:

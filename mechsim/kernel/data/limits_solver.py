@@ -2,8 +2,8 @@
 
 # Which blocks are solved as one sparse system with their joints.
 SPARSE_ROWS = 10  # contact rows: with so many that is cheaper than their dense matrix
-SPARSE_JOINTED_ROWS = 3  # and with so many, than finding their responses through the next number of joint rows
-SPARSE_JOINT_ROWS = 4
+SPARSE_JOINTED_ROWS = 3  # and with so many, than their responses, if rows times joint rows reach the next
+SPARSE_RESPONSES = 48
 CONTACT_ROWS_A_JOINT_ROW = 2  # a time step's large block with more is a heap, which is left to iteration
 DEGREE_GROWTH = 1.15  # from one pass of the ordering to the next, at least
 SPARE_ENTRIES = 2  # times the factor of all touching rows: room for that of the held ones, whose order differs

@@ -188,6 +188,7 @@ class ContactProblem:
     motion: Table[float]  # R f, a generalised vector
     numbers: Table[float]  # of bearings' laws, and their arguments and answers
     exchange: Table[float]
+    path_steps: int  # taken since the run loop last asked: how hard its events were
     unconverged: int  # solves that stopped short
 
 

@@ -4,37 +4,32 @@
 
 G holds the rows' Jacobians and W the inverse masses. P is G, except that a force which loads sliding friction carries
 that friction's Jacobian with it. Friction acts between the same two bodies as its load, so the pattern is symmetric.
+
+A body that one joint *anchors*, as a weld or a driven pin to the ground does, couples no other rows: eliminating that
+joint's rows would cancel exactly what the body adds. So both are left out, and a driven hub or tray costs no fill.
 """
 
-from mechsim.kernel.data.kinematics import Row
+from mechsim.kernel.data.kinematics import Kick, Row
 from mechsim.kernel.runtime.layout import Short, Table
 
 
 class Lock:
     """A joint's row. Lowering writes the first three."""
 
-    a: int  # the bodies' offsets, as in its Jacobian
+    a: int  # the bodies' offsets; -1 for the ground
     b: int
     unit: float  # turns its value into a length
     equation: int
     guess: float  # a pin's load pointed that way of late: this row's part of a unit vector, or zero
 
 
-class Kick:
-    """The motion of two free bodies under a unit of force."""
-
-    ax: float
-    ay: float
-    aw: float
-    bx: float
-    by: float
-    bw: float
-
-
 class Equation:
     """A row of the system, and its column of the factor. They are stored in their order of elimination."""
 
     on: bool
+    anchors: bool
+    a: int  # the offsets of the bodies through which it is coupled; otherwise negative, and unlike any other's
+    b: int
     x: float  # its residual, which a solve turns into the excess of its force
     lower: float  # its entries in the column and the row that are being factored
     upper: float
@@ -44,13 +39,14 @@ class Equation:
     first: int  # its column in `entries`
     last: int
     first_left: int  # the first entry to the left of its diagonal, or -1
-    b: float
+    constant: float  # its b
     diagonal: float
     shift: float  # of it
     unit: float
     row: int  # its contact row, or -1
     lock: int  # or else its joint's row
     parent: int  # in the elimination tree
+    listed: int  # its index before ordering
     visitor: int  # the last equation whose row was found to reach this column
 
 
@@ -67,11 +63,13 @@ class Coupling:
 class End:
     """One of an equation's two bodies, while the order is sought. Equation k has the ends 2 k and 2 k + 1."""
 
-    body: int
+    body: int  # its offset, or -1
+    home: int  # the cluster that it starts in
     cluster: int
     next: int  # in its cluster's list, or -1
     row: int
     lock: int
+    count: int  # of its block's equations
 
 
 class Cluster:
@@ -89,5 +87,7 @@ class System:
     entries: Table[Coupling]
     ends: Table[End]
     clusters: Table[Cluster]  # by offset
+    planned: int  # equations whose order and pattern still stand
+    anchored: Table[bool]  # by offset
     weights: Table[float]  # W, a generalised vector
     motion: Table[float]  # another: what the forces of the last solve cause

@@ -27,7 +27,7 @@ def factor_joints(model: Model, kin: Kinematics, members: Members, decide_rank: 
 def obey_joints(model: Model, kin: Kinematics, index: int, vector: Table[float], shift: int) -> None:
     """Given a group's free motion x and a term b for each row, leave the nearest x with J x + b = 0."""
     group = model.groups[index]
-    least_change(kin.factor, kin.rows, model.inverse_masses, group.first_row, group.last_row, vector, shift)
+    least_change(kin.factor, kin.rows, group.first_row, group.last_row, vector, shift)
     if group.has_friction and kin.dropped[index] > 0:
         least_norm(kin.factor, group.first_row, group.last_row, kin.dropped[index], vector, shift)
 

@@ -24,7 +24,7 @@ def widen_margins(state: State, scales: Scales, stepper: Stepper, problem: Conta
         elif row.x.mode == GIVEN:
             row.watch.weakest = min(row.watch.weakest, row.x.f)
             row.watch.strongest = max(row.watch.strongest, row.x.f)
-            stepper.rough |= row.watch.weakest < NEAR_ZERO_FORCE * row.watch.strongest
+            stepper.rough |= row.watch.weakest <= NEAR_ZERO_FORCE * row.watch.strongest
             spare = (
                 max(SAME_PLACE * scales.rounding + PULSE_EXIT * scales.extent, pair.pulse.leaves_at, -pair.pulse.shift)
                 - pair.meet.gap

@@ -4,12 +4,12 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.limits_solver import (
     CONTACT_ROWS_A_JOINT_ROW,
     SPARE_ENTRIES,
-    SPARSE_JOINT_ROWS,
     SPARSE_JOINTED_ROWS,
+    SPARSE_RESPONSES,
     SPARSE_ROWS,
 )
 from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.problem import Block, ContactProblem
+from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
 from mechsim.kernel.data.state import State
 from mechsim.kernel.linalg.ordering import find_pattern, list_equation, order_equations
 from mechsim.kernel.linalg.rows import along, free_mobility
@@ -21,7 +21,7 @@ def _suits(block: Block) -> bool:
     rows = block.last - block.first
     if not block.dense:
         return rows <= CONTACT_ROWS_A_JOINT_ROW * block.joint_rows
-    return rows >= (SPARSE_JOINTED_ROWS if block.joint_rows >= SPARSE_JOINT_ROWS else SPARSE_ROWS)
+    return rows >= SPARSE_ROWS or (rows >= SPARSE_JOINTED_ROWS and rows * block.joint_rows >= SPARSE_RESPONSES)
 
 
 @routine
@@ -44,24 +44,34 @@ def shares_reactions(model: Model, kin: Kinematics, problem: ContactProblem, blo
 
 
 @routine
-def _list_equations(model: Model, state: State, problem: ContactProblem, block: Block, known: bool) -> int:
-    """The joints' rows, and the contact rows that can be held. Returns their number."""
+def _can_hold(state: State, row: ContactRow, known: bool) -> bool:
+    pair = state.pairs[row.pair]
+    return (not known or pair.mode.direction == 0) if row.is_friction else not pair.compliant
+
+
+@routine
+def _list_equations(model: Model, state: State, problem: ContactProblem, block: Block, known: bool) -> bool:
+    """The joints' rows, and the contact rows that can be held. True if they are those that were ordered last."""
     system = problem.system
-    count = 0
+    count = block.joint_rows
+    for i in range(block.first, block.last):
+        count += _can_hold(state, problem.rows[i], known)
+    index = block.first_equation
+    block.last_equation = index + count
+    same = block.last_equation <= system.planned
     for g in range(block.first_span, block.last_span):
         group = model.groups[problem.spans[g].group]
         for k in range(group.first_row, group.last_row):
-            list_equation(system, count, system.locks[k].a, system.locks[k].b, -1, k)
-            count += 1
+            same &= list_equation(system, index, count, system.locks[k].a, system.locks[k].b, -1, k)
+            index += 1
     for i in range(block.first, block.last):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
         row.linear.equation = -1
-        if (not known or pair.mode.direction == 0) if row.is_friction else not pair.compliant:
-            a, b = model.bodies[pair.a].offset, model.bodies[pair.b].offset
-            list_equation(system, count, a if a >= 0 else b, b if b >= 0 else a, i, -1)
-            count += 1
-    return count
+        if _can_hold(state, row, known):
+            same &= list_equation(system, index, count, model.bodies[pair.a].offset, model.bodies[pair.b].offset, i, -1)
+            index += 1
+    return same
 
 
 @routine
@@ -93,7 +103,7 @@ def _cross_refer(model: Model, state: State, problem: ContactProblem, block: Blo
 def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int, known: bool) -> bool:
     """Order the systems of the blocks that suit one, for as long as the rows stay. False if there is no room."""
     system = problem.system
-    equations = largest = matrix = 0
+    equations = matrix = 0
     for i in range(count):
         block = problem.blocks[i]
         k = block.last - block.first
@@ -101,13 +111,12 @@ def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int,
         block.work = k * k * (4 + k // 8)
         if block.ordered:
             equations += k + block.joint_rows
-            largest = max(largest, k + block.joint_rows)
         if block.dense and (not block.ordered or _may_share_reactions(model, problem, block)):
             matrix = max(matrix, 4 * k * k + 2 * k)
     room = fits(problem.matrix, matrix)
     if equations == 0:
         return room
-    room &= fits(system.equations, equations) & fits(system.ends, 2 * largest)
+    room &= fits(system.equations, equations) & fits(system.ends, 2 * equations)
     if not room & fits(system.clusters, len(system.motion)):
         return False
     equations = entries = 0
@@ -115,15 +124,21 @@ def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int,
         block = problem.blocks[i]
         if not block.ordered:
             continue
-        size = _list_equations(model, state, problem, block, known)
-        order_equations(system, equations, size)
-        end = find_pattern(system, equations, equations + size, entries, 1 if known else SPARE_ENTRIES)
-        if end < 0:
+        block.first_equation = equations
+        same = _list_equations(model, state, problem, block, known)
+        size, end = block.last_equation - equations, entries
+        if same:
+            end = system.equations[block.last_equation - 1].last if size > 0 else entries
+        else:
+            system.planned = equations
+            order_equations(system, equations, size)
+            end = find_pattern(system, equations, block.last_equation, entries)
+        if end < 0 or not (known or fits(system.entries, SPARE_ENTRIES * end)):
             return False
-        block.first_equation, block.last_equation = equations, equations + size
+        system.planned = max(system.planned, block.last_equation)
         block.work = 4 * (size + end - entries) + (end - entries) ** 2 // (4 * size + 1)
         _cross_refer(model, state, problem, block)
-        equations, entries = equations + size, end
+        equations, entries = block.last_equation, end
     return True
 
 

@@ -4,9 +4,9 @@ A row that repeats others is dropped. That is decided once a step, on the manifo
 at a stage point repeated rows look independent, and with real masses a light link looks like a repeat.
 """
 
-from mechsim.kernel.data.kinematics import Factor, Row
+from mechsim.kernel.data.kinematics import Column, Factor, Row
 from mechsim.kernel.data.tolerances import REPEATED, SHARED_OUT, SINGULAR
-from mechsim.kernel.linalg.rows import along, push
+from mechsim.kernel.linalg.rows import along, give_kick, set_kick
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
@@ -15,12 +15,9 @@ from mechsim.kernel.runtime.layout import Table
 def _fill(factor: Factor, rows: Table[Row], weights: Table[float], k: int) -> None:
     row = rows[k]
     column = factor.columns[k]
-    ax = row.ax * weights[row.a]
-    ay = row.ay * weights[row.a]
-    aw = row.aw * weights[row.a + 2]
-    bx = row.bx * weights[row.b]
-    by = row.by * weights[row.b]
-    bw = row.bw * weights[row.b + 2]
+    kick = column.kick
+    set_kick(kick, row, weights)
+    ax, ay, aw, bx, by, bw = kick.ax, kick.ay, kick.aw, kick.bx, kick.by, kick.bw
     column.pivot = ax * row.ax + ay * row.ay + aw * row.aw + (bx * row.bx + by * row.by + bw * row.bw)
     for p in range(column.first, column.last):
         other = rows[factor.entries[p].row]
@@ -67,39 +64,47 @@ def decompose(factor: Factor, rows: Table[Row], weights: Table[float], first: in
 
 
 @routine
-def _forward(factor: Factor, first: int, last: int, vector: Table[float], shift: int) -> None:
+def _forward(factor: Factor, first: int, last: int, vector: Table[float]) -> None:
     for k in range(first, last):
         column = factor.columns[k]
-        value = vector[shift + column.offset]
+        value = vector[column.offset]
         for p in range(column.first, column.last):
             entry = factor.entries[p]
-            vector[shift + entry.offset] -= entry.value * value
+            vector[entry.offset] -= entry.value * value
 
 
 @routine
-def _backward(factor: Factor, first: int, last: int, vector: Table[float], shift: int, scaled: bool) -> None:
+def _substituted(factor: Factor, column: Column, vector: Table[float], shift: int, start: float) -> float:
+    """One unknown of a solve with L', given those after it."""
+    value = start
+    for p in range(column.first, column.last):
+        entry = factor.entries[column.last - 1 - (p - column.first)]  # the newest last, to shorten the wait for it
+        value -= entry.value * vector[shift + entry.offset]
+    return value
+
+
+@routine
+def _backward(factor: Factor, first: int, last: int, vector: Table[float]) -> None:
     for back in range(last - first):
         column = factor.columns[last - 1 - back]
-        value = vector[shift + column.offset] * (-column.inverse_pivot if scaled else 1.0)
-        for p in range(column.first, column.last):
-            entry = factor.entries[column.last - 1 - (p - column.first)]  # the newest last, to shorten the wait for it
-            value -= entry.value * vector[shift + entry.offset]
-        vector[shift + column.offset] = value
+        vector[column.offset] = _substituted(factor, column, vector, 0, vector[column.offset])
 
 
 @routine
-def least_change(
-    factor: Factor, rows: Table[Row], weights: Table[float], first: int, last: int, vector: Table[float], shift: int
-) -> None:
+def least_change(factor: Factor, rows: Table[Row], first: int, last: int, vector: Table[float], shift: int) -> None:
     """Given free motion x and a term b for each row, leave the nearest x with J x + b = 0, and its reactions."""
-    for k in range(first, last):
-        row = rows[k]
-        vector[shift + row.offset] += along(row, vector, shift + row.a, shift + row.b)
-    _forward(factor, first, last, vector, shift)
-    _backward(factor, first, last, vector, shift, True)
-    for k in range(first, last):
-        row = rows[k]
-        push(row, weights, vector, shift, vector[shift + row.offset])
+    columns, locks, entries = part(factor.columns, first, last - first), part(rows, first, last - first), factor.entries
+    for k in range(len(columns)):
+        column, row = columns[k], locks[k]
+        value = vector[shift + column.offset] + along(row, vector, shift + row.a, shift + row.b)
+        vector[shift + column.offset] = value
+        for p in range(column.first, column.last if value != 0.0 else column.first):
+            vector[shift + entries[p].offset] -= entries[p].value * value
+    for back in range(len(columns)):
+        column, row = columns[len(columns) - 1 - back], locks[len(columns) - 1 - back]
+        value = _substituted(factor, column, vector, shift, -column.inverse_pivot * vector[shift + column.offset])
+        vector[shift + column.offset] = value
+        give_kick(column.kick, vector, shift + row.a, shift + row.b, value)
 
 
 @routine
@@ -137,7 +142,7 @@ def least_norm(factor: Factor, first: int, last: int, dropped: int, vector: Tabl
     for iteration in range(2 * dropped):
         for k in range(first, last):
             residual[columns[k].offset] = vector[shift + columns[k].offset]
-        _forward(factor, first, last, residual, 0)
+        _forward(factor, first, last, residual)
         slope = 0.0
         for k in range(first, last):
             if columns[k].dropped:
@@ -150,7 +155,7 @@ def least_norm(factor: Factor, first: int, last: int, dropped: int, vector: Tabl
             kept = slope / previous * factor.direction[offset] if iteration > 0 else 0.0
             factor.direction[offset] = kept - residual[offset] if columns[k].dropped else 0.0
             residual[offset] = factor.direction[offset]
-        _backward(factor, first, last, residual, 0, False)
+        _backward(factor, first, last, residual)
         length = 0.0
         for k in range(first, last):
             length += residual[columns[k].offset] ** 2

@@ -11,25 +11,53 @@ from mechsim.kernel.runtime.language import fits, routine
 
 
 @routine
-def list_equation(system: System, index: int, a: int, b: int, row: int, lock: int) -> None:
-    """Enter the block's equation of that index, between the bodies at these offsets."""
+def list_equation(system: System, index: int, count: int, a: int, b: int, row: int, lock: int) -> bool:
+    """Enter one of a block's `count` equations, between the bodies at these offsets. True if it stood there before."""
+    one, other = system.ends[2 * index], system.ends[2 * index + 1]
+    same = one.body == a and other.body == b and one.row == row and one.lock == lock and one.count == count
+    one.body, other.body, one.row, one.lock, one.count = a, b, row, lock, count
+    return same
+
+
+@routine
+def _is_anchored(system: System, body: int) -> bool:
+    return body >= 0 and system.anchored[body]
+
+
+@routine
+def _anchors(system: System, index: int) -> bool:
+    a, b = system.ends[2 * index].body, system.ends[2 * index + 1].body
+    return system.ends[2 * index].lock >= 0 and min(a, b) < 0 and _is_anchored(system, max(a, b))
+
+
+@routine
+def _couples(system: System, index: int, side: int) -> bool:
+    body = system.ends[2 * index + side].body
+    return body >= 0 and (not system.anchored[body] or _anchors(system, index))
+
+
+@routine
+def _house(system: System, index: int) -> None:
+    """An end that couples nothing joins the other. If neither does, they get a spare offset of one body."""
+    a, b = system.ends[2 * index].body, system.ends[2 * index + 1].body
+    on_a, on_b = _couples(system, index, 0), _couples(system, index, 1)
     for side in range(2):
         end = system.ends[2 * index + side]
-        end.body = end.cluster = b if side else a
-        end.row, end.lock = row, lock
-        cluster = system.clusters[end.body]
+        end.home = end.cluster = (b if on_b and (side == 1 or not on_a) else a) if on_a or on_b else max(a, b) + 1
+        cluster = system.clusters[end.home]
         cluster.first_end = cluster.first_equation = -1
         cluster.size = cluster.shared = 0
 
 
 @routine
-def _eliminate(system: System, end: int, place: int) -> None:
-    one, other = system.ends[end], system.ends[end ^ 1]
+def _eliminate(system: System, index: int, place: int) -> None:
+    one, other = system.ends[2 * index], system.ends[2 * index + 1]
     equation = system.equations[place]
-    equation.row, equation.lock = one.row, one.lock
-    equation.jacobian.a, equation.jacobian.b = one.body, other.body
+    equation.listed, equation.row, equation.lock, equation.anchors = index, one.row, one.lock, _anchors(system, index)
+    equation.a = one.body if _couples(system, index, 0) else -1 - 2 * index
+    equation.b = other.body if _couples(system, index, 1) else -2 - 2 * index
     for side in range(2):
-        cluster = system.clusters[other.body if side else one.body]
+        cluster = system.clusters[other.home if side else one.home]
         if cluster.first_equation < 0:
             cluster.first_equation = place
 
@@ -73,7 +101,7 @@ def _merge(system: System, owner: int, partner: int, start: int) -> int:
     while own >= 0:
         following = ends[own].next
         if ends[own ^ 1].cluster == partner:
-            _eliminate(system, own, place)
+            _eliminate(system, own // 2, place)
             place += 1
         else:
             _attach(system, own, owner)
@@ -88,20 +116,28 @@ def _merge(system: System, owner: int, partner: int, start: int) -> int:
 
 @routine
 def order_equations(system: System, first: int, count: int) -> None:
-    """Give the listed equations their places from `first` on, in passes that allow ever greater degrees."""
+    """Give the equations listed from `first` on their places, in passes that allow ever greater degrees."""
     ends = system.ends
     place = first
-    for k in range(count):
-        if ends[2 * k].body == ends[2 * k + 1].body:
-            _eliminate(system, 2 * k, place)
+    for k in range(first, first + count):
+        _house(system, k)
+        if _anchors(system, k):
+            place += 1
+    anchoring = first
+    for k in range(first, first + count):
+        if _anchors(system, k):
+            _eliminate(system, k, anchoring)
+            anchoring += 1
+        elif ends[2 * k].home == ends[2 * k + 1].home:
+            _eliminate(system, k, place)
             place += 1
         else:
-            _attach(system, 2 * k, ends[2 * k].body)
-            _attach(system, 2 * k + 1, ends[2 * k + 1].body)
+            _attach(system, 2 * k, ends[2 * k].home)
+            _attach(system, 2 * k + 1, ends[2 * k + 1].home)
     allowed = 0
     while place < first + count:
         least = 2 * count
-        for end in range(2 * count):
+        for end in range(2 * first, 2 * (first + count)):
             owner = ends[end].cluster
             due = system.clusters[owner].first_end == end
             while due and system.clusters[owner].size > 0:
@@ -115,6 +151,20 @@ def order_equations(system: System, first: int, count: int) -> None:
 
 
 @routine
+def _climb(system: System, start: int, row: int, writing: bool) -> None:
+    k = start
+    while k >= 0 and system.equations[k].visitor != row:
+        column = system.equations[k]
+        column.visitor = row
+        if writing:
+            system.entries[column.last].row = row
+        column.last += 1
+        if column.parent < 0 and column.anchors == system.equations[row].anchors:
+            column.parent = row
+        k = column.parent
+
+
+@routine
 def _trace_rows(system: System, first: int, last: int, writing: bool) -> None:
     """A row of L reaches the columns on the tree's paths from its bodies' first equations. Each adds to `last`."""
     equations = system.equations
@@ -123,21 +173,15 @@ def _trace_rows(system: System, first: int, last: int, writing: bool) -> None:
         equation.parent = equation.first_left = -1
         equation.visitor = i
         for side in range(2):
-            k = system.clusters[equation.jacobian.b if side else equation.jacobian.a].first_equation
-            while equations[k].visitor != i:
-                column = equations[k]
-                column.visitor = i
-                if writing:
-                    system.entries[column.last].row = i
-                column.last += 1
-                if column.parent < 0:
-                    column.parent = i
-                k = column.parent
+            end = system.ends[2 * equation.listed + side]
+            _climb(system, system.clusters[end.home].first_equation, i, writing)
+            if _is_anchored(system, end.body):
+                _climb(system, system.clusters[end.body].first_equation, i, writing)
 
 
 @routine
-def find_pattern(system: System, first: int, last: int, first_entry: int, spare: int) -> int:
-    """Lay out the factor of ordered equations. Returns where its entries end, or -1 unless `spare` times that fits."""
+def find_pattern(system: System, first: int, last: int, first_entry: int) -> int:
+    """Lay out the factor of ordered equations. Returns where its entries end, or -1 if they do not fit."""
     equations, entries = system.equations, system.entries
     for k in range(first, last):
         equations[k].last = 0
@@ -147,7 +191,7 @@ def find_pattern(system: System, first: int, last: int, first_entry: int, spare:
         size = equations[k].last
         equations[k].first = equations[k].last = end
         end += size
-    if not fits(entries, spare * end):
+    if not fits(entries, end):
         return -1
     _trace_rows(system, first, last, True)
     for k in range(first, last):
@@ -155,6 +199,7 @@ def find_pattern(system: System, first: int, last: int, first_entry: int, spare:
         for p in range(column.first, column.last):
             entry = entries[p]
             entry.last = column.last
-            entry.next = equations[entry.row].first_left
-            equations[entry.row].first_left = p
+            if column.anchors == equations[entry.row].anchors:
+                entry.next = equations[entry.row].first_left
+                equations[entry.row].first_left = p
     return end

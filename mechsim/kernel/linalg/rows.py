@@ -1,6 +1,6 @@
 """Rows: the Jacobians that joints, contacts and friction share."""
 
-from mechsim.kernel.data.kinematics import Frame, Row
+from mechsim.kernel.data.kinematics import Frame, Kick, Row
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
@@ -58,21 +58,42 @@ def copy_row(row: Row, source: Row, factor: float) -> None:
 @routine
 def along(row: Row, vector: Table[float], a: int, b: int) -> float:
     """The row's Jacobian times the two bodies' parts of a vector, which start at a and b."""
-    first = row.ax * vector[a] + row.ay * vector[a + 1] + row.aw * vector[a + 2]
-    return first + (row.bx * vector[b] + row.by * vector[b + 1] + row.bw * vector[b + 2])
+    on_a, on_b = part(vector, a, 3), part(vector, b, 3)
+    first = row.ax * on_a[0] + row.ay * on_a[1] + row.aw * on_a[2]
+    return first + (row.bx * on_b[0] + row.by * on_b[1] + row.bw * on_b[2])
 
 
 @routine
 def push(row: Row, weights: Table[float], vector: Table[float], shift: int, force: float) -> None:
     """Add the motion that a force in this row gives to free bodies."""
-    a = row.a
-    b = row.b
-    vector[shift + a] += force * weights[a] * row.ax
-    vector[shift + a + 1] += force * weights[a] * row.ay
-    vector[shift + a + 2] += force * weights[a + 2] * row.aw
-    vector[shift + b] += force * weights[b] * row.bx
-    vector[shift + b + 1] += force * weights[b] * row.by
-    vector[shift + b + 2] += force * weights[b + 2] * row.bw
+    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
+    on_a, on_b = part(vector, shift + row.a, 3), part(vector, shift + row.b, 3)
+    move_a, turn_a, move_b, turn_b = force * a[0], force * a[2], force * b[0], force * b[2]
+    on_a[0] += move_a * row.ax
+    on_a[1] += move_a * row.ay
+    on_a[2] += turn_a * row.aw
+    on_b[0] += move_b * row.bx
+    on_b[1] += move_b * row.by
+    on_b[2] += turn_b * row.bw
+
+
+@routine
+def set_kick(kick: Kick, row: Row, weights: Table[float]) -> None:
+    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
+    kick.ax, kick.ay, kick.aw = a[0] * row.ax, a[0] * row.ay, a[2] * row.aw
+    kick.bx, kick.by, kick.bw = b[0] * row.bx, b[0] * row.by, b[2] * row.bw
+
+
+@routine
+def give_kick(kick: Kick, vector: Table[float], a: int, b: int, force: float) -> None:
+    """Add it to the two bodies' parts of a vector, which start at a and b."""
+    on_a, on_b = part(vector, a, 3), part(vector, b, 3)
+    on_a[0] += force * kick.ax
+    on_a[1] += force * kick.ay
+    on_a[2] += force * kick.aw
+    on_b[0] += force * kick.bx
+    on_b[1] += force * kick.by
+    on_b[2] += force * kick.bw
 
 
 @routine

@@ -6,7 +6,7 @@ refinement mends what a small pivot loses.
 
 from mechsim.kernel.data.kinematics import Row
 from mechsim.kernel.data.limits_solver import DISTINCT
-from mechsim.kernel.data.system import Kick, System
+from mechsim.kernel.data.system import Equation, System
 from mechsim.kernel.data.tolerances import SINGULAR
 from mechsim.kernel.runtime.language import part, routine
 
@@ -22,20 +22,20 @@ def _on_b(row: Row, x: float, y: float, turn: float) -> float:
 
 
 @routine
-def _mutual(row: Row, kick: Kick, other: Row, its: Kick) -> tuple[float, float]:
-    """What this equation's force does to the other, and the other's to this, through the bodies that they share."""
+def _mutual(equation: Equation, other: Equation, a: int, b: int) -> tuple[float, float]:
+    """What this equation's force does to the other, whose bodies are a and b, and the other's to this."""
+    row, kick, its_row, its_kick = equation.jacobian, equation.kick, other.jacobian, other.kick
     lower = upper = 0.0
-    if other.a == row.a:
-        lower, upper = _on_a(other, kick.ax, kick.ay, kick.aw), _on_a(row, its.ax, its.ay, its.aw)
-    if other.b == row.a:
-        lower += _on_b(other, kick.ax, kick.ay, kick.aw)
-        upper += _on_a(row, its.bx, its.by, its.bw)
-    if other.a == row.b:
-        lower += _on_a(other, kick.bx, kick.by, kick.bw)
-        upper += _on_b(row, its.ax, its.ay, its.aw)
-    if other.b == row.b:
-        lower += _on_b(other, kick.bx, kick.by, kick.bw)
-        upper += _on_b(row, its.bx, its.by, its.bw)
+    if a == equation.a:
+        lower, upper = _on_a(its_row, kick.ax, kick.ay, kick.aw), _on_a(row, its_kick.ax, its_kick.ay, its_kick.aw)
+    elif a == equation.b:
+        lower, upper = _on_a(its_row, kick.bx, kick.by, kick.bw), _on_b(row, its_kick.ax, its_kick.ay, its_kick.aw)
+    if b == equation.a:
+        lower += _on_b(its_row, kick.ax, kick.ay, kick.aw)
+        upper += _on_a(row, its_kick.bx, its_kick.by, its_kick.bw)
+    elif b == equation.b:
+        lower += _on_b(its_row, kick.bx, kick.by, kick.bw)
+        upper += _on_b(row, its_kick.bx, its_kick.by, its_kick.bw)
     return lower, upper
 
 
@@ -54,8 +54,10 @@ def factor_system(system: System, first: int, last: int, shifted: bool) -> bool:
         row, kick = equation.jacobian, equation.kick
         for p in range(len(column)):
             other = equations[column[p].row]
-            other.lower, other.upper = _mutual(row, kick, other.jacobian, other.kick) if other.on else (0.0, 0.0)
-        diagonal = _on_a(row, kick.ax, kick.ay, kick.aw) + _on_b(row, kick.bx, kick.by, kick.bw)
+            a, b = (other.jacobian.a, other.jacobian.b) if equation.anchors else (other.a, other.b)
+            other.lower, other.upper = _mutual(equation, other, a, b) if other.on else (0.0, 0.0)
+        diagonal = _on_a(row, kick.ax, kick.ay, kick.aw) if equation.a >= 0 else 0.0
+        diagonal += _on_b(row, kick.bx, kick.by, kick.bw) if equation.b >= 0 else 0.0
         pivot = diagonal + equation.shift if shifted else diagonal
         equation.diagonal = diagonal
         left = equation.first_left

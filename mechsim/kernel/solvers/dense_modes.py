@@ -8,6 +8,7 @@ rows whose force is unknown, its row order and a residual.
 import math
 
 from mechsim.kernel.data.codes import HELD, SLIDING
+from mechsim.kernel.data.limits_solver import DISTINCT
 from mechsim.kernel.data.problem import Block, ContactProblem
 from mechsim.kernel.data.tolerances import SHIFT
 from mechsim.kernel.linalg.lu import lu_factor, lu_solve
@@ -25,9 +26,10 @@ def _newton(problem: ContactProblem, block: Block) -> Table[float]:
 @routine
 def _times_forces(problem: ContactProblem, block: Block, row: int) -> float:
     k = block.last - block.first
+    entries, rows = part(problem.matrix, row * k, k), part(problem.rows, block.first, k)
     total = 0.0
     for j in range(k):
-        total += problem.matrix[row * k + j] * problem.rows[block.first + j].x.f
+        total += entries[j] * rows[j].x.f
     return total
 
 
@@ -63,7 +65,7 @@ def dense_residuals(problem: ContactProblem, block: Block, n: int) -> tuple[floa
 
 
 @routine
-def dense_linearise(problem: ContactProblem, block: Block, n: int) -> None:
+def _factor(problem: ContactProblem, block: Block, n: int) -> None:
     matrix, newton = problem.matrix, _newton(problem, block)
     k = block.last - block.first
     for i in range(k):
@@ -84,13 +86,30 @@ def dense_linearise(problem: ContactProblem, block: Block, n: int) -> None:
             else:
                 value = slope if j == i - 1 else 0.0
             newton[row.linear.unknown * n + column] = value
-        newton[row.linear.unknown * (n + 1)] += row.inverse_mass * (SHIFT if row.x.mode == HELD else 1.0)
+        newton[row.linear.unknown * (n + 1)] += row.inverse_mass * (
+            SHIFT * block.shifted if row.x.mode == HELD else 1.0
+        )
     lu_factor(newton, n)
 
 
 @routine
-def dense_step(problem: ContactProblem, block: Block, n: int, settled: bool) -> None:
-    """What `settled` held rows still miss is left alone."""
+def dense_linearise(problem: ContactProblem, block: Block, n: int) -> None:
+    _factor(problem, block, n)
+    if block.shifted:
+        return
+    newton = _newton(problem, block)
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        if row.linear.unknown >= 0:  # the diagonal holds the pivots' inverses
+            block.shifted |= not abs(newton[row.linear.unknown * (n + 1)]) * DISTINCT * row.inverse_mass < 1.0
+    if block.shifted:
+        _factor(problem, block, n)
+
+
+@routine
+def dense_step(problem: ContactProblem, block: Block, n: int, settled: bool) -> float:
+    """What `settled` held rows still miss is left alone. Returns the step's greatest term."""
+    size = 0.0
     newton = _newton(problem, block)
     for i in range(block.first, block.last if settled else block.first):
         if problem.rows[i].x.mode == HELD and problem.rows[i].linear.unknown >= 0:
@@ -100,3 +119,5 @@ def dense_step(problem: ContactProblem, block: Block, n: int, settled: bool) -> 
         row = problem.rows[i]
         if row.linear.unknown >= 0:
             row.x.f -= newton[n * n + n + row.linear.unknown]
+            size = max(size, abs(newton[n * n + n + row.linear.unknown]) * row.inverse_mass)
+    return size

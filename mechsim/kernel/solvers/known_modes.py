@@ -1,8 +1,8 @@
 """The forces of one block's rows when their modes are known: Newton's method, on a dense matrix or a sparse system.
 
-A tiny shift of the diagonal, undone by refinement, shares force among rows that repeat one another, evenly if their
-inverse masses are equal. Where they contradict one another it gives huge forces, whose signs tell the search
-which row to release.
+Where rows repeat one another, a tiny shift of the diagonal, undone by refinement, shares force among them, evenly if
+their inverse masses are equal. Where they contradict one another it gives huge forces, whose signs tell the
+search which row to release.
 """
 
 import math
@@ -33,7 +33,7 @@ from mechsim.kernel.solvers.sparse_modes import (
 )
 
 SOLVED, CONTRADICTORY, UNSOLVED, ROUGH = range(4)
-START, SKETCH, FINISH = range(3)
+_START, _SKETCH, _FINISH, _RESUME = range(4)
 
 
 @routine
@@ -68,36 +68,27 @@ def keep_loads(problem: ContactProblem, block: Block) -> None:
 
 
 @routine
-def _clear_forces(problem: ContactProblem, block: Block) -> None:
-    for i in range(block.first, block.last):
-        if problem.rows[i].x.mode != GIVEN:
-            problem.rows[i].x.f = 0.0
-
-
-@routine
 def solve_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
     """Newton's method from zero force. `scale` is a typical size of the rows' `b`."""
-    _clear_forces(problem, block)
-    return _newton(problem, budget, block, scale, START)
+    return _newton(problem, budget, block, scale, _START)
 
 
 @routine
 def sketch_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
     """The same, but a sparse block stops at ROUGH once its forces are good enough to show which modes are wrong."""
-    _clear_forces(problem, block)
-    return _newton(problem, budget, block, scale, SKETCH if block.sparse else START)
+    return _newton(problem, budget, block, scale, _SKETCH if block.sparse else _START)
 
 
 @routine
 def finish_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
     """Go on from a ROUGH solution."""
-    return _newton(problem, budget, block, scale, FINISH)
+    return _newton(problem, budget, block, scale, _FINISH)
 
 
 @routine
 def refine(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> int:
     """From the present forces. Friction that follows the size of a joint's load can give more than one root."""
-    return _newton(problem, budget, block, scale, START)
+    return _newton(problem, budget, block, scale, _RESUME)
 
 
 @routine
@@ -116,7 +107,7 @@ def _is_sketched(problem: ContactProblem, block: Block, sliding: float) -> bool:
 
 
 @routine
-def _begin(problem: ContactProblem, block: Block, scale: float) -> None:
+def _begin(problem: ContactProblem, block: Block, scale: float, task: int) -> None:
     typical = scale
     n = 0
     for i in range(block.first, block.last):
@@ -125,24 +116,26 @@ def _begin(problem: ContactProblem, block: Block, scale: float) -> None:
         row.linear.unknown = n if (row.x.mode == HELD or row.x.mode == SLIDING) and not row.x.idle else -1
         n += row.linear.unknown >= 0
         begin_solve(row)
-        if row.x.mode != GIVEN and row.linear.unknown < 0:
+        if row.x.mode != GIVEN and (row.linear.unknown < 0 or task != _RESUME):
             row.x.f = row.f_min if row.x.mode == OPEN else 0.0
         typical = max(typical, abs(row.b), abs(row.x.f) * row.inverse_mass if row.linear.unknown < 0 else 0.0)
     block.typical = max(typical, begin_sparse(problem, block)) if block.sparse else typical
     block.unknowns = n
+    block.shifted = task == _SKETCH  # which need not find out whether it could do without
 
 
 @routine
 def _newton(problem: ContactProblem, budget: Budget, block: Block, scale: float, task: int) -> int:
-    if task != FINISH:
-        _begin(problem, block, scale)
+    if task != _FINISH:
+        _begin(problem, block, scale, task)
         toil(budget, block.work)
     block.doubt = 0.0
     typical, n = block.typical, block.unknowns
-    exact = (SPARSE_ROUNDING if block.sparse else ROUNDING) * typical
+    rounding = SPARSE_ROUNDING if block.sparse else ROUNDING
+    exact = rounding * typical
     previous = held = sliding = math.inf
     settled = False
-    for iteration in range(1 if task == FINISH else 0, NEWTON_STEPS):
+    for iteration in range(1 if task == _FINISH else 0, NEWTON_STEPS):
         last_held = held
         held, sliding, turned = sparse_residuals(problem, block) if block.sparse else dense_residuals(problem, block, n)
         # What is left of held rows that repeat one another would, through the shift, shake the loads of the joints.
@@ -156,7 +149,7 @@ def _newton(problem: ContactProblem, budget: Budget, block: Block, scale: float,
         )
         if miss <= exact or miss == math.inf or stalled or iteration == NEWTON_STEPS - 1:
             break
-        if task == SKETCH and iteration > 0 and _is_sketched(problem, block, sliding):
+        if task == _SKETCH and iteration > 0 and _is_sketched(problem, block, sliding):
             end_sparse(problem, block)
             return ROUGH
         stale = iteration % REFACTOR_EVERY == 0 or turned or sliding > max(QUICKLY * previous, FRICTION_MET * typical)
@@ -166,11 +159,15 @@ def _newton(problem: ContactProblem, budget: Budget, block: Block, scale: float,
             if stale:
                 sparse_linearise(problem, block)
             size = sparse_step(problem, block, sliding > 0.0 or guessed, settled)
-            exact = exact if block.shifted else max(exact, SPARSE_ROUNDING * size)
         else:
             if stale:
                 dense_linearise(problem, block, n)
-            dense_step(problem, block, n, settled)
+            size = dense_step(problem, block, n, settled)
+        if task == _SKETCH and block.joint_rows == 0:  # then the problem is linear, and no miss need be measured
+            block.doubt = DOUBTED * size
+            end_sparse(problem, block)
+            return ROUGH if size < math.inf else UNSOLVED
+        exact = exact if block.shifted else max(exact, rounding * size)
     if block.sparse:
         end_sparse(problem, block)
     if held <= SOLUTION * typical and sliding <= SOLUTION * typical:

@@ -142,6 +142,7 @@ def follow_path(problem: ContactProblem, budget: Budget, block: Block, scale: fl
             entered, side, share = _next_border(problem, block, slack_of(problem, block, scale), True)
         if entered < 0:
             return forward and outcome == SOLVED
+        problem.path_steps += 1
         _move(problem, block, share)
         side = _cross(problem, block, entered, side)
         if fingerprint(problem, block) == first:

@@ -7,11 +7,11 @@ forces that load it. `system.motion` holds what all the forces so far have cause
 import math
 
 from mechsim.kernel.data.codes import HELD, SLIDING
-from mechsim.kernel.data.kinematics import Row
+from mechsim.kernel.data.kinematics import Kick, Row
 from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
-from mechsim.kernel.data.system import Kick, System
+from mechsim.kernel.data.system import System
 from mechsim.kernel.data.tolerances import SHIFT
-from mechsim.kernel.linalg.rows import along, push
+from mechsim.kernel.linalg.rows import along, give_kick, push, set_kick
 from mechsim.kernel.linalg.sparse import factor_system, solve_system
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
@@ -40,13 +40,6 @@ def add_groups(problem: ContactProblem, block: Block, source: Table[float], vect
 
 
 @routine
-def _set_kick(kick: Kick, row: Row, weights: Table[float]) -> None:
-    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
-    kick.ax, kick.ay, kick.aw = a[0] * row.ax, a[0] * row.ay, a[2] * row.aw
-    kick.bx, kick.by, kick.bw = b[0] * row.bx, b[0] * row.by, b[2] * row.bw
-
-
-@routine
 def _add_kick(kick: Kick, row: Row, weights: Table[float], share: float) -> None:
     a, b = part(weights, row.a, 3), part(weights, row.b, 3)
     kick.ax += share * a[0] * row.ax
@@ -66,18 +59,18 @@ def _slides(row: ContactRow) -> bool:
 def begin_sparse(problem: ContactProblem, block: Block) -> float:
     """Start from the rows' present forces, with no reactions. Returns the greatest of the joints' terms."""
     system = problem.system
-    block.joints_factored = block.shifted = False
+    block.joints_factored = False
     greatest = 0.0
     for j in range(block.first_equation, block.last_equation):
         equation = system.equations[j]
         if equation.row >= 0:
             row = problem.rows[equation.row]
             equation.on = row.x.mode == HELD and not row.x.idle
-            equation.b = row.b
+            equation.constant = row.b
             equation.shift = SHIFT * row.inverse_mass
         else:
-            equation.b = equation.jacobian.bias
-            greatest = max(greatest, abs(equation.b) * equation.unit)
+            equation.constant = equation.jacobian.bias
+            greatest = max(greatest, abs(equation.constant) * equation.unit)
     clear_groups(problem, block, system.motion)
     for i in range(block.first, block.last):
         row = problem.rows[i]
@@ -94,7 +87,7 @@ def _measure(system: System, block: Block) -> float:
     for j in range(len(equations)):
         equation = equations[j]
         row = equation.jacobian
-        equation.x = equation.b + along(row, system.motion, row.a, row.b) if equation.on else 0.0
+        equation.x = equation.constant + along(row, system.motion, row.a, row.b) if equation.on else 0.0
         miss = abs(equation.x) * equation.unit
         worst = miss if miss > worst else worst
         total += miss
@@ -131,7 +124,7 @@ def _reset_kicks(system: System, block: Block) -> None:
     for j in range(block.first_equation, block.last_equation):
         equation = system.equations[j]
         if equation.on:
-            _set_kick(equation.kick, equation.jacobian, system.weights)
+            set_kick(equation.kick, equation.jacobian, system.weights)
 
 
 @routine
@@ -167,16 +160,10 @@ def _take_step(problem: ContactProblem, block: Block) -> float:
         equation = equations[j]
         if not equation.on:
             continue
-        excess, kick = equation.x, equation.kick
+        excess = equation.x
         term = abs(excess) * equation.diagonal * equation.unit
-        greatest = term if term > greatest else greatest
-        a, b = part(motion, equation.jacobian.a, 3), part(motion, equation.jacobian.b, 3)
-        a[0] -= excess * kick.ax
-        a[1] -= excess * kick.ay
-        a[2] -= excess * kick.aw
-        b[0] -= excess * kick.bx
-        b[1] -= excess * kick.by
-        b[2] -= excess * kick.bw
+        greatest = greatest if term <= greatest else (term if term < math.inf else math.inf)
+        give_kick(equation.kick, motion, equation.jacobian.a, equation.jacobian.b, -excess)
         if equation.row >= 0:
             problem.rows[equation.row].x.f -= excess
         else:
@@ -192,7 +179,7 @@ def sparse_step(problem: ContactProblem, block: Block, sliding: bool, settled: b
     """
     system = problem.system
     for j in range(block.first_equation, block.last_equation if settled else block.first_equation):
-        system.equations[j].b -= system.equations[j].x
+        system.equations[j].constant -= system.equations[j].x
         system.equations[j].x = 0.0
     if sliding:
         for i in range(block.first, block.last):
@@ -222,6 +209,8 @@ def end_sparse(problem: ContactProblem, block: Block) -> None:
     for i in range(block.first, block.last):
         row = problem.rows[i]
         row.x.a = row.b + along(row.jacobian, problem.system.motion, row.jacobian.a, row.jacobian.b)
+        if row.is_friction and not row.in_joint:
+            row.x.bound = row.coefficient * problem.rows[i - 1].x.f
 
 
 @routine
@@ -240,7 +229,7 @@ def find_response(problem: ContactProblem, row: ContactRow) -> None:
         if not block.joints_factored:
             for j in range(block.first_equation, block.last_equation):
                 system.equations[j].on &= system.equations[j].row < 0
-                system.equations[j].b = 0.0
+                system.equations[j].constant = 0.0
             _reset_kicks(system, block)
             factor_system(system, block.first_equation, block.last_equation, True)
             block.joints_factored = True
