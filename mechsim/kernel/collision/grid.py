@@ -17,16 +17,10 @@ def _key(level: int, column: int, row: int) -> int:
 
 
 @routine
-def empty_grid(grid: Grid) -> None:
-    """And fit its squares to the cells' radii. Circles of much the same size then share the first level."""
-    least = math.inf
-    most = 0.0
+def empty_grid(grid: Grid, least: float, most: float) -> None:
+    """And fit its squares to circles of these radii. Those of much the same size then share the first level."""
     for i in range(len(grid.cells)):
-        cell = grid.cells[i]
-        cell.level = -1
-        if cell.radius > 0.0:
-            least = min(least, cell.radius)
-            most = max(most, cell.radius)
+        grid.cells[i].level = -1
     for i in range(len(grid.buckets)):
         grid.buckets[i] = -1
     width = 2.0 * min(most, LARGE_PIECE * least)

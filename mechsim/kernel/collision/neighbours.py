@@ -107,13 +107,17 @@ def _seek_around(model: Model, broad: BroadPhase, body: int) -> None:
 
 
 @routine
-def _seek_all(model: Model, broad: BroadPhase) -> None:
-    """Each body meets those that entered the grid before it."""
+def _seek_all(model: Model, broad: BroadPhase, singly: bool) -> None:
+    """Each body meets those that entered the grid before it. For listings of single bodies, it fits their skins."""
     grid, ground = broad.grid, len(broad.places) - 1
+    least, most = math.inf, 0.0
     for body in range(ground):
-        if broad.trees[body].root >= 0:
-            grid.cells[body].x, grid.cells[body].y, grid.cells[body].radius = _circle(broad, body)
-    empty_grid(grid)
+        cell, root = grid.cells[body], broad.trees[body].root
+        if root >= 0:
+            cell.x, cell.y, cell.radius = _circle(broad, body)
+            radius = broad.nodes[root].radius + broad.places[body].skin if singly else cell.radius
+            least, most = min(least, radius), max(most, radius)
+    empty_grid(grid, least, most)
     _seek_hosts(model, broad, ground)
     for body in range(ground):
         if broad.trees[body].root >= 0 and not is_crowded(model, broad.search):
@@ -256,7 +260,7 @@ def list_pairs(w: World, travel: float) -> bool:
     if model.skin == math.inf:
         _consider_all(model, broad)
     else:
-        _seek_all(model, broad)
+        _seek_all(model, broad, not w.settings.stepping)
     w.budget.work += LISTING_WORK * len(broad.places) + CONSIDERING_WORK * search.visits
 
     total = model.joint_pairs + search.count

@@ -12,6 +12,6 @@ GRID_LEVELS = 32  # each for bodies twice as large; the last takes all the rest
 CURSORS = 16  # chains of the grid that are followed together
 
 # Fetching ahead.
-MANY_CLUSTERS = 512  # fewer stay in the processor's cache
+MANY_CLUSTERS = 2000  # fewer stay in the processor's caches, and gain nothing
 FORESEEN = 32  # islands that are due soon: enough that most errands end before their turn
 LONGEST_ERRAND = 16  # stages; a body with more neighbours has a long turn anyway
