@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.collision.gaps import lean, locate
 from mechsim.kernel.collision.handover import joins, list_pressed
 from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import has_two_sides, in_play, note_side, shallow
@@ -10,9 +10,10 @@ from mechsim.kernel.data.codes import CIRCLE, EDGE, JOINT_FRICTION, SHAPES, UNUS
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.limits_stepping import FEW_AWAKE, NEAR_FALLS
-from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.model import Model, Piece
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.stepping import Stepping
+from mechsim.kernel.data.tolerances import LEAN
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.pace import pace_pulse
 from mechsim.kernel.events.sleep import is_about_to_touch, wake_roused
@@ -30,14 +31,40 @@ def is_landing(pair: Pair) -> bool:
 
 
 @routine
+def _run_along(kin: Kinematics, face: Piece, pair: Pair) -> float:
+    """From the start of an edge to the foot of the tip."""
+    meet, a, b = pair.meet, kin.frames[pair.a], kin.frames[pair.b]
+    x, y = turned(a, face.x, face.y)
+    return meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
+
+
+@routine
+def _lies_on_next_edge(model: Model, kin: Kinematics, stepping: Stepping, pair: Pair, step: float) -> bool:
+    """A corner that rests on one side of a box is also behind the next side, though it never came through there.
+
+    It is deeper than a step could have taken it, nearer to the edge round the end, and free to touch that one.
+    """
+    meet, face, tip = pair.meet, model.pieces[pair.first], model.pieces[pair.second]
+    depth = -meet.gap - step * (stepping.movers[pair.a].speed + stepping.movers[pair.b].speed)
+    if depth <= 0.0 or face.kind != EDGE or not tip.corner:
+        return False
+    run = _run_along(kin, face, pair)
+    if face.sharp_start and run < depth * face.turn_start:
+        return lean(tip, kin.frames[pair.b], meet.ny, -meet.nx) >= -LEAN
+    return (
+        face.sharp_end
+        and face.length - run < depth * face.turn_end
+        and lean(tip, kin.frames[pair.b], -meet.ny, meet.nx) >= -LEAN
+    )
+
+
+@routine
 def _distance(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
     """How far an open pair's pieces must move to touch. Beside or far behind an edge, that is more than the gap."""
     meet, face = pair.meet, model.pieces[pair.first]
     if face.kind != EDGE or model.pieces[pair.second].kind != CIRCLE or pair.compliant or has_two_sides(model, pair):
         return meet.gap
-    a, b = kin.frames[pair.a], kin.frames[pair.b]
-    x, y = turned(a, face.x, face.y)
-    run = meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
+    run = _run_along(kin, face, pair)
     beside = max(-run, run - face.length) - (0.0 if face.sharp_start and face.sharp_end else scales.sink)
     return max(meet.gap, norm(max(beside, 0.0), max(meet.gap, -meet.gap - shallow(model, scales, pair), 0.0)))
 
@@ -77,7 +104,11 @@ def _touches(w: World, index: int, step: float) -> bool:
             pace_pulse(model, settings, kin, scales, pace, pair)
         return touching
     allowed = scales.gap_tolerance + (step * scales.speed if pair.mode.closed else 0.0)
-    return pair.kind == JOINT_FRICTION or (meet.gap <= allowed and in_play(model, kin, scales, pair))
+    return pair.kind == JOINT_FRICTION or (
+        meet.gap <= allowed
+        and in_play(model, kin, scales, pair)
+        and (pair.mode.closed or pair.kind != SHAPES or not _lies_on_next_edge(model, kin, w.stepping, pair, step))
+    )
 
 
 @routine
