@@ -3,6 +3,7 @@
 import numpy as np
 
 from mechsim.kernel.data.stepping import Mover
+from mechsim.kernel.data.tolerances import DENSE_LIMIT
 from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables
@@ -24,7 +25,10 @@ def stepping_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
         **dict.fromkeys(
             ("stepping.horizons", "stepping.knots", "stepping.awake.items", "stepping.due.items"), len(bodies)
         ),
-        **dict.fromkeys(("stepping.jointed.items", "stepping.linkages.groups.items"), len(linked)),
+        **dict.fromkeys(("stepping.ties.free", "stepping.ties.motion"), len(contents["model.inverse_masses"])),
+        "stepping.ties.groups.items": len(groups),
+        "stepping.ties.blocks.items": DENSE_LIMIT,
+        "stepping.linkages.groups.items": len(linked),
         "stepping.linkages.bodies.items": int((linked["last_body"] - linked["first_body"]).sum()),
         "stepping.linkages.rows.items": int((linked["last_row"] - linked["first_row"]).sum()),
     }

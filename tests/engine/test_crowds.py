@@ -1,6 +1,9 @@
 """Time-stepping on large blocks of loose bodies, and sleep."""
 
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +11,7 @@ from parts import DOWN, FLOOR, G, body, box, circle, pin, slide, touch
 from pytest import approx
 from scipy.spatial.distance import pdist
 
-from mechsim import Model, RunError, simulate
+from mechsim import Model, RunError, load_result, simulate
 
 RADIUS, SIDE = 0.05, 0.1
 CUBE = SIDE**2 / 6
@@ -136,6 +139,40 @@ def test_a_heap_on_a_sprung_table_sinks_by_its_weight():
     assert result.final("bodies.table.x") == approx(0, abs=1e-9)
 
 
+def test_a_heap_on_a_table_that_falls_onto_its_stop_rests_there():
+    keys = heap(60, holder="table")
+    keys["bodies"]["table"] = body(mass=5.0)
+    guide = slide("ground", "table", axis=(0, 1), limits=[-0.3, 1])
+    result = stepped(Model(**keys, joints={"guide": guide}), 4.0, 4e-3)
+    assert result["joints.guide.lower_force"][-50:].mean() == approx(65 * G, rel=2e-3)
+    assert result.final("bodies.table.y") == approx(-0.3, abs=1e-5)
+    centres = [[result.final(f"bodies.d{k}.{axis}") for axis in "xy"] for k in range(60)]
+    assert 2 * RADIUS - pdist(centres).min() < 0.005 * RADIUS
+    assert abs(result.summary()["energy"]["residual"]) < 0.02 * abs(result.summary()["energy"]["change"])
+
+
+@pytest.mark.parametrize(("pull", "acceleration"), [(0.19, 0.0), (0.25, 0.05 * G)])
+def test_the_friction_of_a_slide_feels_the_crowd_that_it_carries(pull, acceleration):
+    count, keys = 21, dict(pyramid())
+    model = Model(
+        gravity=DOWN,
+        bodies={**keys["bodies"], "sled": body(mass=4.0)},
+        shapes={**keys["shapes"], "floor": FLOOR | {"body": "sled"}},
+        contacts=keys["contacts"],
+        joints={"way": slide("ground", "sled", friction=0.2)},
+        forces={"pull": {"kind": "force", "body": "sled", "value": [pull * (count + 4) * G, 0]}},
+    )
+    assert stepped(model, 0.5).final("bodies.b20.vx") == approx(0.5 * acceleration, abs=1e-4)
+
+
+def test_a_heap_of_boxes_is_not_shaken_by_its_own_corners():
+    keys = heap(100)
+    keys["shapes"] |= {f"d{k}": box(f"d{k}", 0.08 + 0.02 * math.sin(k), 0.07) for k in range(100)}
+    result = stepped(Model(**keys), 4.0, 3e-3)
+    assert result.final("energy.kinetic") == 0
+    assert abs(result.summary()["energy"]["residual"]) < 0.003 * abs(result.summary()["energy"]["change"])
+
+
 def test_a_beam_under_more_discs_than_there_are_colours_carries_them_all():
     count = 80
     model = Model(
@@ -224,3 +261,31 @@ def test_sleepers_move_as_if_they_had_stayed_awake(striker):
     assert awake.final("bodies.b2.x") > 0.14
     assert asleep.state.positions == approx(awake.state.positions, abs=1e-7)
     assert asleep["contacts.floor.normal_force"][:300] == approx(4 * G)
+
+
+def landing_on_a_table():
+    """A crowd with a joint, a limit and a landing, beside a sleeper."""
+    keys = column(14, 0.3)
+    keys["bodies"] |= {"table": body(mass=3.0), "idle": body(1.0, RADIUS - 1)}
+    keys["shapes"] |= {
+        "floor": FLOOR | {"body": "table"},
+        "idle": circle("idle", RADIUS),
+        "low": FLOOR | {"point": [0, -1]},
+    }
+    keys["contacts"]["low"] = touch("idle", "low")
+    keys["joints"] = {"guide": slide("ground", "table", axis=(0, 1), limits=[0, 1])}
+    return stepped(with_ball(keys, 29 * RADIUS + 0.0025, 1.0, 0.0), 0.005, samples=6)
+
+
+def test_plain_python_equals_machine_code(tmp_path):
+    saved = tmp_path / "plain.result"
+    environment = {**os.environ, "MECHSIM_PLAIN_PYTHON": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    subprocess.run([sys.executable, __file__, saved], env=environment, check=True)
+    plain, compiled = load_result(saved), landing_on_a_table()
+    assert compiled.impact_counts["hit"] == 1
+    for signal in compiled.signals:
+        np.testing.assert_array_equal(plain[signal], compiled[signal], signal)
+
+
+if __name__ == "__main__":
+    landing_on_a_table().save(sys.argv[1])

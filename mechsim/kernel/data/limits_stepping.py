@@ -1,9 +1,11 @@
 """More thresholds, each with the scale that it multiplies and its reason."""
 
 LEAST_LISTED_STEPS = 1.5  # of a body's present travel, that its margin must still last: to the next step's middle
+BRUSHING_STEPS = 2.0  # of its approach: a corner this near the end of an edge may only be brushing past
 
 # Crowds. A *fall* is gravity times the step squared, and a *kick* is gravity times the step.
 CROWD_ROWS = 24  # rows on loose bodies: a block with more is a crowd
+NEAR_ROW = 0.25  # what the row of a pair that is only near counts for, so that small blocks keep their exact laws
 NEAR_FALLS = 2.0  # falls, plus a step's travel: a pair this near is taken up before it touches
 CROWD_SWEEPS = 400
 PATIENT_SWEEPS = 50  # after which it is enough to come close; with momentum they do more than 100 without

@@ -1,9 +1,9 @@
 """What time-stepping keeps and works in."""
 
 from mechsim.kernel.data.batches import Batches
-from mechsim.kernel.data.island import Members
+from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Row
-from mechsim.kernel.runtime.layout import Roster, Short, Table
+from mechsim.kernel.runtime.layout import Roster, Short, Single, Table
 
 
 class Mover:
@@ -37,10 +37,11 @@ class Knot:
     party: Short  # its leader's, or -1
     crowd: Short  # or -1
     points: Short
-    rows: Short  # those that act on a loose body
+    rows: Single  # those that act on a loose body, by weight
+    exact_rows: Short  # those of pairs that cannot be points of a crowd
+    tied: bool  # such a pair acts on this very group
     loaded: bool
     arriving: bool
-    exact: bool  # some pair cannot be part of a crowd
     restless: bool
 
 
@@ -62,7 +63,21 @@ class Crowd:
 
     first: int  # in `touches`
     last: int
+    root: int  # its knot
+    exact: bool  # pairs that are not its points act on it too
     uncoloured: int  # points that may find no colour
+
+
+class Ties:
+    """What else acts on the crowd that is being solved."""
+
+    groups: Roster  # those with joints or exact pairs
+    points: Roster  # in `touches`: those on such groups
+    first: int  # the crowd's first there
+    blocks: Roster  # of the contact problem: those of the exact pairs
+    step: float
+    free: Table[float]  # generalised vectors: the groups' accelerations without contacts, and what contacts add
+    motion: Table[float]
 
 
 class Polish:
@@ -79,6 +94,7 @@ class Stepping:
     clearances: Table[Clearance]
     watching: bool  # they belong to the present list of pairs
     due: Roster  # the bodies that may have to be listed again in this step
+    own_scales: Scales  # those by which one pair is judged to be in play
     awake: Roster
     roused: bool  # some nest has been
     parted: int  # pairs so far in `ActiveSet.parted`
@@ -91,9 +107,9 @@ class Stepping:
     touch_count: int
     crowds: Table[Crowd]
     crowd_count: int
-    arranged: bool  # the batches still have the lanes of the one crowd, which has no joints
-    jointed: Roster  # the groups with joints in the crowd that is being solved
-    normal: Row  # the Jacobians of one of its points
+    arranged: bool  # the batches still have the lanes of the one crowd, which has no ties
+    ties: Ties
+    normal: Row  # the Jacobians of one point
     tangent: Row
     batches: Batches
     polish: Polish

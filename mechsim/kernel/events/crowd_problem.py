@@ -5,8 +5,8 @@ A pair is taken up before it touches. With u its rate before the step and u' aft
     u' >= -gap / step            so that it just closes by the middle of the next step; or, if it arrives by then
     u' >= -e u                   with restitution e, which is Newton's law
 
-An overlap counts as no gap, so it never drives the bodies apart. Bodies with joints take part as free ones, whose
-motion is put back onto the joints after each sweep. Those that their joints fix altogether are immovable.
+An overlap counts as no gap, so it never drives the bodies apart. Bodies that their joints fix altogether are immovable;
+`crowd_ties.py` deals with other joints.
 """
 
 from mechsim.kernel.data.batches import (
@@ -31,10 +31,8 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepping import Crowd, Stepping, Touch
-from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.constraints import obey_joints
 from mechsim.kernel.events.step_bodies import gravity_of
-from mechsim.kernel.linalg.rows import along, point_row, push
+from mechsim.kernel.linalg.rows import along, point_row
 from mechsim.kernel.runtime.language import enrol, part, routine
 from mechsim.kernel.runtime.layout import Table
 from mechsim.kernel.solvers.batches import add_party, add_point, arrange, begin_batches, home_of, lane_of, weigh
@@ -45,8 +43,8 @@ def _enlist(model: Model, kin: Kinematics, stepping: Stepping, leader: int) -> N
     index, knot = model.bodies[leader].group, stepping.knots[leader]
     group = model.groups[index]
     rows = group.last_row - group.first_row
-    if rows > 0:
-        enrol(stepping.jointed, index)
+    if rows > 0 or knot.tied:
+        enrol(stepping.ties.groups, index)
     fixed = rows > 0 and rows - kin.dropped[index] == 3 * (group.last_body - group.first_body)
     knot.party = 0 if fixed else stepping.batches.party_count
     for i in range(group.first_body, group.first_body if fixed else group.last_body):
@@ -111,19 +109,24 @@ def _pose_point(
 
 
 @routine
+def arrange_crowd(model: Model, kin: Kinematics, stepping: Stepping, crowd: Crowd) -> None:
+    """Give each of its points a lane, and list its tied groups."""
+    batches = stepping.batches
+    begin_batches(batches)
+    stepping.ties.groups.count = 0
+    for k in range(crowd.first, crowd.last):
+        ends = stepping.clearances[stepping.touches[k].pair]
+        add_point(batches, _party_of(model, kin, stepping, ends.a), _party_of(model, kin, stepping, ends.b))
+    arrange(batches)
+    stepping.arranged = stepping.crowd_count == 1 and stepping.ties.groups.count == 0
+
+
+@routine
 def pose_crowd(
     model: Model, state: State, kin: Kinematics, scales: Scales, stepping: Stepping, crowd: Crowd, step: float
 ) -> tuple[float, bool]:
     """Fill the batches, from the last step's forces. Returns the greatest approach, as -b, and whether any rebounds."""
     batches, touches = stepping.batches, part(stepping.touches, crowd.first, crowd.last - crowd.first)
-    if not stepping.arranged:
-        begin_batches(batches)
-        stepping.jointed.count = 0
-        for k in range(len(touches)):
-            ends = stepping.clearances[touches[k].pair]
-            add_point(batches, _party_of(model, kin, stepping, ends.a), _party_of(model, kin, stepping, ends.b))
-        arrange(batches)
-        stepping.arranged = stepping.crowd_count == 1 and stepping.jointed.count == 0
     approach, rebounding, gravity = 0.0, False, gravity_of(model)
     for k in range(len(touches)):
         touch, point = touches[k], batches.points[k]
@@ -134,26 +137,6 @@ def pose_crowd(
 
 
 @routine
-def keep_joints(w: World) -> None:
-    """Put the motions at home back onto their joints."""
-    model, batches, motion = w.model, w.stepping.batches, w.kin.trial
-    for index in w.stepping.jointed:
-        group = model.groups[index]
-        first = w.stepping.knots[group.first_body].party
-        if first == 0:
-            continue
-        for k in range(group.first, group.last):
-            motion[k] = 0.0
-        for i in range(first, first + group.last_body - group.first_body):
-            home, at = home_of(batches, i), batches.parties[i].offset
-            motion[at], motion[at + 1], motion[at + 2] = home[X], home[Y], home[W]
-        obey_joints(model, w.kin, index, motion, 0)
-        for i in range(first, first + group.last_body - group.first_body):
-            home, at = home_of(batches, i), batches.parties[i].offset
-            home[X], home[Y], home[W] = motion[at], motion[at + 1], motion[at + 2]
-
-
-@routine
 def add_motions(stepping: Stepping, vector: Table[float]) -> None:
     """Those of the last solve, to a generalised vector."""
     for i in range(1, stepping.batches.party_count):
@@ -161,21 +144,3 @@ def add_motions(stepping: Stepping, vector: Table[float]) -> None:
         motion[0] += home[X]
         motion[1] += home[Y]
         motion[2] += home[W]
-
-
-@routine
-def load_joints(model: Model, state: State, kin: Kinematics, stepping: Stepping, crowd: Crowd) -> None:
-    """Add the reactions to the crowd's booked forces to those in the accelerations."""
-    for index in stepping.jointed:
-        for k in range(model.groups[index].first, model.groups[index].last):
-            kin.trial[k] = 0.0
-    for k in range(crowd.first, crowd.last if stepping.jointed.count > 0 else crowd.first):
-        pair = state.pairs[stepping.touches[k].pair]
-        if not (stepping.movers[pair.a].loose and stepping.movers[pair.b].loose):
-            _place(kin, stepping, pair)
-            push(stepping.normal, model.inverse_masses, kin.trial, 0, pair.mode.force)
-            push(stepping.tangent, model.inverse_masses, kin.trial, 0, pair.mode.friction_force)
-    for index in stepping.jointed:
-        obey_joints(model, kin, index, kin.trial, 0)
-        for k in range(model.groups[index].first_row, model.groups[index].last_row):
-            kin.accelerations[kin.rows[k].offset] += kin.trial[kin.rows[k].offset]

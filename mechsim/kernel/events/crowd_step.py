@@ -30,7 +30,8 @@ from mechsim.kernel.data.tolerances import NO_GAIN_BY_ITERATION, NOISE_SPEED, SL
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.rounds import note_gain
 from mechsim.kernel.elements.energy import add_to_ledger
-from mechsim.kernel.events.crowd_problem import add_motions, keep_joints, load_joints, pose_crowd
+from mechsim.kernel.events.crowd_problem import add_motions, arrange_crowd, pose_crowd
+from mechsim.kernel.events.crowd_ties import find_ties, keep_ties, load_ties
 from mechsim.kernel.events.step_bodies import gravity_of
 from mechsim.kernel.events.step_pairs import is_landing
 from mechsim.kernel.runtime.language import routine
@@ -57,13 +58,13 @@ def _solve(w: World, approach: float, step: float, polishing: bool, rebounding: 
     close = SWEPT_CLOSE * approach + SWEPT_FLOOR * scale
     if polishing:
         goal, most = POLISHED * approach, POLISH_SWEEPS + int(POLISH_SWEEPS_A_LAYER * math.sqrt(batches.point_count))
-        miss = iterate_batches(keep_joints, w, batches, w.budget, goal, goal, most, most)
+        miss = iterate_batches(keep_ties, w, batches, w.budget, goal, goal, most, most)
         polish.allowed = max(polish.allowed, POLISH_SPELL * most)
         polish.sweeps += batches.sweeps
     else:
         goal = SWEPT * approach + SLACK * scale
         patience = CROWD_SWEEPS if rebounding else max(PATIENT_SWEEPS, PATIENT_WORK // batches.point_count)
-        miss = iterate_batches(keep_joints, w, batches, w.budget, goal, close, patience, CROWD_SWEEPS)
+        miss = iterate_batches(keep_ties, w, batches, w.budget, goal, close, patience, CROWD_SWEEPS)
     w.problem.unconverged += miss > close
 
 
@@ -177,7 +178,8 @@ def _mend_overlaps(w: World, crowd: Crowd, step: float, slop: float) -> None:
         lane[B_N] = gap if gap > 0.0 else min(gap + MENDED_TO * slop, 0.0)
         lane[B_T] = lane[FRICTION] = lane[F_N] = lane[F_T] = 0.0
     goal = MENDED_WITHIN * slop
-    iterate_batches(keep_joints, w, batches, w.budget, goal, goal, MENDING_SWEEPS, MENDING_SWEEPS)
+    stepping.ties.blocks.count = 0  # the exact pairs ease their own overlaps
+    iterate_batches(keep_ties, w, batches, w.budget, goal, goal, MENDING_SWEEPS, MENDING_SWEEPS)
     add_motions(stepping, w.active.shifts)
     stepping.shifted = True
 
@@ -186,8 +188,13 @@ def _mend_overlaps(w: World, crowd: Crowd, step: float, slop: float) -> None:
 def _step_crowd(w: World, crowd: Crowd, step: float, changed: int) -> int:
     model, state, kin, scales, stepping, counts = w.model, w.state, w.kin, w.island.scales, w.stepping, w.output.counts
     w.budget.work += TOUCH_WORK * (crowd.last - crowd.first)
+    if not stepping.arranged:
+        arrange_crowd(model, kin, stepping, crowd)
+    find_ties(w, crowd, step)
     approach, rebounding = pose_crowd(model, state, kin, scales, stepping, crowd, step)
-    polishing = counts.steps >= stepping.polish.next_at and _seems_to_rest(model, stepping, crowd, step)
+    polishing = (
+        counts.steps >= stepping.polish.next_at and not crowd.exact and _seems_to_rest(model, stepping, crowd, step)
+    )
     _solve(w, approach, step, polishing, rebounding)
     gains, losses, creating = _reckon(state, scales, stepping, crowd, step)
     if creating >= 0 and _drop_rebounds(model, state, stepping, crowd):
@@ -198,7 +205,7 @@ def _step_crowd(w: World, crowd: Crowd, step: float, changed: int) -> int:
         note_gain(w.island, counts, state.pairs[creating].law, gains - losses)
     changed, deepest = _book(w, crowd, step, gains, losses, changed)
     add_motions(stepping, kin.accelerations)
-    load_joints(model, state, kin, stepping, crowd)
+    load_ties(w)
     slop = step * (SLOP_FALLS * gravity_of(model) * step + SLOP_TRAVEL * scales.speed)
     slop = scales.gap_tolerance + min(slop, MOST_SLOP * model.thinnest)
     if deepest > slop:

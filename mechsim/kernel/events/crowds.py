@@ -1,29 +1,41 @@
 """Finding crowds: large blocks of loose bodies, which leave the active set for a problem of their own.
 
-Pairs that are only near count towards a crowd, and are dropped if they are in none. A block with no load on it is no
-crowd in a step in which something arrives, so that its impacts go through it in rounds.
+Pairs that are only near count a little towards a crowd, and are dropped if they are in none. A block with no load on it
+is no crowd in a step in which something arrives, so that its impacts go through it in rounds. A few *exact* pairs,
+whose laws the batches do not know, may act on a crowd and stay in use.
 """
 
 from mechsim.kernel.data.batches import COLOURS
 from mechsim.kernel.data.codes import OWN_LAW, SHAPES
 from mechsim.kernel.data.island import Scales
-from mechsim.kernel.data.limits_stepping import CROWD_ROWS, FIRST_POINTS, POINTS_A_BODY
+from mechsim.kernel.data.limits_stepping import CROWD_ROWS, FIRST_POINTS, NEAR_ROW, POINTS_A_BODY
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepping import Knot, Stepping
+from mechsim.kernel.data.tolerances import DENSE_LIMIT
+from mechsim.kernel.elements.contacts import rows_of
 from mechsim.kernel.events.knots import ends_of, root_of, tie, untie
 from mechsim.kernel.runtime.language import fits, part, routine
 from mechsim.kernel.solvers.batches import batches_fit
 
 
 @routine
+def _is_exact(model: Model, pair: Pair) -> bool:
+    law = model.laws[pair.law]
+    return pair.kind != SHAPES or law.compliant or law.impact_law == OWN_LAW or law.joint >= 0
+
+
+@routine
 def _tally(model: Model, scales: Scales, stepping: Stepping, root: Knot, pair: Pair, step: float) -> None:
-    law, meet = model.laws[pair.law], pair.meet
+    meet, a, b = pair.meet, stepping.movers[pair.a], stepping.movers[pair.b]
+    if _is_exact(model, pair):
+        root.exact_rows += rows_of(model, pair)
+        stepping.knots[a.leader].tied = stepping.knots[b.leader].tied = True
+        return
     root.points += 1
-    if stepping.movers[pair.a].loose or stepping.movers[pair.b].loose:
-        root.rows += 2 if law.friction > 0.0 else 1
-    root.exact |= pair.kind != SHAPES or law.compliant or law.impact_law == OWN_LAW or law.joint >= 0
+    if a.loose or b.loose:
+        root.rows += rows_of(model, pair) * (1.0 if pair.event.touching else NEAR_ROW)
     root.loaded |= pair.mode.loaded
     root.arriving |= meet.rate < -scales.speed_tolerance and meet.gap + step * meet.rate <= scales.gap_tolerance
 
@@ -46,13 +58,20 @@ def _tie_all(model: Model, state: State, scales: Scales, active: ActiveSet, step
 
 
 @routine
-def _crowd_of(stepping: Stepping, root: Knot) -> int:
-    """Or -1. A new one is given its stretch of `touches`."""
-    if root.crowd < 0 and root.rows > CROWD_ROWS and not root.exact and (root.loaded or not root.arriving):
+def _crowd_of(stepping: Stepping, index: int) -> int:
+    """Of a root, or -1. A new one is given its stretch of `touches`."""
+    root = stepping.knots[index]
+    if (
+        root.crowd < 0
+        and root.exact_rows <= DENSE_LIMIT
+        and root.rows > CROWD_ROWS
+        and (root.loaded or not root.arriving)
+    ):
         root.crowd = stepping.crowd_count
         crowd = stepping.crowds[stepping.crowd_count]
         crowd.first = crowd.last = stepping.touch_count
-        crowd.uncoloured = 0
+        crowd.root, crowd.exact, crowd.uncoloured = index, root.exact_rows > 0, 0
+        stepping.arranged &= not crowd.exact
         stepping.crowd_count += 1
         stepping.touch_count += root.points
     return root.crowd
@@ -66,6 +85,7 @@ def _has_room(stepping: Stepping, points: int) -> bool:
     bodies = len(stepping.movers)
     room = max(points, min(POINTS_A_BODY * bodies, FIRST_POINTS))
     enough = fits(stepping.roots, room) & fits(stepping.touches, room)
+    enough &= fits(stepping.ties.points.items, room)
     return enough & fits(stepping.crowds, 2 * room // CROWD_ROWS + 1) & batches_fit(stepping.batches, bodies, room, 0)
 
 
@@ -85,7 +105,7 @@ def _is_as_before(state: State, active: ActiveSet, stepping: Stepping) -> bool:
 
 @routine
 def find_crowds(model: Model, state: State, scales: Scales, active: ActiveSet, stepping: Stepping, step: float) -> bool:
-    """Leaves in use only the pairs that touch and are in no crowd. False if there is no room."""
+    """Leaves in use only the pairs that touch and are no points of crowds. False if there is no room."""
     count, before = active.used_count, stepping.touch_count
     if _is_as_before(state, active, stepping):
         active.used_count = 0
@@ -102,8 +122,8 @@ def find_crowds(model: Model, state: State, scales: Scales, active: ActiveSet, s
     active.used_count = 0
     for k in range(count):
         index = active.used[k]
-        found = _crowd_of(stepping, stepping.knots[stepping.roots[k]]) if many else -1
-        if found >= 0:
+        found = _crowd_of(stepping, stepping.roots[k]) if many else -1
+        if found >= 0 and not (stepping.crowds[found].exact and _is_exact(model, state.pairs[index])):
             crowd = stepping.crowds[found]
             a, b = ends_of(stepping, index)
             crowd.uncoloured += stepping.knots[a].degree + stepping.knots[b].degree > COLOURS

@@ -17,8 +17,9 @@ def untie(stepping: Stepping, index: int) -> None:
     knot = stepping.knots[index]
     knot.parent = index
     knot.party = knot.crowd = -1
-    knot.degree = knot.points = knot.rows = 0
-    knot.loaded = knot.arriving = knot.exact = knot.restless = False
+    knot.degree = knot.points = knot.exact_rows = 0
+    knot.rows = 0.0
+    knot.loaded = knot.arriving = knot.tied = knot.restless = False
 
 
 @routine

@@ -23,7 +23,7 @@ from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepping import Stepping
 from mechsim.kernel.data.tolerances import EASING, FORCED_SHUT, LOCKED_ROW, STIFF_ROW
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import assemble, is_stiff, locate_used, turns_back
+from mechsim.kernel.dynamics.active_set import add_responses, assemble, is_stiff, locate_used, turns_back
 from mechsim.kernel.dynamics.impacts import join_friction, share_losses, strike
 from mechsim.kernel.dynamics.own_laws import apply_own_laws
 from mechsim.kernel.dynamics.pulses import begin_pulse
@@ -198,6 +198,33 @@ def hold(w: World, block: Block, step: float) -> bool:
 
 
 @routine
+def _ease(
+    model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem, block: Block
+) -> bool:
+    """Shift loaded contacts towards their touch. Velocities stay, so no kinetic energy comes with it. False if none.
+
+    In a sparse block all go at once, for one solve of the joints. Between them they then take at most a whole share.
+    """
+    loaded = 0
+    for i in range(block.first, block.last):
+        loaded += not problem.rows[i].is_friction and state.pairs[problem.rows[i].pair].mode.loaded
+    together = block.sparse and block.dense
+    share = min(EASING, 1.0 / loaded) if together else EASING
+    for i in range(block.first, block.last if loaded > 0 else block.first):
+        row = problem.rows[i]
+        pair = state.pairs[row.pair]
+        row.amount = 0.0
+        if pair.mode.loaded and not row.is_friction:
+            overlap = -(pair.meet.gap + seen_by(row, active.shifts))
+            row.amount = share * overlap / max(row.mobility, STIFF_ROW * row.inverse_mass)
+            if not together:
+                add_response(problem, row, active.shifts, row.amount)
+    if together and loaded > 0:
+        add_responses(model, kin, problem, block, active.shifts)
+    return loaded > 0
+
+
+@routine
 def book_step(
     model: Model,
     state: State,
@@ -211,7 +238,7 @@ def book_step(
         row = problem.rows[i]
         pair = state.pairs[row.pair]
         mode, event, pulse = pair.mode, pair.event, pair.pulse
-        add_response(problem, row, kin.accelerations, row.x.f)
+        row.amount = row.x.f
         if row.is_friction:
             mode.friction_force = row.x.f
             mode.direction = row.x.direction if row.x.mode == SLIDING else 0
@@ -231,12 +258,6 @@ def book_step(
             pulse.impulse += row.round.total
             event.holding_impulse = 0.0 if event.struck else row.round.total
             pulse.peak = max(pulse.peak, row.x.f)
-            if mode.loaded:  # ease its overlap out without touching velocities, so that no energy comes with it
-                stepping.shifted = True
-                overlap = -(pair.meet.gap + seen_by(row, active.shifts))
-                add_response(
-                    problem, row, active.shifts, EASING * overlap / max(row.mobility, STIFF_ROW * row.inverse_mass)
-                )
             if row.x.mode != GIVEN and -pair.meet.gap > audit.deepest and pair.kind == SHAPES:
                 audit.deepest = -pair.meet.gap
                 audit.deepest_row, stepping.deepest_pair = i, -1
@@ -249,3 +270,6 @@ def book_step(
                 law.friction_ledger if row.is_friction and not event.struck else law.ledger,
                 row.round.work,
             )
+    for i in range(problem.block_count):
+        add_responses(model, kin, problem, problem.blocks[i], kin.accelerations)
+        stepping.shifted |= _ease(model, state, kin, active, problem, problem.blocks[i])

@@ -220,8 +220,8 @@ def _take_step(w: World) -> int:
         island.time = start
         return JAM if jammed else GOING
     deepest = audit.deepest
-    book_step(model, state, kin, active, problem, stepping, audit)
     changed = step_crowds(w, step, parted)
+    book_step(model, state, kin, active, problem, stepping, audit)
     add_drive_power(model, kin, members)
     note_duty(model, state, kin, members, problem, audit)
     book_drives(model, state, kin, members, active)

@@ -133,10 +133,10 @@ def _sweep(batches: Batches, momentum: float) -> tuple[float, float]:
 
 @routine
 def _apply_forces(batches: Batches) -> float:
-    """Put the motions that the lanes' forces give at home, with nothing before them. Returns -f . b."""
+    """Put the free motions that the lanes' forces give at home, and in the parties. Returns -f . b."""
     for i in range(batches.party_count):
-        party, home = batches.parties[i], home_of(batches, i)
-        party.x = party.y = party.w = home[X] = home[Y] = home[W] = 0.0
+        home = home_of(batches, i)
+        home[X] = home[Y] = home[W] = 0.0
     demand = 0.0
     for i in range(batches.point_count):
         point = batches.points[i]
@@ -151,16 +151,24 @@ def _apply_forces(batches: Batches) -> float:
         b[Y] += lane[LIGHT_B] * y
         b[W] += lane[NIMBLE_B] * (lane[LEVER_BN] * f_n + lane[LEVER_BT] * f_t)
         demand -= f_n * lane[B_N] + f_t * lane[B_T]
+    for i in range(batches.party_count):
+        party, home = batches.parties[i], home_of(batches, i)
+        party.x, party.y, party.w = home[X], home[Y], home[W]
     return demand
 
 
 @routine
 def _best_share(batches: Batches, demand: float) -> float:
-    """Of the starting forces: the share s that makes s^2 f A f / 2 + s f . b least. An impact's are far too great."""
+    """Of the starting forces: the share s that makes s^2 f A f / 2 + s f . b least. An impact's are far too great.
+
+    The parties are left with no motion, so that a momentum of s - 1 takes that share.
+    """
     supply = 0.0
     for i in range(1, batches.party_count):
         party, home = batches.parties[i], home_of(batches, i)
-        supply += (home[X] ** 2 + home[Y] ** 2) / party.inverse_mass + home[W] ** 2 / party.inverse_inertia
+        supply += (party.x * home[X] + party.y * home[Y]) / party.inverse_mass
+        supply += party.w * home[W] / party.inverse_inertia
+        party.x = party.y = party.w = 0.0
     return 1.0 if demand >= supply else (demand / supply if demand > 0.0 else 0.0)
 
 
@@ -177,7 +185,7 @@ def iterate_batches(
 ) -> float:
     """From the lanes' forces, until no row changes its a by more than `goal`. Returns the last such change.
 
-    After `patience` sweeps, `close` will do. `confine` may project the motions at home onto linear constraints.
+    After `patience` sweeps, `close` will do. `confine` adds to the motions at home what other constraints do.
     """
     demand = _apply_forces(batches)
     confine(context)
