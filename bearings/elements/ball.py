@@ -91,7 +91,7 @@ class BallBearing(Checked, Element):
         squeezes = each(laws.ball_squeeze, numbers, np.asarray(deepest)[..., None], cosines)
         ball_loads = each(laws.hertz_load, numbers, squeezes)
         inner, outer = (race._contact(ball_loads.max(axis=-1)) for race in self._races)
-        tabor = each(laws.tabor_torque, numbers, ball_loads).sum(axis=-1)
+        tabor = each(laws.tabor_torque, numbers, squeezes).sum(axis=-1)
         viscous = each(laws.viscous_torque, numbers, speed)
         rating = self.static_rating or self._load_at(_RATING_STRESS)
         by_load = self.load_factor * (load / rating) ** self.load_exponent * load * self.pitch
@@ -124,12 +124,13 @@ class BallBearing(Checked, Element):
             self.count,
             self.clearance,
             (inner.approach + outer.approach) ** -1.5,
-            (inner.resistance + outer.resistance) * rolled_per_radian,
+            (inner.resistance + outer.resistance) * rolled_per_radian / (inner.approach + outer.approach) ** 2,
             (1 - size) / 2,
             self.damping_time,
             # Palmgren's 1e-7 f0 dm^3 is in N mm and mm.
             0.1 * self.lubrication_factor * self.pitch**3 if self.kinematic_viscosity else 0.0,
             self.kinematic_viscosity,
+            math.cos(math.tau / self.count),
         ]
         return Law(laws.ball_resistance, np.array(numbers))
 

@@ -1,13 +1,14 @@
 """A radial ball bearing, ball by ball.
 
-A ball squeezed by d carries Q = HERTZ d^1.5. Tabor's loss at its two contacts resists the shaft with TABOR Q^(4/3).
+A ball squeezed by d carries Q = HERTZ d^1.5. Tabor's loss at its two contacts resists the shaft with TABOR d^2,
+which is in proportion to Q^(4/3). SPACING is the cosine of the angle between two balls.
 """
 
 import math
 
 from bearings.inputs import Array
 
-COUNT, CLEARANCE, HERTZ, TABOR, CAGE, DAMPING, VISCOUS, VISCOSITY = range(8)
+COUNT, CLEARANCE, HERTZ, TABOR, CAGE, DAMPING, VISCOUS, VISCOSITY, SPACING = range(9)
 # A support has no state in which to stick, so its resistance fades out below about this speed (rad/s).
 CREEP_SPEED = 0.1
 
@@ -27,8 +28,9 @@ def carried_load(numbers: Array, deepest: float) -> tuple[float, float]:
     load = hertz_load(numbers, deepest)
     stiffness = 1.5 * load / deepest if deepest > 0.0 else 0.0
     # The other balls come in mirrored pairs, and only those within a quarter turn carry load.
-    for ball in range(1, (int(numbers[COUNT]) + 3) // 4):
-        cosine = math.cos(2.0 * math.pi * ball / numbers[COUNT])
+    before, cosine = numbers[SPACING], 1.0
+    for _ in range(1, (int(numbers[COUNT]) + 3) // 4):
+        before, cosine = cosine, 2.0 * numbers[SPACING] * cosine - before
         squeeze = ball_squeeze(numbers, deepest, cosine)
         if squeeze > 0.0:
             share = 2.0 * hertz_load(numbers, squeeze) * cosine
@@ -51,13 +53,15 @@ def deepest_squeeze(numbers: Array, load: float) -> float:
     return deepest
 
 
-def tabor_torque(numbers: Array, ball_load: float) -> float:
-    torque: float = numbers[TABOR] * math.pow(ball_load, 4.0 / 3.0)
+def tabor_torque(numbers: Array, squeeze: float) -> float:
+    torque: float = numbers[TABOR] * squeeze * squeeze
     return torque
 
 
 def viscous_torque(numbers: Array, speed: float) -> float:
     """Palmgren's: max((cSt x rpm)^(2/3), 160), with the corner rounded over a tenth either way."""
+    if numbers[VISCOUS] == 0.0:
+        return 0.0
     excess = math.pow(numbers[VISCOSITY] * 1e6 * speed * 30.0 / math.pi, 2.0 / 3.0) - 160.0
     if abs(excess) < 16.0:
         excess = (excess + 16.0) * (excess + 16.0) / 64.0
@@ -67,10 +71,11 @@ def viscous_torque(numbers: Array, speed: float) -> float:
 
 def ball_resistance(numbers: Array, load: float, speed: float) -> float:
     deepest = deepest_squeeze(numbers, load)
-    torque = viscous_torque(numbers, speed) + tabor_torque(numbers, hertz_load(numbers, deepest))
-    for ball in range(1, (int(numbers[COUNT]) + 3) // 4):
-        squeeze = ball_squeeze(numbers, deepest, math.cos(2.0 * math.pi * ball / numbers[COUNT]))
-        torque += 2.0 * tabor_torque(numbers, hertz_load(numbers, squeeze))
+    torque = viscous_torque(numbers, speed) + tabor_torque(numbers, deepest)
+    before, cosine = numbers[SPACING], 1.0
+    for _ in range(1, (int(numbers[COUNT]) + 3) // 4):
+        before, cosine = cosine, 2.0 * numbers[SPACING] * cosine - before
+        torque += 2.0 * tabor_torque(numbers, ball_squeeze(numbers, deepest, cosine))
     return torque
 
 
@@ -92,6 +97,6 @@ def ball_support(
             fx -= load * cosine
             fy -= load * sine
             torque -= load * lever
-            resistance += tabor_torque(numbers, elastic)
+            resistance += tabor_torque(numbers, squeeze)
             greatest = max(greatest, load)
     return fx, fy, torque - resistance * math.tanh(speed / CREEP_SPEED), greatest

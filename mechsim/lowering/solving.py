@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mechsim.kernel.data.codes import PRISMATIC
+from mechsim.kernel.data.codes import PRISMATIC, TABLEAU
 from mechsim.kernel.data.limits_solver import SPARSE_ROWS
 from mechsim.kernel.data.system import Lock
 from mechsim.kernel.runtime.layout import blank
@@ -56,4 +56,6 @@ def solver_tables(draft: Draft, contents: Tables) -> tuple[Tables, Lengths]:
         "problem.responses": 3 + min(rows, 16) * min(generalised, 64),
         "problem.matrix": 4 * SPARSE_ROWS**2 + 2 * SPARSE_ROWS,  # for any part that a sparse block falls into
         "problem.exchange": 3,
+        "problem.tableau": TABLEAU**2,
+        "problem.kicks": TABLEAU * min(generalised, 256),
     }

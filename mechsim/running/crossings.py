@@ -58,7 +58,8 @@ class Crossings:
         finally:
             island, progress = world.island, world.progress
             world.settings["until"], island["step"], island["trigger"] = self._until, max(island["step"], span), -1
-            progress["steps"], progress["events"], progress["since"] = 0, 0, island["time"]
+            progress["steps"] = progress["events"] = progress["pivots"] = world.problem["path_steps"] = 0
+            progress["since"] = island["time"]
             self._crossed_at = int(world.counts["steps"])
             self.stretches.append(Stretch(reason, start, float(island["time"]), place))
 

@@ -12,6 +12,8 @@ CIRCLE, EDGE, PLANE, HOLE, CAM = range(5)
 SHAPES, LIMIT, JOINT_FRICTION, UNUSED = range(4)
 # Impact laws
 NEWTON, ROUTH_NEWTON, ROUTH_POISSON, ROUTH_STRONGE, OWN_LAW = range(5)
+TABLEAU = 16  # numbers in a row of a small block's tableau, and its rows
+
 # Modes of a contact row. HELD is a closed normal or a sticking friction; GIVEN has a known force.
 OFF, OPEN, HELD, SLIDING, GIVEN = range(5)
 # Events

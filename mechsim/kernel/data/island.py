@@ -40,6 +40,7 @@ class Progress:
     since: float
     steps: int
     events: int
+    pivots: int  # steps along paths, in the search for their modes
     failures: int  # attempts in which the forces had no solution
     pulses: float  # steps through compliant pulses, each as a share of the longest allowed
     mean_step: float  # at the last look

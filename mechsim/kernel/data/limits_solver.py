@@ -10,9 +10,14 @@ SPARE_ENTRIES = 2  # times the factor of all touching rows: room for that of the
 SPARSE_ROUNDING = 1e-14  # of the greatest term: a residual that a long elimination leaves
 DISTINCT = 1e-5  # of its diagonal: if no pivot is smaller, no rows repeat, and the diagonal needs no shift
 
+# Small blocks, solved directly.
+CLEAR_PIVOT = 1e-4  # of its diagonal: above this, rounding needs no refinement
+PIN_ROUNDS = 24  # in which the friction of pins must settle, or Newton's method takes over
+
 # The search for modes.
-PATH_STEPS = 20  # and the next for each row
-PATH_STEPS_A_ROW = 4
+PATH_STEPS = 20  # and so many more for each row, from far off and from the present modes
+FAR_STEPS = 4.0
+NEAR_STEPS = 0.3
 FAR_START = 1e3  # times the scale: the slack of open rows, where a path starts from none held
 NEAR_START = 1e-3  # times it: and that of sliding rows there, at least
 SKETCHED = 1e-3  # of the greatest sliding friction: misses that leave it clear which modes are wrong

@@ -80,6 +80,10 @@ class Linearisation:
     second_load: int
     gain_x: float
     gain_y: float
+    column: int  # in a tableau: its force is `gain` times the answer there
+    gain: float
+    first_column: int  # and those of the reactions that load it, or -1
+    second_column: int
 
 
 class Waypoint:
@@ -154,6 +158,9 @@ class Block:
     merged: bool  # its impacts are part of the time step's one problem
     ordered: bool  # it has a sparse system
     sparse: bool  # and is solved by that, rather than by `matrix`
+    direct: bool  # during this step it is solved by a tableau
+    redundant: bool  # or its rows repeated one another as the step began
+    may_pinch: bool
     shifted: bool  # some of the present solve's equations all but repeat others
     joints_factored: bool  # the system's factor is that of the joints alone
     typical: float  # size of the terms in the present solve, and how many rows' forces it seeks
@@ -185,6 +192,8 @@ class ContactProblem:
     impulsive: bool  # the forces are impulses, on top of no other load
     responses: Table[float]  # R
     matrix: Table[float]  # A of one dense block, and room to solve it
+    tableau: Table[float]  # of one small block, and the motions that its forces cause
+    kicks: Table[float]
     motion: Table[float]  # R f, a generalised vector
     numbers: Table[float]  # of bearings' laws, and their arguments and answers
     exchange: Table[float]

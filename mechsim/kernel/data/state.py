@@ -28,6 +28,7 @@ class ContactMode:
     excused: bool  # it only grazes, where nothing could stop it
     behind: bool  # it came from the far side of a face without thickness
     direction: int  # of sliding; zero while it sticks
+    leaning: int  # of a slide's last known load: 1 for the force across it or 2 for the moment, with its sign
     backlog: float  # slip against that direction, too slow to count, with which the sliding began
     force: float
     friction_force: float

@@ -20,6 +20,7 @@ class Lock:
     b: int
     unit: float  # turns its value into a length
     equation: int
+    column: int  # or its place in a tableau
     guess: float  # a pin's load pointed that way of late: this row's part of a unit vector, or zero
 
 

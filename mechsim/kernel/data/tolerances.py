@@ -55,6 +55,7 @@ LIGHT = 1e-4  # of it: a contact is not pulled shut by a projection
 STRESSED = 100.0  # times it: opposed contacts may only be pressing on each other
 LENIENT = 1e4  # times it: the scale at which a solution without that stress is sought
 RELIEVED = 0.1  # of the stress: such a solution is taken
+RELIEF_ROWS = 48  # among more, a long lever is the likelier cause of stress, and it is sought only nearby
 AMPLIFIED = 30.0  # times a row's free acceleration: it may be in a pinch
 REBOUND_WORK = 4.0  # times the loads' work over a gap tolerance: what dropping rebounds may take
 STIFF_ROW = 1e-3  # an impulse there has next to no lever
@@ -203,6 +204,8 @@ PAIRS_A_PIECE = 8
 # Progress. Travel is that of the fastest body in a mean step, as a share of the size.
 PILE_OF_EVENTS = 200  # must get somewhere
 PILE_OF_STEPS = 2000
+PILE_OF_HARD_EVENTS = 6  # must do so too, if their modes took so many steps along paths
+PILE_OF_PIVOTS = 1000
 PILE_OF_CALLS = 200  # steps, where each calls Python
 PULSING = 0.02  # of the step that compliant contacts allow: such steps are their honest cost
 PILED_TRAVEL = 1e-6  # events that travel less have piled up; more for each squared contact, up to a limit

@@ -1,7 +1,7 @@
 """The active set: contact rows for the pairs in use, sorted into blocks, each row with its response."""
 
 from mechsim.kernel.collision.gaps import locate
-from mechsim.kernel.data.codes import GIVEN, HELD, JOINT_FRICTION, OFF, SLIDING
+from mechsim.kernel.data.codes import GIVEN, HELD, JOINT_FRICTION, OFF, SLIDING, TABLEAU
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
@@ -120,7 +120,8 @@ def _gather(
             model.groups[a].last - model.groups[a].first + (a != b) * (model.groups[b].last - model.groups[b].first)
         )
     problem.row_count = problem.block_count = 0
-    if not (fits(problem.rows, rows) & fits(problem.responses, length + _BLANK)):
+    room = fits(problem.kicks, TABLEAU * len(problem.motion) if rows > 0 and not settings.stepping else 0)
+    if not (room & fits(problem.rows, rows) & fits(problem.responses, length + _BLANK)):
         return False
     count = _count_blocks(model, state, active, problem)
     first = spans = 0
@@ -132,6 +133,7 @@ def _gather(
         first += size
         spans += groups
         block.dense = size <= DENSE_LIMIT or not settings.stepping
+        block.direct = block.redundant = False
     _lay_out_rows(model, state, active, problem)
     if not plan_blocks(model, state, problem, count, known):
         return False
@@ -183,7 +185,7 @@ def adopt_modes(state: State, problem: ContactProblem) -> None:
 
 
 @routine
-def _find_responses(model: Model, kin: Kinematics, problem: ContactProblem, block: Block) -> None:
+def _find_responses(model: Model, kin: Kinematics, problem: ContactProblem, block: Block, held: bool) -> None:
     responses = problem.responses
     weights = model.inverse_masses
     for i in range(block.first, block.last):
@@ -203,7 +205,7 @@ def _find_responses(model: Model, kin: Kinematics, problem: ContactProblem, bloc
             responses[response.shift_b + jacobian.b + 1] = weights[jacobian.b] * jacobian.by
             responses[response.shift_b + jacobian.b + 2] = weights[jacobian.b + 2] * jacobian.bw
         row.inverse_mass = row.mobility = free_mobility(jacobian, weights)
-        if block.joint_rows > 0:
+        if block.joint_rows > 0 and (row.x.mode == HELD or not held):
             obey_joints(model, kin, response.group_a, responses, response.shift_a)
             if response.group_a != response.group_b:
                 obey_joints(model, kin, response.group_b, responses, response.shift_b)
@@ -211,37 +213,40 @@ def _find_responses(model: Model, kin: Kinematics, problem: ContactProblem, bloc
 
 
 @routine
-def place_blocks(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
-    """Rows for located pairs, with their responses through the factored joints, or else their sparse system."""
+def place_used(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
     for i in range(active.used_count):
         place_rows(model, kin, problem, state.pairs[active.used[i]])
-    for i in range(problem.block_count):
-        block = problem.blocks[i]
-        block.sparse = block.ordered and not shares_reactions(model, kin, problem, block)
-        if block.sparse:
-            place_system(kin, problem, block)
-        else:
-            _find_responses(model, kin, problem, block)
 
 
 @routine
-def find_mobilities(model: Model, kin: Kinematics, problem: ContactProblem, friction: bool) -> None:
-    """Of the sparse blocks' normal rows, or of their friction rows."""
-    for k in range(problem.block_count if model.joint_rows > 0 else 0):
-        block = problem.blocks[k]
-        for i in range(block.first, block.last if block.sparse and block.joint_rows > 0 else block.first):
-            row = problem.rows[i]
-            if row.is_friction == friction:
-                row.mobility = row.inverse_mass - lost_mobility(model, kin, row.response.group_a, row.jacobian)
-                if row.response.group_b != row.response.group_a:
-                    row.mobility -= lost_mobility(model, kin, row.response.group_b, row.jacobian)
+def place_block(model: Model, kin: Kinematics, problem: ContactProblem, block: Block, held: bool) -> None:
+    """Its rows' responses through the factored joints, or else its sparse system. It may need the `held` ones alone."""
+    block.sparse = block.ordered and not shares_reactions(model, kin, problem, block)
+    if block.sparse:
+        place_system(kin, problem, block)
+    else:
+        _find_responses(model, kin, problem, block, held)
+
+
+@routine
+def find_mobility(model: Model, kin: Kinematics, block: Block, row: ContactRow) -> None:
+    """In a sparse block, a row has its free mobility until it is asked for the true one. Joints must be factored."""
+    if block.sparse and block.joint_rows > 0:
+        row.mobility = row.inverse_mass - lost_mobility(model, kin, row.response.group_a, row.jacobian)
+        if row.response.group_b != row.response.group_a:
+            row.mobility -= lost_mobility(model, kin, row.response.group_b, row.jacobian)
 
 
 @routine
 def prepare_rows(model: Model, state: State, kin: Kinematics, active: ActiveSet, problem: ContactProblem) -> None:
     """Rows, and the normal ones' mobilities, for located pairs and factored joints."""
-    place_blocks(model, state, kin, active, problem)
-    find_mobilities(model, kin, problem, False)
+    place_used(model, state, kin, active, problem)
+    for k in range(problem.block_count):
+        block = problem.blocks[k]
+        place_block(model, kin, problem, block, False)
+        for i in range(block.first, block.last if block.sparse and block.joint_rows > 0 else block.first):
+            if not problem.rows[i].is_friction:
+                find_mobility(model, kin, block, problem.rows[i])
 
 
 @routine

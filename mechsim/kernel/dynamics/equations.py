@@ -3,19 +3,21 @@
     M u' = applied forces + J' reactions + Jc' f,    J u' + bias = 0
 
 The joints are solved first, with no contact force. The contact problem then gives f, and each row's response adds it.
-A block with a sparse system solves for its reactions and f at once.
+A small block, or one with a sparse system, solves for its reactions and f at once.
 """
 
 from mechsim.kernel.data.codes import GIVEN, HELD, NO_DRIVE
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.problem import ActiveSet, Block, ContactProblem
+from mechsim.kernel.data.problem import ActiveSet, Block, Budget, ContactProblem
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import LOADED
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import assemble, find_mobilities, locate_used, place_blocks
+from mechsim.kernel.dynamics.active_set import assemble, find_mobility, locate_used, place_block, place_used
 from mechsim.kernel.dynamics.constraints import obey_all_joints, obey_joints
+from mechsim.kernel.dynamics.direct import fits_tableau, solve_directly
+from mechsim.kernel.dynamics.pinches import can_pinch
 from mechsim.kernel.dynamics.systems import pose_joints
 from mechsim.kernel.elements.contact_laws.hertz import hertz_force
 from mechsim.kernel.elements.forces import apply_forces
@@ -23,6 +25,7 @@ from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.linalg.ldl import decompose
 from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.solvers.bounds import leaning_of, take_side
 from mechsim.kernel.solvers.delassus import add_solution, seen_by
 from mechsim.kernel.solvers.known_modes import UNSOLVED, solve_modes
 
@@ -58,13 +61,19 @@ def gauge_acceleration(model: Model, kin: Kinematics, members: Members, scales: 
 
 
 @routine
-def pose_force_problem(model: Model, state: State, kin: Kinematics, scales: Scales, problem: ContactProblem) -> None:
+def find_given_forces(model: Model, state: State, kin: Kinematics, scales: Scales, problem: ContactProblem) -> None:
     problem.impulsive = False
-    for i in range(problem.row_count):
+    for i in range(problem.row_count if model.compliant else 0):
         row = problem.rows[i]
-        row.b = row.jacobian.bias + seen_by(row, kin.accelerations)
         if row.x.mode == GIVEN:
             row.x.f = hertz_force(model, kin, scales, state.pairs[row.pair])
+
+
+@routine
+def pose_forces(kin: Kinematics, problem: ContactProblem, block: Block) -> None:
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        row.b = row.jacobian.bias + seen_by(row, kin.accelerations)
 
 
 @routine
@@ -77,56 +86,118 @@ def add_drive_power(model: Model, kin: Kinematics, members: Members) -> None:
 
 
 @routine
-def _defers(kin: Kinematics, problem: ContactProblem, block: Block) -> bool:
-    """Whether a block's system can stand in for its joints' factor. Redundant joints need that for their reactions."""
-    defers = block.ordered and block.joint_rows > 0
-    for g in range(block.first_span, block.last_span if defers and kin.redundant > 0 else block.first_span):
-        defers &= kin.dropped[problem.spans[g].group] == 0
-    return defers
+def _is_determinate(kin: Kinematics, problem: ContactProblem, block: Block) -> bool:
+    """Redundant joints need their own factor, for their reactions."""
+    determinate = True
+    for g in range(block.first_span, block.last_span if kin.redundant > 0 else block.first_span):
+        determinate &= kin.dropped[problem.spans[g].group] == 0
+    return determinate
+
+
+@routine
+def _obey_group(model: Model, kin: Kinematics, index: int) -> None:
+    group = model.groups[index]
+    if group.last_row > group.first_row:
+        for k in range(group.first_row, group.last_row):
+            kin.accelerations[kin.rows[k].offset] = kin.rows[k].bias
+        decompose(kin.factor, kin.rows, model.inverse_masses, group.first_row, group.last_row, False)
+        obey_joints(model, kin, index, kin.accelerations, 0)
 
 
 @routine
 def _obey_other_joints(
-    model: Model, kin: Kinematics, members: Members, active: ActiveSet, problem: ContactProblem, lean: bool
+    model: Model, kin: Kinematics, members: Members, active: ActiveSet, problem: ContactProblem
 ) -> None:
-    """Factor and obey the joints, but for those that a `lean` evaluation leaves to sparse systems."""
-    for i in range(problem.block_count if lean else 0):
-        block = problem.blocks[i]
-        for g in range(block.first_span, block.last_span if _defers(kin, problem, block) else block.first_span):
+    """Those of the groups that are in no block."""
+    spans = problem.blocks[problem.block_count - 1].last_span if problem.block_count > 0 else 0
+    if spans < members.groups.count:
+        for g in range(spans):
             active.links[problem.spans[g].group].deferred = True
-    for g in members.groups:
-        group, link = model.groups[g], active.links[g]
-        for k in range(group.first_row, group.last_row):
-            kin.accelerations[kin.rows[k].offset] = 0.0 if link.deferred else kin.rows[k].bias
-        if group.last_row > group.first_row and not link.deferred:
-            decompose(kin.factor, kin.rows, model.inverse_masses, group.first_row, group.last_row, False)
-            obey_joints(model, kin, g, kin.accelerations, 0)
-        link.deferred = False
+        for g in members.groups:
+            if not active.links[g].deferred:
+                _obey_group(model, kin, g)
+            active.links[g].deferred = False
 
 
 @routine
-def _evaluate(w: World, time: float, lean: bool) -> bool:
+def _solve_block(
+    model: Model,
+    state: State,
+    kin: Kinematics,
+    scales: Scales,
+    problem: ContactProblem,
+    budget: Budget,
+    block: Block,
+    lean: bool,
+) -> bool:
+    """A `lean` solve leaves the joints to the block's sparse system, if it has one."""
+    defers = lean and block.ordered and block.joint_rows > 0 and _is_determinate(kin, problem, block)
+    for g in range(block.first_span, block.last_span if block.joint_rows > 0 else block.first_span):
+        group = model.groups[problem.spans[g].group]
+        if not defers:
+            _obey_group(model, kin, problem.spans[g].group)
+        for k in range(group.first_row, group.last_row if defers else group.first_row):
+            kin.accelerations[kin.rows[k].offset] = 0.0
+    place_block(model, kin, problem, block, False)
+    pose_forces(kin, problem, block)
+    if defers:
+        pose_joints(kin, problem, block)
+    assemble(model, state, kin, problem, block)
+    solved = solve_modes(problem, budget, block, scales.acceleration) != UNSOLVED
+    add_solution(problem, block, kin.accelerations)
+    return solved
+
+
+@routine
+def _start_block(
+    model: Model, state: State, kin: Kinematics, scales: Scales, problem: ContactProblem, budget: Budget, block: Block
+) -> bool:
+    """Solve it at the start of a step, and choose how it is solved during the step."""
+    block.may_pinch = can_pinch(model, state, problem, block)
+    lean = not block.may_pinch  # a pinch, or the pace of a pulse, is judged by its rows' `b` and mobilities
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        lean &= row.x.mode != GIVEN
+        take_side(row, state.pairs[row.pair].mode.leaning)
+    small = fits_tableau(problem, block) and _is_determinate(kin, problem, block)
+    block.direct = small and lean and solve_directly(model, state, kin, scales, problem, block, True)
+    block.redundant, solved = False, True
+    if not block.direct:
+        for i in range(block.first, block.last):
+            problem.rows[i].joint.side = 0.0
+        solved = _solve_block(model, state, kin, scales, problem, budget, block, lean)
+        block.redundant = block.shifted
+        block.direct = small and not block.redundant
+    for i in range(block.first, block.last):
+        row = problem.rows[i]
+        if row.x.mode == GIVEN:
+            find_mobility(model, kin, block, row)
+        elif row.in_joint:
+            state.pairs[row.pair].mode.leaning = leaning_of(row)
+            take_side(row, leaning_of(row))
+    return solved
+
+
+@routine
+def _evaluate(w: World, time: float, starting: bool) -> bool:
     model, state, kin, members = w.model, w.state, w.kin, w.island.members
     scales, active, problem = w.island.scales, w.active, w.problem
     place_joints(model, state, kin, members, time)
     _apply_loads(model, kin, members, time)
     if members.rows.count > 0:
-        _obey_other_joints(model, kin, members, active, problem, lean)
+        _obey_other_joints(model, kin, members, active, problem)
     w.output.counts.evaluations += 1
     solved = True
     if problem.row_count > 0:
         locate_used(model, state, kin, scales, active)
-        place_blocks(model, state, kin, active, problem)
-        if not lean:
-            find_mobilities(model, kin, problem, False)
-        pose_force_problem(model, state, kin, scales, problem)
+        place_used(model, state, kin, active, problem)
+        find_given_forces(model, state, kin, scales, problem)
         for i in range(problem.block_count):
             block = problem.blocks[i]
-            if lean and _defers(kin, problem, block):
-                pose_joints(kin, problem, block)
-            assemble(model, state, kin, problem, block)
-            solved &= solve_modes(problem, w.budget, block, scales.acceleration) != UNSOLVED
-            add_solution(problem, block, kin.accelerations)
+            if starting:
+                solved &= _start_block(model, state, kin, scales, problem, w.budget, block)
+            elif not (block.direct and solve_directly(model, state, kin, scales, problem, block, False)):
+                solved &= _solve_block(model, state, kin, scales, problem, w.budget, block, True)
         for i in range(problem.row_count):
             row = problem.rows[i]
             pair = state.pairs[row.pair]
@@ -142,13 +213,18 @@ def _evaluate(w: World, time: float, lean: bool) -> bool:
 
 @routine
 def evaluate(w: World, time: float) -> bool:
-    """Accelerations, reactions and powers of the loaded state. False if friction leaves them without a solution."""
+    """Accelerations, reactions and powers of the loaded state. False if friction leaves them without a solution.
+
+    It leaves the factor of some joints as it was.
+    """
     return _evaluate(w, time, False)
 
 
 @routine
-def evaluate_within_step(w: World, time: float) -> bool:
-    """The same, but it may leave out the joints' factor and rows' `mobility` and `b`."""
+def evaluate_start(w: World, time: float) -> bool:
+    """The same at the start of a step. The size of a slide's load has a kink where it changes sides, so it keeps its
+    side from here on, and a change is an event.
+    """
     return _evaluate(w, time, True)
 
 

@@ -1,6 +1,6 @@
 """The modes in which touching contacts go on after an event's impacts."""
 
-from mechsim.kernel.data.codes import GIVEN, GOING, HELD, JOINT_FRICTION, LIMIT, NO_FORCE, OFF, OPEN, SHAPES, SLIDING
+from mechsim.kernel.data.codes import GIVEN, GOING, HELD, JOINT_FRICTION, NO_FORCE, OFF, OPEN, SLIDING
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
@@ -11,6 +11,7 @@ from mechsim.kernel.data.tolerances import (
     IMMOVABLE,
     LENIENT,
     REBOUND_WORK,
+    RELIEF_ROWS,
     RELIEVED,
     SMALL_BLOCK,
     STILL,
@@ -18,18 +19,20 @@ from mechsim.kernel.data.tolerances import (
     SURELY_LEAVES,
 )
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import assemble, find_mobilities, locate_used, prepare_rows
-from mechsim.kernel.dynamics.equations import free_accelerations, gauge_acceleration, pose_force_problem
+from mechsim.kernel.dynamics.active_set import assemble, find_mobility, locate_used, place_used
+from mechsim.kernel.dynamics.equations import find_given_forces, free_accelerations, gauge_acceleration, pose_forces
 from mechsim.kernel.dynamics.impacts import book_round, read_rates
+from mechsim.kernel.dynamics.pinches import can_oppose
 from mechsim.kernel.dynamics.projection import is_levered, note_lightness
 from mechsim.kernel.dynamics.pulses import begin_pulse, only_settles
 from mechsim.kernel.dynamics.rounds import begin_round, take_stage
 from mechsim.kernel.elements.contact_laws.hertz import begins_pulse
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.solvers.bounds import leaning_of
 from mechsim.kernel.solvers.known_modes import SOLVED, solve_modes
 from mechsim.kernel.solvers.margin import is_free
-from mechsim.kernel.solvers.pivoting import search
+from mechsim.kernel.solvers.pivoting import search, search_nearby
 
 _STILL, _REBOUND, _RELEASED = range(3)  # what bringing a block to rest found
 
@@ -37,7 +40,7 @@ _STILL, _REBOUND, _RELEASED = range(3)  # what bringing a block to rest found
 @routine
 def _propose(model: Model, state: State, island: Island, problem: ContactProblem, counts: Counts, block: Block) -> None:
     """First guesses at the modes: as before the event, except for the change that set it off."""
-    scales = island.scales
+    scales, large = island.scales, block.last - block.first > SMALL_BLOCK
     for i in range(block.first, block.last):
         row = problem.rows[i]
         pair = state.pairs[row.pair]
@@ -49,6 +52,10 @@ def _propose(model: Model, state: State, island: Island, problem: ContactProblem
             row.x.direction = 1 if (meet.slip if row.fixed else -mode.friction_force) > 0.0 else -1
             breaks_away = triggered and event.was_closed and event.was_direction == 0
             row.x.mode = SLIDING if row.fixed or breaks_away else HELD
+            # Where contacts repeat one another, some lie at their bounds without slipping. Finding them again is dear.
+            undisturbed = event.was_closed and not triggered and event.friction_impulse == 0.0
+            if large and undisturbed and event.was_direction != 0 and not row.fixed:
+                row.x.mode, row.x.direction = SLIDING, event.was_direction
         elif pair.compliant:
             row.x.mode = GIVEN
         elif (
@@ -92,23 +99,6 @@ def _greatest_force(problem: ContactProblem, block: Block) -> float:
 
 
 @routine
-def _can_oppose(model: Model, state: State, problem: ContactProblem, block: Block) -> bool:
-    """The limits of different joints of one tree cannot, since each stops a coordinate of its own."""
-    if block.last_span - block.first_span > 1 or model.groups[problem.spans[block.first_span].group].looped:
-        return True
-    last_joint = -1
-    for i in range(block.first, block.last):
-        pair = state.pairs[problem.rows[i].pair]
-        if pair.kind == SHAPES or model.joints[pair.joint].lock0 < 0:
-            return True
-        if pair.kind == LIMIT:
-            if pair.joint == last_joint:
-                return True
-            last_joint = pair.joint
-    return False
-
-
-@routine
 def _search_unstressed(
     model: Model, state: State, scales: Scales, problem: ContactProblem, budget: Budget, block: Block
 ) -> bool:
@@ -116,16 +106,17 @@ def _search_unstressed(
     if not search(problem, budget, block, scales.acceleration):
         return False
     stress = _greatest_force(problem, block)
-    if stress < STRESSED * scales.acceleration or not _can_oppose(model, state, problem, block):
+    if stress < STRESSED * scales.acceleration or not can_oppose(model, state, problem, block):
         return True
     for i in range(block.first, block.last):
         row = problem.rows[i]
         row.round.kept_mode, row.round.kept_direction = row.x.mode, row.x.direction
         row.x.mode = OPEN if row.x.mode == HELD and not row.is_friction else row.x.mode
-    if (
-        search(problem, budget, block, LENIENT * scales.acceleration)
-        and _greatest_force(problem, block) < RELIEVED * stress
-    ):
+    if block.last - block.first > RELIEF_ROWS:
+        found = search_nearby(problem, budget, block, LENIENT * scales.acceleration)
+    else:
+        found = search(problem, budget, block, LENIENT * scales.acceleration)
+    if found and _greatest_force(problem, block) < RELIEVED * stress:
         return True
     for i in range(block.first, block.last):
         row = problem.rows[i]
@@ -199,7 +190,10 @@ def _bring_to_rest(w: World, block: Block) -> int:
         else:
             pair.mode.direction = row.x.direction if row.x.mode == SLIDING else 0
             pair.mode.backlog = max(-pair.mode.direction * pair.meet.slip, 0.0)
+            pair.mode.leaning = leaning_of(row)
             pair.event.holds |= pair.kind == JOINT_FRICTION
+            if row.x.mode == HELD:
+                find_mobility(model, w.kin, block, row)
         if row.x.mode == HELD and pair.event.holds and row.mobility > IMMOVABLE * row.inverse_mass:
             moving |= abs(row.round.before) > STILL * scales.speed_tolerance
             rebound |= abs(row.round.before) > scales.speed_tolerance
@@ -224,6 +218,7 @@ def _bring_to_rest(w: World, block: Block) -> int:
 
 @routine
 def choose_modes(w: World) -> int:
+    """The rows must be prepared. Impacts have changed only their biases since."""
     model, state, kin, island = w.model, w.state, w.kin, w.island
     members, scales, active, problem = w.island.members, w.island.scales, w.active, w.problem
     passes = 0
@@ -231,8 +226,7 @@ def choose_modes(w: World) -> int:
     while passes < 3:
         place_joints(model, state, kin, members, island.time)
         locate_used(model, state, kin, scales, active)
-        prepare_rows(model, state, kin, active, problem)
-        find_mobilities(model, kin, problem, True)
+        place_used(model, state, kin, active, problem)
         free_accelerations(model, kin, members, island.time)
         gauge_acceleration(model, kin, members, scales)
         island.searched = scales.acceleration
@@ -247,7 +241,8 @@ def choose_modes(w: World) -> int:
             _propose(model, state, island, problem, w.output.counts, problem.blocks[i])
             if again != _STILL:
                 _resume(state, problem, problem.blocks[i])
-        pose_force_problem(model, state, kin, scales, problem)
+            pose_forces(kin, problem, problem.blocks[i])
+        find_given_forces(model, state, kin, scales, problem)
         again = _STILL
         for i in range(problem.block_count):
             problem.impulsive = False

@@ -19,7 +19,7 @@ from mechsim.kernel.data.tolerances import (
     SAME_PLACE,
 )
 from mechsim.kernel.data.world import World
-from mechsim.kernel.dynamics.active_set import adopt_modes, assemble, locate_used, place_blocks
+from mechsim.kernel.dynamics.active_set import adopt_modes, assemble, locate_used, place_block, place_used
 from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.dynamics.constraints import (
     factor_joints,
@@ -99,7 +99,7 @@ def correct(w: World, velocities: bool) -> None:
             row.x.mode = OFF
         holding |= row.x.mode == HELD
     if holding:
-        place_blocks(model, state, kin, w.active, problem)
+        place_used(model, state, kin, w.active, problem)
         problem.impulsive = True
         for i in range(problem.row_count):
             row = problem.rows[i]
@@ -108,6 +108,7 @@ def correct(w: World, velocities: bool) -> None:
             row.b = (rate if velocities else _gap_to_close(scales, pair)) + seen_by(row, correction)
         for i in range(problem.block_count):
             block = problem.blocks[i]
+            place_block(model, kin, problem, block, True)
             assemble(model, state, kin, problem, block)
             solve_modes(problem, w.budget, block, scales.speed if velocities else scales.extent)
             if not is_levered(

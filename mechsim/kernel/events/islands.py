@@ -43,15 +43,20 @@ def _call_neighbours(w: World, event: int) -> None:
     model, state, kin, island, schedule = w.model, w.state, w.kin, w.island, w.schedule
     for i in island.members.bodies:
         follow_track(model, state, schedule, kin.frames[i], i, island.time, 0.0)
+    a = b = other = leader = placed = -1
+    near = False
     for i in island.members.borders:
         link = w.broad.links[i]
-        other = stranger(schedule, link)
-        leader = leader_of(schedule, other)
-        near = i == island.trigger or may_touch(
-            model, state, schedule, link, schedule.now, schedule.remainder, 0.0, island.scales.gap_tolerance
-        )
-        if near and schedule.clocks[leader].called != event:
-            follow_track(model, state, schedule, kin.frames[other], other, schedule.now, schedule.remainder)
+        if link.a != a or link.b != b:  # the pairs of two bodies mostly come together
+            a, b, other = link.a, link.b, stranger(schedule, link)
+            leader = leader_of(schedule, other)
+            near = may_touch(
+                model, state, schedule, link, schedule.now, schedule.remainder, 0.0, island.scales.gap_tolerance
+            )
+        if (near or i == island.trigger) and schedule.clocks[leader].called != event:
+            if other != placed:
+                follow_track(model, state, schedule, kin.frames[other], other, schedule.now, schedule.remainder)
+            placed = other
             make_pair(model, state, island.scales, w.broad, i)
             pair = state.pairs[i]
             locate(model, kin, island.scales, pair)

@@ -12,6 +12,8 @@ from mechsim.kernel.data.tolerances import (
     MOST_PILED_TRAVEL,
     PILE_OF_CALLS,
     PILE_OF_EVENTS,
+    PILE_OF_HARD_EVENTS,
+    PILE_OF_PIVOTS,
     PILE_OF_STEPS,
     PILED_TRAVEL,
     PILED_TRAVEL_A_CONTACT,
@@ -87,14 +89,16 @@ def check_progress(w: World) -> int:
         return NEED_SPACE
     progress.steps += 1
     progress.events += island.unsettled
-    crowded = progress.events >= PILE_OF_EVENTS
+    progress.pivots += w.problem.path_steps
+    w.problem.path_steps = 0
+    crowded = progress.events >= (PILE_OF_EVENTS if progress.pivots < PILE_OF_PIVOTS else PILE_OF_HARD_EVENTS)
     if not crowded and progress.steps < (PILE_OF_CALLS if w.model.python_forces else PILE_OF_STEPS):
         return GOING
     progress.mean_step = step = (island.time - progress.since) / progress.steps
     travel = step * scales.speed / scales.extent
     pulsing = progress.pulses > PULSING * progress.steps
     failing = 3 * progress.failures > progress.steps and w.problem.row_count > 0
-    progress.steps = progress.events = progress.failures = 0
+    progress.steps = progress.events = progress.failures = progress.pivots = 0
     progress.pulses = 0.0
     progress.since = island.time
     if failing:

@@ -5,7 +5,7 @@ import math
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import locate_used
 from mechsim.kernel.dynamics.bodies import load_state
-from mechsim.kernel.dynamics.equations import evaluate, evaluate_within_step
+from mechsim.kernel.dynamics.equations import evaluate
 from mechsim.kernel.dynamics.margins import widen_margins
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.events.packing import load_packed, write_slope
@@ -18,7 +18,7 @@ from mechsim.kernel.runtime.layout import Table
 @routine
 def derivative(w: World, time: float, vector: Table[float], slope: Table[float]) -> bool:
     load_packed(w.kin, w.island.members, vector)
-    if not evaluate_within_step(w, time):
+    if not evaluate(w, time):
         return False
     write_slope(w.kin, w.island.members, slope)
     widen_margins(w.state, w.island.scales, w.island.stepper, w.problem)
@@ -66,7 +66,7 @@ def look(w: World, step: float, fraction: float) -> None:
     state, stepper = w.state, w.island.stepper
     interpolate(stepper, start_of(stepper), fraction, stepper.trial)
     load_packed(w.kin, w.island.members, stepper.trial)
-    evaluate_within_step(w, w.island.time + fraction * step)
+    evaluate(w, w.island.time + fraction * step)
     widen_margins(state, w.island.scales, stepper, w.problem)
 
 

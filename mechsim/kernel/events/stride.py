@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.data.codes import GOING, NO_FORCE, NOT_FINITE, SLIDING, TINY_STEP
+from mechsim.kernel.data.codes import GOING, NO_FORCE, NOT_FINITE, TINY_STEP
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
@@ -25,7 +25,7 @@ from mechsim.kernel.data.tolerances import (
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.bodies import load_state
 from mechsim.kernel.dynamics.constraints import dropped_violation
-from mechsim.kernel.dynamics.equations import gauge_acceleration, note_loads
+from mechsim.kernel.dynamics.equations import evaluate_start, gauge_acceleration, note_loads
 from mechsim.kernel.dynamics.margins import most_broken, widen_margins
 from mechsim.kernel.dynamics.pinches import find_pinch
 from mechsim.kernel.dynamics.projection import note_lightness
@@ -33,7 +33,7 @@ from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
 from mechsim.kernel.events.foresight import expects_event, try_brief_step
 from mechsim.kernel.events.packing import load_packed, pack, write_slope
-from mechsim.kernel.events.smooth import derivative, evaluate_present, squared_error
+from mechsim.kernel.events.smooth import derivative, squared_error
 from mechsim.kernel.events.stiffness import longest_stiff_step, mind_stiffness
 from mechsim.kernel.events.tracks import lay_tracks
 from mechsim.kernel.events.turns import muster_entries
@@ -79,17 +79,11 @@ def _begin(w: World) -> int:
     """The first slope and margins of a step."""
     model, state, kin, island = w.model, w.state, w.kin, w.island
     members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
-    for i in range(problem.row_count):
-        problem.rows[i].joint.side = 0.0
     muster_entries(model, state, w.active, w.schedule, members)
     pack(model, members, state.vector, stepper)
-    if not evaluate_present(w):
+    load_state(model, kin, members, state.vector)
+    if not evaluate_start(w, island.time):
         return NO_FORCE
-    for i in range(problem.row_count):
-        # The size of a slide's load has a kink where the load changes sides, so that is made an event too.
-        row = problem.rows[i]
-        if row.in_joint and row.x.mode == SLIDING and not row.joint.is_pin:
-            row.joint.side = 1.0 if row.x.load_x + row.x.load_y >= 0.0 else -1.0
     slope = first_slope(stepper)
     write_slope(kin, members, slope)
     for i in range(stepper.size):
@@ -117,14 +111,14 @@ def _begin(w: World) -> int:
 
 
 @routine
-def _must_settle(state: State, island: Island, problem: ContactProblem) -> bool:
+def _must_settle(model: Model, state: State, kin: Kinematics, island: Island, problem: ContactProblem) -> bool:
     """Whether the modes fail at the very start of the step."""
     broken = most_broken(problem, 0.0)
     if broken >= 0:
         island.trigger = problem.rows[broken].pair
         island.trigger_friction = problem.rows[broken].is_friction
         island.repeats += 1
-    elif problem.row_count > 1 and find_pinch(state, island, problem) >= 0:
+    elif problem.row_count > 1 and find_pinch(model, state, kin, island, problem) >= 0:
         island.trigger = -1
     else:
         return False
@@ -222,7 +216,7 @@ def stride(w: World, clock: Clock) -> int:
         outcome = _begin(w)
         if outcome != GOING:
             return outcome
-        if _must_settle(state, island, problem):
+        if _must_settle(model, state, kin, island, problem):
             clock.task = SETTLE
             return GOING
     end = min(stop, settings.until)

@@ -3,6 +3,7 @@
 import math
 
 from mechsim.kernel.data.kinematics import Frame
+from mechsim.kernel.linalg.circle import cos_sin
 from mechsim.kernel.runtime.language import routine
 
 
@@ -14,8 +15,7 @@ def norm(x: float, y: float) -> float:
 @routine
 def orient(frame: Frame) -> None:
     if frame.oriented:
-        frame.cos = math.cos(frame.angle)
-        frame.sin = math.sin(frame.angle)
+        frame.cos, frame.sin = cos_sin(frame.angle)
 
 
 @routine

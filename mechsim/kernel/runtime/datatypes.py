@@ -12,6 +12,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from mechsim.kernel.runtime.language import Reals
 from mechsim.kernel.runtime.layout import SCALARS, Roster, dtype_of, fields_of, item_of, offset_of, tables_of
+from mechsim.kernel.runtime.quads import Quad
 
 BYTE, WORD, REAL = ir.IntType(8), ir.IntType(64), ir.DoubleType()
 _VALUES = {"f": types.float64, "i": types.int64, "b": types.boolean}  # narrow fields are widened as they are read
@@ -32,6 +33,13 @@ class RecordType(types.Type):
     def __init__(self, kind: Any) -> None:
         self.kind = kind
         super().__init__(_label(kind))
+
+
+class QuadType(types.Type):
+    pass
+
+
+QUAD = QuadType("Quad")
 
 
 class WalkType(types.SimpleIteratorType):
@@ -64,6 +72,8 @@ class _TableModel(models.StructModel):  # type: ignore[misc]
 def numba_type(kind: Any) -> Any:
     if kind is type(None):
         return types.none
+    if kind is Quad:
+        return QUAD
     if kind == Reals:
         return misc.CPointer(types.float64)
     if get_origin(kind) is tuple:
@@ -81,7 +91,7 @@ def fail_if(context: Any, builder: Any, condition: Any) -> None:
         context.call_conv.return_exc(builder)
 
 
-def _apart(access: Any, region: str) -> Any:
+def apart(access: Any, region: str) -> Any:
     """Tell LLVM that different fields never overlap, which it cannot see once records arrive as separate pointers."""
     metadata = access.module.add_metadata
     kind = metadata([region, metadata(["mechsim"]), WORD(0)])
@@ -93,7 +103,7 @@ def _read(builder: Any, place: Any, kind: Any, region: str) -> Any:
     if kind not in SCALARS:
         return place
     code = SCALARS[kind]
-    value = _apart(builder.load(builder.bitcast(place, _STORED[code].as_pointer())), region)
+    value = apart(builder.load(builder.bitcast(place, _STORED[code].as_pointer())), region)
     if code == "?":
         return builder.icmp_unsigned("!=", value, BYTE(0))
     return builder.fpext(value, REAL) if code[0] == "f" else builder.sext(value, WORD)
@@ -107,7 +117,7 @@ def _write(builder: Any, place: Any, kind: Any, region: str, value: Any) -> None
         return
     code = SCALARS[kind]
     narrow = {"f": builder.fptrunc, "i": builder.trunc, "?": builder.zext}[code[0]]
-    _apart(builder.store(narrow(value, _STORED[code]), builder.bitcast(place, _STORED[code].as_pointer())), region)
+    apart(builder.store(narrow(value, _STORED[code]), builder.bitcast(place, _STORED[code].as_pointer())), region)
 
 
 @templates.infer_getattr
@@ -169,6 +179,14 @@ def place_of(builder: Any, kind: Any, table: Any, index: Any) -> Any:
     stored = _STORED[SCALARS[kind]] if kind in SCALARS else ir.ArrayType(BYTE, dtype_of(kind).itemsize)
     start = builder.bitcast(builder.extract_value(table, 0), stored.as_pointer())
     return builder.bitcast(builder.gep(start, [index], inbounds=True), BYTE.as_pointer())
+
+
+def checked_place(context: Any, builder: Any, kind: Any, table: Any, first: Any, length: Any) -> Any:
+    """The address of a stretch. For a fixed length, LLVM counts the starts that fit outside the loop."""
+    less = cgutils.get_or_insert_function(builder.module, ir.FunctionType(WORD, [WORD, WORD]), "llvm.usub.sat.i64")
+    starts = builder.call(less, [builder.add(builder.extract_value(table, 1), WORD(1)), length])
+    fail_if(context, builder, builder.icmp_unsigned(">=", first, starts))
+    return place_of(builder, kind, table, first)
 
 
 def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, str]:

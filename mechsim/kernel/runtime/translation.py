@@ -18,8 +18,8 @@ from numba.core.types import misc
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, typeof_impl
 
-from mechsim.kernel.runtime import language
-from mechsim.kernel.runtime.datatypes import REAL, WORD, fail_if, numba_type, place_of
+from mechsim.kernel.runtime import language, quad_types
+from mechsim.kernel.runtime.datatypes import REAL, WORD, checked_place, fail_if, numba_type, place_of
 from mechsim.kernel.runtime.layout import WISH, dtype_of, item_of
 from mechsim.kernel.runtime.program import FAULT
 
@@ -122,11 +122,8 @@ def _emit_call(function: Any, context: Any, builder: Any, signature: Any, argume
 
 
 def _emit_part(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table, first, length = arguments
-    whole = builder.extract_value(table, 1)
-    beyond = builder.icmp_unsigned(">", first, whole), builder.icmp_unsigned(">", length, builder.sub(whole, first))
-    fail_if(context, builder, builder.or_(*beyond))
-    return cgutils.make_anonymous_struct(builder, [place_of(builder, signature.args[0].kind, table, first), length])
+    place = checked_place(context, builder, signature.args[0].kind, *arguments)
+    return cgutils.make_anonymous_struct(builder, [place, arguments[2]])
 
 
 def _emit_fits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
@@ -183,6 +180,7 @@ _BUILT_IN: dict[Any, Any] = {
     language.prefetch: _emit_prefetch,
     language.after: _emit_after,
     language.call_outside: _emit_outside_call,
+    **quad_types.BUILT_IN,
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.data.codes import OFF, OPEN
+from mechsim.kernel.data.codes import OFF, OPEN, SLIDING
 from mechsim.kernel.data.problem import ContactProblem, ContactRow
 from mechsim.kernel.data.tolerances import ROUNDING, SECANT_HOLDS, SECANT_IS_TANGENT, TURNED
 from mechsim.kernel.linalg.frames import norm
@@ -37,6 +37,20 @@ def _load_slide(row: ContactRow, force: float, couple: float, lever: float) -> N
     row.x.rival = abs(force if row.x.tilted else couple)
     row.x.load_x = 0.0 if row.x.tilted else sign
     row.x.load_y = sign * lever if row.x.tilted else 0.0
+
+
+@routine
+def leaning_of(row: ContactRow) -> int:
+    """Of a slide's load: 1 for its force or 2 for its moment, with its sign."""
+    return (2 if row.x.tilted else 1) * (1 if row.x.load_x + row.x.load_y >= 0.0 else -1)
+
+
+@routine
+def take_side(row: ContactRow, leaning: int) -> None:
+    """Let a slide that slips keep to this load, if one is known."""
+    row.joint.side = 0.0
+    if row.in_joint and row.x.mode == SLIDING and not row.joint.is_pin and leaning != 0:
+        row.joint.side, row.x.tilted = 1.0 if leaning > 0 else -1.0, abs(leaning) == 2
 
 
 @routine

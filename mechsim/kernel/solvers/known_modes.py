@@ -121,7 +121,7 @@ def _begin(problem: ContactProblem, block: Block, scale: float, task: int) -> No
         typical = max(typical, abs(row.b), abs(row.x.f) * row.inverse_mass if row.linear.unknown < 0 else 0.0)
     block.typical = max(typical, begin_sparse(problem, block)) if block.sparse else typical
     block.unknowns = n
-    block.shifted = task == _SKETCH  # which need not find out whether it could do without
+    block.shifted = block.redundant or task == _SKETCH  # which need not find out whether it could do without
 
 
 @routine

@@ -10,7 +10,7 @@ From far off, with nothing held, it cannot come back, and for impulses without r
 import math
 
 from mechsim.kernel.data.codes import GIVEN, HELD, OFF, OPEN, SLIDING
-from mechsim.kernel.data.limits_solver import FAR_START, NEAR_START, PATH_STEPS, PATH_STEPS_A_ROW
+from mechsim.kernel.data.limits_solver import FAR_START, FAR_STEPS, NEAR_START, NEAR_STEPS, PATH_STEPS
 from mechsim.kernel.data.problem import Block, Budget, ContactProblem, ContactRow
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.bounds import is_idle
@@ -114,7 +114,10 @@ def _cross(problem: ContactProblem, block: Block, index: int, side: int) -> int:
 
 @routine
 def follow_path(problem: ContactProblem, budget: Budget, block: Block, scale: float, far: bool) -> bool:
-    """From the present modes, or from `far` off. True if it found a solution."""
+    """From the present modes, or from `far` off. True if it found a solution.
+
+    From far off it takes a step or two for each row. A near path that grows as long has mostly gone astray.
+    """
     typical = 0.0
     for i in range(block.first, block.last):
         row = problem.rows[i]
@@ -125,7 +128,7 @@ def follow_path(problem: ContactProblem, budget: Budget, block: Block, scale: fl
     first = fingerprint(problem, block)
     entered, side = -1, 0
     rough = not far
-    for _ in range(PATH_STEPS + PATH_STEPS_A_ROW * (block.last - block.first)):
+    for _ in range(PATH_STEPS + int((FAR_STEPS if far else NEAR_STEPS) * (block.last - block.first))):
         outcome = sketch_modes(problem, budget, block, scale) if rough else solve_modes(problem, budget, block, scale)
         if outcome == ROUGH and entered >= 0 and abs(_margins(problem.rows[entered], side)[1]) < block.doubt:
             outcome = finish_modes(problem, budget, block, scale)

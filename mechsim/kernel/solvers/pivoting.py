@@ -154,20 +154,21 @@ def _pivot_in_blocks(problem: ContactProblem, budget: Budget, block: Block, scal
 
 
 @routine
-def _find_modes(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> bool:
+def search_nearby(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> bool:
+    """The first tries alone, which look only near the present modes."""
     if block.last - block.first > SMALL_BLOCK:
         found = _pivot_in_blocks(problem, budget, block, scale)
     else:
         found = _pivot_singly(problem, budget, block, scale)
-    return (
-        found or follow_path(problem, budget, block, scale, False) or follow_path(problem, budget, block, scale, True)
-    )
+    return found or follow_path(problem, budget, block, scale, False)
 
 
 @routine
 def search(problem: ContactProblem, budget: Budget, block: Block, scale: float) -> bool:
     """Find modes and forces that obey every row's law, for a coupled block. False if there are none."""
-    if (block.dense or block.sparse) and _find_modes(problem, budget, block, scale):
+    if (block.dense or block.sparse) and (
+        search_nearby(problem, budget, block, scale) or follow_path(problem, budget, block, scale, True)
+    ):
         return True
     complete_responses(problem, block)
     if not block.dense:
