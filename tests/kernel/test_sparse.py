@@ -19,7 +19,7 @@ def ordered(ties, bodies, anchored=()):
     """`ties` are pairs of bodies. The first three for each anchored body must be its joint's."""
     n = len(ties)
     flags = [k % 3 == 0 and k // 3 in anchored for k in range(3 * bodies)]
-    system = record(System, equations=n, ends=2 * n, entries=n * n, clusters=3 * bodies, anchored=flags)
+    system = record(System, equations=n, nodes=n, ends=2 * n, entries=n * n, clusters=3 * bodies, anchored=flags)
     for k, (a, b) in enumerate(ties):
         row, lock = (-1, k) if k < 3 * len(anchored) else (k, -1)
         list_equation(system, k, n, max(3 * a, GROUND), max(3 * b, GROUND), row, lock)
@@ -54,7 +54,8 @@ def test_the_factor_solves_any_graph_of_bodies(random, bodies, anchors, some_off
     system, _ = ordered(ties, bodies, range(anchors))
     matrix, b = filled(system, ties, bodies, random), random.normal(size=len(ties))
     for equation, value in zip(system.equations, b, strict=True):
-        equation.x, equation.on = value, equation.anchors or not some_off or random.random() < 0.7
+        equation.on = equation.anchors or not some_off or random.random() < 0.7
+        equation.x = value * equation.on
     on = np.array([equation.on for equation in system.equations])
     factor_system(system, 0, len(ties), True)
     solve_system(system, 0, len(ties))
@@ -78,5 +79,5 @@ def test_a_chain_in_any_order_has_no_fill():
 
 def test_what_rides_on_an_anchored_body_is_not_coupled():
     ties = [(GROUND, 0)] * 3 + [(0, k) for k in range(1, 31)]
-    assert ordered(ties, 31, [0])[1] == 3 + 3 * 30
-    assert ordered(ties, 31)[1] == 33 * 32 // 2
+    assert ordered(ties, 31, [0])[1] == 1 + 2 * 30  # the joint's three rows make two nodes
+    assert ordered(ties, 31)[1] == 32 * 31 // 2

@@ -80,7 +80,7 @@ class Linearisation:
     second_load: int
     gain_x: float
     gain_y: float
-    column: int  # in a tableau: its force is `gain` times the answer there
+    column: int  # in a direct solve: its force is `gain` times the answer there
     gain: float
     first_column: int  # and those of the reactions that load it, or -1
     second_column: int
@@ -158,8 +158,9 @@ class Block:
     merged: bool  # its impacts are part of the time step's one problem
     ordered: bool  # it has a sparse system
     sparse: bool  # and is solved by that, rather than by `matrix`
-    direct: bool  # during this step it is solved by a tableau
-    redundant: bool  # or its rows repeated one another as the step began
+    direct: bool  # during this step it needs no Newton's method
+    small: bool  # and fits a tableau
+    redundant: bool  # its rows repeated one another as the step began
     may_pinch: bool
     shifted: bool  # some of the present solve's equations all but repeat others
     joints_factored: bool  # the system's factor is that of the joints alone

@@ -10,7 +10,7 @@ joint's rows would cancel exactly what the body adds. So both are left out, and 
 """
 
 from mechsim.kernel.data.kinematics import Kick, Row
-from mechsim.kernel.runtime.layout import Short, Table
+from mechsim.kernel.runtime.layout import Quad, Short, Table
 
 
 class Lock:
@@ -20,43 +20,64 @@ class Lock:
     b: int
     unit: float  # turns its value into a length
     equation: int
-    column: int  # or its place in a tableau
+    column: int  # in a direct solve
     guess: float  # a pin's load pointed that way of late: this row's part of a unit vector, or zero
 
 
+class Side:
+    """What a node does to one of its bodies: along x, y and the angle, its two rows' Jacobians and then their kicks."""
+
+    x: Quad
+    y: Quad
+    turn: Quad
+
+
+class Node:
+    """One equation, or two that follow each other and tie the same bodies. The factor takes them together."""
+
+    width: int  # how many equations it has; zero in the second of two
+    live: bool  # one of them is on
+    x: Quad  # a solve's two numbers: the first lanes on its way down, and the last on its way back
+    column_0: Quad  # its `Coupling` with the node that is being factored
+    column_1: Quad
+    on_a: Side
+    on_b: Side
+    inverse_0: float  # of its two pivots, and the numbers of L and D U between them
+    inverse_1: float
+    lower: float
+    upper: float
+    first: int  # its column in `entries`
+    last: int
+    first_left: int  # the first entry to the left of its diagonal, or -1
+    parent: int  # in the elimination tree
+    visitor: int  # the last node whose row was found to reach this column
+
+
 class Equation:
-    """A row of the system, and its column of the factor. They are stored in their order of elimination."""
+    """A row of the system. They are stored in their order of elimination."""
 
     on: bool
     anchors: bool
     a: int  # the offsets of the bodies through which it is coupled; otherwise negative, and unlike any other's
     b: int
     x: float  # its residual, which a solve turns into the excess of its force
-    lower: float  # its entries in the column and the row that are being factored
-    upper: float
     jacobian: Row
     kick: Kick
-    inverse_pivot: float
-    first: int  # its column in `entries`
-    last: int
-    first_left: int  # the first entry to the left of its diagonal, or -1
     constant: float  # its b
     diagonal: float
     shift: float  # of it
     unit: float
     row: int  # its contact row, or -1
     lock: int  # or else its joint's row
-    parent: int  # in the elimination tree
     listed: int  # its index before ordering
-    visitor: int  # the last equation whose row was found to reach this column
 
 
 class Coupling:
-    """A number of L below the diagonal, and the number of D U that mirrors it."""
+    """For each equation of a column's node: a lower node's two numbers of L, and those of D U that mirror them."""
 
+    column_0: Quad
+    column_1: Quad
     row: int
-    lower: float
-    upper: float
     next: Short  # in its row, or -1
     last: Short  # of its column
 
@@ -85,10 +106,12 @@ class Cluster:
 class System:
     locks: Table[Lock]
     equations: Table[Equation]
+    nodes: Table[Node]  # each at the place of its first equation
     entries: Table[Coupling]
     ends: Table[End]
     clusters: Table[Cluster]  # by offset
     planned: int  # equations whose order and pattern still stand
     anchored: Table[bool]  # by offset
     weights: Table[float]  # W, a generalised vector
-    motion: Table[float]  # another: what the forces of the last solve cause
+    answers: Table[float]  # of a direct solve, by column
+    motion: Table[float]  # a generalised vector: what the forces of the last solve cause

@@ -1,68 +1,30 @@
-"""A small block with known modes, solved at one stroke: its joints and held rows together, as most machines allow.
+"""Blocks whose forces are linear in known modes, solved at one stroke: their joints and held rows together.
 
-    G (x_free + W P' f + W Q' g) + bias = 0
+    G (x_free + W P' f) + bias = 0
 
-G, W and P are those of a sparse system, in `data/system.py`: friction that is linear in a force f rides with it.
-The friction g of a sliding pin, with Jacobian Q, follows the size of its load, so it gets a right-hand side of its own.
-Then f is linear in g, and g = -direction bound(f) is iterated on those few numbers.
-
-`kicks` holds a row for each number of a generalised vector: x_free, then the columns of W Q' and of W P'.
+G, W and P are those of `data/system.py`: sliding friction rides with the force that loads it. So each row's force is a
+`gain` times the answer in some `column`. The first column's answer is 1, for forces that are given, and the unknowns f
+start at the fifth. Where rows all but repeat one another, Newton's method takes over.
 """
 
-from mechsim.kernel.data.codes import GIVEN, HELD, SLIDING, TABLEAU
-from mechsim.kernel.data.island import Scales
-from mechsim.kernel.data.kinematics import Kinematics, Row
-from mechsim.kernel.data.limits_solver import PIN_ROUNDS
+from mechsim.kernel.data.codes import GIVEN, HELD, SLIDING
+from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
 from mechsim.kernel.data.state import State
-from mechsim.kernel.data.tolerances import ROUNDING
-from mechsim.kernel.linalg.rows import free_mobility
-from mechsim.kernel.linalg.tableau import UNKNOWNS, row_of, solve_tableau
+from mechsim.kernel.linalg.rows import add_kick, along, free_mobility, give_kick, push, set_kick
+from mechsim.kernel.linalg.sparse import factor_system, solve_system
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
-from mechsim.kernel.runtime.quads import LANES, Quad, put, quad, quad_of, total
+from mechsim.kernel.runtime.quads import LANES
 from mechsim.kernel.solvers.bounds import begin_solve, bound_joint_friction
-from mechsim.kernel.solvers.delassus import seen_by
 
-_FREE = 0  # the column of x_free
-_ANSWERS = UNKNOWNS + 1  # the tableau's row for 1, g and f
+FREE = 0  # the first column
 
 
 @routine
-def _kicks_of(problem: ContactProblem, offset: int) -> Table[float]:
-    return part(problem.kicks, TABLEAU * offset, 3 * TABLEAU)
-
-
-@routine
-def _add_kick(problem: ContactProblem, weights: Table[float], row: Row, column: int, share: float) -> None:
-    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
-    on_a = part(problem.kicks, TABLEAU * row.a + column, 2 * TABLEAU + 1)
-    on_b = part(problem.kicks, TABLEAU * row.b + column, 2 * TABLEAU + 1)
-    move_a, turn_a, move_b, turn_b = share * a[0], share * a[2], share * b[0], share * b[2]
-    on_a[0] += move_a * row.ax
-    on_a[TABLEAU] += move_a * row.ay
-    on_a[2 * TABLEAU] += turn_a * row.aw
-    on_b[0] += move_b * row.bx
-    on_b[TABLEAU] += move_b * row.by
-    on_b[2 * TABLEAU] += turn_b * row.bw
-
-
-@routine
-def _enter_joints(model: Model, kin: Kinematics, problem: ContactProblem, block: Block) -> None:
-    zero = quad_of(0.0, 0.0, 0.0, 0.0)
-    column = LANES
-    for g in range(block.first_span, block.last_span):
-        group = model.groups[problem.spans[g].group]
-        for k in range(group.first, group.first + 3 * (group.last_body - group.first_body)):
-            kicks = row_of(problem.kicks, k)
-            put(kicks, 0, quad_of(kin.accelerations[k], 0.0, 0.0, 0.0))
-            for at in range(LANES, TABLEAU, LANES):
-                put(kicks, at, zero)
-        for k in range(group.first_row, group.last_row):
-            problem.system.locks[k].column = column
-            _add_kick(problem, model.inverse_masses, kin.rows[k], column, 1.0)
-            column += 1
+def is_sliding_pin(row: ContactRow) -> bool:
+    return row.x.mode == SLIDING and row.in_joint and row.joint.is_pin
 
 
 @routine
@@ -77,83 +39,32 @@ def _note_load(model: Model, state: State, kin: Kinematics, problem: ContactProb
 
 
 @routine
-def _enter_rows(model: Model, state: State, kin: Kinematics, problem: ContactProblem, block: Block) -> tuple[int, int]:
-    """Give each force as `gain` times the answer in its `column`. Returns the unknowns (-1 if unfit), and the pins."""
-    count, pins = block.joint_rows, 0
-    for i in range(block.first, block.last):
-        row = problem.rows[i]
-        linear = row.linear
-        row.inverse_mass = row.mobility = free_mobility(row.jacobian, model.inverse_masses)
-        row.x.idle = False
-        if row.in_joint:
-            _note_load(model, state, kin, problem, row)
-        slope = -row.x.direction * row.coefficient
-        if row.x.mode == HELD:
-            linear.column, linear.gain = LANES + count, 1.0
-            count += 1
-        elif row.x.mode == GIVEN:
-            linear.column, linear.gain = _FREE, row.x.f
-        elif row.x.mode != SLIDING:
-            return -1, 0
-        elif not row.in_joint:
-            normal = problem.rows[i - 1].linear
-            linear.column, linear.gain = normal.column, slope * normal.gain
-        elif row.joint.is_pin:
-            pins += 1
-            linear.column, linear.gain = pins, 1.0
-        elif row.joint.side == 0.0:
-            return -1, 0
-        else:
-            linear.column = linear.second_column if row.x.tilted else linear.first_column
-            linear.gain = slope * row.joint.side * (row.joint.lever if row.x.tilted else 1.0)
-        _add_kick(problem, model.inverse_masses, row.jacobian, linear.column, linear.gain)
-    return count, pins
+def give_column(model: Model, state: State, kin: Kinematics, problem: ContactProblem, index: int, own: int) -> bool:
+    """A held row or a sliding pin takes its `own`. The locks must have theirs. False if the row is not linear."""
+    row = problem.rows[index]
+    linear = row.linear
+    row.inverse_mass = row.mobility = free_mobility(row.jacobian, model.inverse_masses)
+    row.x.idle = False
+    if row.in_joint:
+        _note_load(model, state, kin, problem, row)
+    slope = -row.x.direction * row.coefficient
+    if row.x.mode == HELD or is_sliding_pin(row):
+        linear.column, linear.gain = own, 1.0
+    elif row.x.mode == GIVEN:
+        linear.column, linear.gain = FREE, row.x.f
+    elif row.x.mode != SLIDING or (row.in_joint and row.joint.side == 0.0):
+        return False
+    elif row.in_joint:
+        linear.column = linear.second_column if row.x.tilted else linear.first_column
+        linear.gain = slope * row.joint.side * (row.joint.lever if row.x.tilted else 1.0)
+    else:
+        normal = problem.rows[index - 1].linear
+        linear.column, linear.gain = normal.column, slope * normal.gain
+    return True
 
 
 @routine
-def _write_equation(problem: ContactProblem, row: Row, column: int) -> None:
-    a, b = _kicks_of(problem, row.a), _kicks_of(problem, row.b)
-    equation = row_of(problem.tableau, column - LANES)
-    ax, ay, aw, bx, by, bw = row.ax, row.ay, row.aw, row.bx, row.by, row.bw
-    bias = quad_of(row.bias, 0.0, 0.0, 0.0)
-    for at in range(0, TABLEAU, LANES):
-        first = ax * quad(a, at) + ay * quad(a, TABLEAU + at) + aw * quad(a, 2 * TABLEAU + at)
-        both = first + (bx * quad(b, at) + by * quad(b, TABLEAU + at) + bw * quad(b, 2 * TABLEAU + at))
-        put(equation, at, both + bias if at == _FREE else both)
-
-
-@routine
-def _force(problem: ContactProblem, column: int, given: Quad) -> float:
-    """That of an unknown, for these 1 and g."""
-    return -total(quad(row_of(problem.tableau, column - LANES), 0) * given)
-
-
-@routine
-def _settle_pins(problem: ContactProblem, block: Block, scale: float) -> bool:
-    first = second = third = 0.0
-    for _ in range(PIN_ROUNDS):
-        settled = True
-        for i in range(block.first, block.last):
-            row = problem.rows[i]
-            column = row.linear.column
-            if not _FREE < column < LANES:
-                continue
-            given = quad_of(1.0, first, second, third)
-            x, y = _force(problem, row.linear.first_column, given), _force(problem, row.linear.second_column, given)
-            bound_joint_friction(problem, row, x, y)
-            force = -row.x.direction * row.x.bound
-            change = force - (first if column == 1 else second if column == 2 else third)
-            settled &= abs(change) <= ROUNDING * max(scale / row.inverse_mass, row.x.bound)
-            first, second = force if column == 1 else first, force if column == 2 else second
-            third = force if column == 3 else third
-        if settled:
-            put(row_of(problem.tableau, _ANSWERS), 0, quad_of(1.0, first, second, third))
-            return True
-    return False
-
-
-@routine
-def _read_rows(problem: ContactProblem, block: Block, answers: Table[float]) -> bool:
+def read_rows(problem: ContactProblem, block: Block, answers: Table[float]) -> bool:
     """False if the load of a slide does not lie on the side that it was taken to."""
     sound = True
     for i in range(block.first, block.last):
@@ -162,7 +73,7 @@ def _read_rows(problem: ContactProblem, block: Block, answers: Table[float]) -> 
         row.x.f = linear.gain * answers[linear.column]
         if not row.in_joint:
             row.x.bound = row.coefficient * problem.rows[i - 1].x.f if row.is_friction else 0.0
-        elif not _FREE < linear.column < LANES:
+        elif not FREE < linear.column < LANES:
             second = answers[linear.second_column] if linear.second_column >= 0 else 0.0
             bound_joint_friction(problem, row, answers[linear.first_column], second)
             sound &= row.joint.side == 0.0 or row.x.load >= row.x.rival
@@ -170,64 +81,50 @@ def _read_rows(problem: ContactProblem, block: Block, answers: Table[float]) -> 
 
 
 @routine
-def _accelerate(model: Model, kin: Kinematics, problem: ContactProblem, block: Block, answers: Table[float]) -> None:
-    given, left, middle, right = quad(answers, 0), quad(answers, 4), quad(answers, 8), quad(answers, 12)
-    column = LANES
-    for g in range(block.first_span, block.last_span):
-        group = model.groups[problem.spans[g].group]
-        for k in range(group.first, group.first + 3 * (group.last_body - group.first_body)):
-            kicks = row_of(problem.kicks, k)
-            kin.accelerations[k] = total(
-                (quad(kicks, 0) * given + quad(kicks, 4) * left) + (quad(kicks, 8) * middle + quad(kicks, 12) * right)
-            )
-        for k in range(group.first_row, group.last_row):
-            kin.accelerations[kin.rows[k].offset] = answers[column]
-            column += 1
+def is_linear(problem: ContactProblem, block: Block) -> bool:
+    pins = False
+    for i in range(block.first, block.last):
+        pins |= is_sliding_pin(problem.rows[i])
+    return not pins
 
 
 @routine
-def fits_tableau(problem: ContactProblem, block: Block) -> bool:
-    count, pins = block.joint_rows, 0
+def solve_linear(model: Model, state: State, kin: Kinematics, problem: ContactProblem, block: Block) -> bool:
+    """By its sparse system, add reactions and forces to the free accelerations. False, with those untouched, if not."""
+    system, accelerations, weights = problem.system, kin.accelerations, model.inverse_masses
+    equations = part(system.equations, block.first_equation, block.last_equation - block.first_equation)
+    for j in range(len(equations)):
+        equation = equations[j]
+        if equation.row >= 0:
+            equation.jacobian = problem.rows[equation.row].jacobian
+        else:
+            equation.jacobian = kin.rows[equation.lock]
+            system.locks[equation.lock].column = LANES + j
+        equation.on = equation.row < 0 or problem.rows[equation.row].x.mode == HELD
+        set_kick(equation.kick, equation.jacobian, weights)
     for i in range(block.first, block.last):
         row = problem.rows[i]
-        count += row.x.mode == HELD
-        pins += row.x.mode == SLIDING and row.in_joint and row.joint.is_pin
-    return count <= UNKNOWNS and pins < LANES
-
-
-@routine
-def solve_directly(
-    model: Model, state: State, kin: Kinematics, scales: Scales, problem: ContactProblem, block: Block, starting: bool
-) -> bool:
-    """Add reactions and contact forces to the free accelerations. False, with those untouched, if it does not suit.
-
-    At the start of a step the sides of the slides' loads are guesses, which must prove right. Only there is `a` found.
-    """
-    _enter_joints(model, kin, problem, block)
-    count, pins = _enter_rows(model, state, kin, problem, block)
-    if count < 0:
+        if not give_column(model, state, kin, problem, i, LANES + row.linear.equation - block.first_equation):
+            return False
+        if row.x.mode == SLIDING and row.linear.column != FREE:
+            add_kick(equations[row.linear.column - LANES].kick, row.jacobian, weights, row.linear.gain)
+    if not factor_system(system, block.first_equation, block.last_equation, False):
         return False
-    for g in range(block.first_span, block.last_span):
-        group = model.groups[problem.spans[g].group]
-        for k in range(group.first_row, group.last_row):
-            _write_equation(problem, kin.rows[k], problem.system.locks[k].column)
-    for i in range(block.first, block.last):
-        if problem.rows[i].x.mode == HELD:
-            _write_equation(problem, problem.rows[i].jacobian, problem.rows[i].linear.column)
-    answers = row_of(problem.tableau, _ANSWERS)
-    for at in range(0, TABLEAU, LANES):
-        put(answers, at, quad_of(1.0 if at == _FREE else 0.0, 0.0, 0.0, 0.0))
-    if not solve_tableau(problem.tableau, count):
-        return False
-    if pins > 0 and not _settle_pins(problem, block, scales.acceleration):
-        return False
-    given = quad(answers, 0)
-    for column in range(LANES, LANES + count):
-        answers[column] = _force(problem, column, given)
-    if not _read_rows(problem, block, answers) and starting:
-        return False
-    _accelerate(model, kin, problem, block, answers)
-    for i in range(block.first, block.last if starting else block.first):
-        row = problem.rows[i]
-        row.x.a = row.jacobian.bias + seen_by(row, kin.accelerations)
+    for i in range(block.first, block.last if model.compliant else block.first):
+        if problem.rows[i].linear.column == FREE:
+            push(problem.rows[i].jacobian, weights, accelerations, 0, problem.rows[i].linear.gain)
+    for j in range(len(equations)):
+        jacobian = equations[j].jacobian
+        equations[j].x = (
+            -jacobian.bias - along(jacobian, accelerations, jacobian.a, jacobian.b) if equations[j].on else 0.0
+        )
+    solve_system(system, block.first_equation, block.last_equation)
+    system.answers[FREE] = 1.0
+    for j in range(len(equations)):
+        equation = equations[j]
+        system.answers[LANES + j] = equation.x
+        give_kick(equation.kick, accelerations, equation.jacobian.a, equation.jacobian.b, equation.x)
+        if equation.row < 0:
+            accelerations[equation.jacobian.offset] = equation.x
+    read_rows(problem, block, system.answers)
     return True

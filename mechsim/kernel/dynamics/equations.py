@@ -16,8 +16,9 @@ from mechsim.kernel.data.tolerances import LOADED
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.active_set import assemble, find_mobility, locate_used, place_block, place_used
 from mechsim.kernel.dynamics.constraints import obey_all_joints, obey_joints
-from mechsim.kernel.dynamics.direct import fits_tableau, solve_directly
+from mechsim.kernel.dynamics.direct import is_linear, solve_linear
 from mechsim.kernel.dynamics.pinches import can_pinch
+from mechsim.kernel.dynamics.small_blocks import fits_tableau, solve_small
 from mechsim.kernel.dynamics.systems import pose_joints
 from mechsim.kernel.elements.contact_laws.hertz import hertz_force
 from mechsim.kernel.elements.forces import apply_forces
@@ -159,15 +160,18 @@ def _start_block(
         row = problem.rows[i]
         lean &= row.x.mode != GIVEN
         take_side(row, state.pairs[row.pair].mode.leaning)
-    small = fits_tableau(problem, block) and _is_determinate(kin, problem, block)
-    block.direct = small and lean and solve_directly(model, state, kin, scales, problem, block, True)
+    determinate = _is_determinate(kin, problem, block)
+    block.small = fits_tableau(problem, block)
+    block.direct = determinate and block.small and lean and solve_small(model, state, kin, scales, problem, block, True)
     block.redundant, solved = False, True
     if not block.direct:
         for i in range(block.first, block.last):
             problem.rows[i].joint.side = 0.0
         solved = _solve_block(model, state, kin, scales, problem, budget, block, lean)
         block.redundant = block.shifted
-        block.direct = small and not block.redundant
+        block.direct = (
+            determinate and not block.redundant and (block.small or (block.sparse and is_linear(problem, block)))
+        )
     for i in range(block.first, block.last):
         row = problem.rows[i]
         if row.x.mode == GIVEN:
@@ -176,6 +180,15 @@ def _start_block(
             state.pairs[row.pair].mode.leaning = leaning_of(row)
             take_side(row, leaning_of(row))
     return solved
+
+
+@routine
+def _solve_directly(
+    model: Model, state: State, kin: Kinematics, scales: Scales, problem: ContactProblem, block: Block
+) -> bool:
+    if block.small:
+        return solve_small(model, state, kin, scales, problem, block, False)
+    return solve_linear(model, state, kin, problem, block)
 
 
 @routine
@@ -196,7 +209,7 @@ def _evaluate(w: World, time: float, starting: bool) -> bool:
             block = problem.blocks[i]
             if starting:
                 solved &= _start_block(model, state, kin, scales, problem, w.budget, block)
-            elif not (block.direct and solve_directly(model, state, kin, scales, problem, block, False)):
+            elif not (block.direct and _solve_directly(model, state, kin, scales, problem, block)):
                 solved &= _solve_block(model, state, kin, scales, problem, w.budget, block, True)
         for i in range(problem.row_count):
             row = problem.rows[i]

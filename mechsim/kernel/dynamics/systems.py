@@ -14,6 +14,7 @@ from mechsim.kernel.data.state import State
 from mechsim.kernel.linalg.ordering import find_pattern, list_equation, order_equations
 from mechsim.kernel.linalg.rows import along, free_mobility
 from mechsim.kernel.runtime.language import fits, routine
+from mechsim.kernel.runtime.quads import LANES
 
 
 @routine
@@ -116,7 +117,8 @@ def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int,
     room = fits(problem.matrix, matrix)
     if equations == 0:
         return room
-    room &= fits(system.equations, equations) & fits(system.ends, 2 * equations)
+    room &= fits(system.equations, equations) & fits(system.nodes, equations) & fits(system.ends, 2 * equations)
+    room &= fits(system.answers, LANES + equations)
     if not room & fits(system.clusters, len(system.motion)):
         return False
     equations = entries = 0
@@ -128,7 +130,7 @@ def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int,
         same = _list_equations(model, state, problem, block, known)
         size, end = block.last_equation - equations, entries
         if same:
-            end = system.equations[block.last_equation - 1].last if size > 0 else entries
+            end = system.nodes[block.last_equation - 1].last if size > 0 else entries
         else:
             system.planned = equations
             order_equations(system, equations, size)
@@ -136,7 +138,7 @@ def plan_blocks(model: Model, state: State, problem: ContactProblem, count: int,
         if end < 0 or not (known or fits(system.entries, SPARE_ENTRIES * end)):
             return False
         system.planned = max(system.planned, block.last_equation)
-        block.work = 4 * (size + end - entries) + (end - entries) ** 2 // (4 * size + 1)
+        block.work = 4 * size + 8 * (end - entries) + (end - entries) ** 2 // (size + 1)
         _cross_refer(model, state, problem, block)
         equations, entries = block.last_equation, end
     return True

@@ -151,29 +151,42 @@ def order_equations(system: System, first: int, count: int) -> None:
 
 
 @routine
+def _form_nodes(system: System, first: int, last: int) -> None:
+    for k in range(first, last):
+        node = system.nodes[k]
+        node.width, node.last = 1, 0
+        if k > first and system.nodes[k - 1].width == 1:
+            one, two = system.equations[k - 1], system.equations[k]
+            same = one.anchors == two.anchors
+            for side in range(2):
+                same &= system.ends[2 * one.listed + side].body == system.ends[2 * two.listed + side].body
+            if same:
+                system.nodes[k - 1].width, node.width = 2, 0
+
+
+@routine
 def _climb(system: System, start: int, row: int, writing: bool) -> None:
     k = start
-    while k >= 0 and system.equations[k].visitor != row:
-        column = system.equations[k]
+    while k >= 0 and system.nodes[k].visitor != row:
+        column = system.nodes[k]
         column.visitor = row
         if writing:
             system.entries[column.last].row = row
         column.last += 1
-        if column.parent < 0 and column.anchors == system.equations[row].anchors:
+        if column.parent < 0 and system.equations[k].anchors == system.equations[row].anchors:
             column.parent = row
         k = column.parent
 
 
 @routine
 def _trace_rows(system: System, first: int, last: int, writing: bool) -> None:
-    """A row of L reaches the columns on the tree's paths from its bodies' first equations. Each adds to `last`."""
-    equations = system.equations
+    """A row of L reaches the columns on the tree's paths from its bodies' first nodes. Each adds to `last`."""
     for i in range(first, last):
-        equation = equations[i]
-        equation.parent = equation.first_left = -1
-        equation.visitor = i
-        for side in range(2):
-            end = system.ends[2 * equation.listed + side]
+        node = system.nodes[i]
+        node.parent = node.first_left = -1
+        node.visitor = i
+        for side in range(2 if node.width > 0 else 0):
+            end = system.ends[2 * system.equations[i].listed + side]
             _climb(system, system.clusters[end.home].first_equation, i, writing)
             if _is_anchored(system, end.body):
                 _climb(system, system.clusters[end.body].first_equation, i, writing)
@@ -182,24 +195,22 @@ def _trace_rows(system: System, first: int, last: int, writing: bool) -> None:
 @routine
 def find_pattern(system: System, first: int, last: int, first_entry: int) -> int:
     """Lay out the factor of ordered equations. Returns where its entries end, or -1 if they do not fit."""
-    equations, entries = system.equations, system.entries
-    for k in range(first, last):
-        equations[k].last = 0
+    nodes, entries = system.nodes, system.entries
+    _form_nodes(system, first, last)
     _trace_rows(system, first, last, False)
     end = first_entry
     for k in range(first, last):
-        size = equations[k].last
-        equations[k].first = equations[k].last = end
+        size = nodes[k].last
+        nodes[k].first = nodes[k].last = end
         end += size
     if not fits(entries, end):
         return -1
     _trace_rows(system, first, last, True)
     for k in range(first, last):
-        column = equations[k]
-        for p in range(column.first, column.last):
+        for p in range(nodes[k].first, nodes[k].last):
             entry = entries[p]
-            entry.last = column.last
-            if column.anchors == equations[entry.row].anchors:
-                entry.next = equations[entry.row].first_left
-                equations[entry.row].first_left = p
+            entry.last = nodes[k].last
+            if system.equations[k].anchors == system.equations[entry.row].anchors:
+                entry.next = nodes[entry.row].first_left
+                nodes[entry.row].first_left = p
     return end

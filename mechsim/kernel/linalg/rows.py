@@ -85,6 +85,17 @@ def set_kick(kick: Kick, row: Row, weights: Table[float]) -> None:
 
 
 @routine
+def add_kick(kick: Kick, row: Row, weights: Table[float], share: float) -> None:
+    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
+    kick.ax += share * a[0] * row.ax
+    kick.ay += share * a[0] * row.ay
+    kick.aw += share * a[2] * row.aw
+    kick.bx += share * b[0] * row.bx
+    kick.by += share * b[0] * row.by
+    kick.bw += share * b[2] * row.bw
+
+
+@routine
 def give_kick(kick: Kick, vector: Table[float], a: int, b: int, force: float) -> None:
     """Add it to the two bodies' parts of a vector, which start at a and b."""
     on_a, on_b = part(vector, a, 3), part(vector, b, 3)

@@ -11,12 +11,12 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from mechsim.kernel.runtime.language import Reals
-from mechsim.kernel.runtime.layout import SCALARS, Roster, dtype_of, fields_of, item_of, offset_of, tables_of
-from mechsim.kernel.runtime.quads import Quad
+from mechsim.kernel.runtime.layout import SCALARS, Quad, Roster, dtype_of, fields_of, item_of, offset_of, tables_of
 
 BYTE, WORD, REAL = ir.IntType(8), ir.IntType(64), ir.DoubleType()
+VECTOR = ir.VectorType(REAL, 4)
 _VALUES = {"f": types.float64, "i": types.int64, "b": types.boolean}  # narrow fields are widened as they are read
-_STORED = {"f8": REAL, "i8": WORD, "?": BYTE, "f4": ir.FloatType(), "i4": ir.IntType(32)}
+_STORED = {"f8": REAL, "i8": WORD, "?": BYTE, "f4": ir.FloatType(), "i4": ir.IntType(32), "4f8": VECTOR}
 
 
 def _label(kind: Any) -> str:
@@ -91,7 +91,7 @@ def fail_if(context: Any, builder: Any, condition: Any) -> None:
         context.call_conv.return_exc(builder)
 
 
-def apart(access: Any, region: str) -> Any:
+def _apart(access: Any, region: str) -> Any:
     """Tell LLVM that different fields never overlap, which it cannot see once records arrive as separate pointers."""
     metadata = access.module.add_metadata
     kind = metadata([region, metadata(["mechsim"]), WORD(0)])
@@ -99,25 +99,30 @@ def apart(access: Any, region: str) -> Any:
     return access
 
 
-def _read(builder: Any, place: Any, kind: Any, region: str) -> Any:
+def read(builder: Any, place: Any, kind: Any, region: str) -> Any:
     if kind not in SCALARS:
         return place
+    if kind is Quad:
+        return _apart(builder.load(builder.bitcast(place, VECTOR.as_pointer()), align=8), region)
     code = SCALARS[kind]
-    value = apart(builder.load(builder.bitcast(place, _STORED[code].as_pointer())), region)
+    value = _apart(builder.load(builder.bitcast(place, _STORED[code].as_pointer())), region)
     if code == "?":
         return builder.icmp_unsigned("!=", value, BYTE(0))
     return builder.fpext(value, REAL) if code[0] == "f" else builder.sext(value, WORD)
 
 
-def _write(builder: Any, place: Any, kind: Any, region: str, value: Any) -> None:
+def write(builder: Any, place: Any, kind: Any, region: str, value: Any) -> None:
     if kind not in SCALARS:
         if item_of(kind) or tables_of(kind):
             raise TypeError("a routine cannot assign a table, or a record that holds one; only Python moves tables")
         cgutils.raw_memmove(builder, place, value, WORD(1), dtype_of(kind).itemsize)
         return
+    if kind is Quad:
+        _apart(builder.store(value, builder.bitcast(place, VECTOR.as_pointer()), align=8), region)
+        return
     code = SCALARS[kind]
     narrow = {"f": builder.fptrunc, "i": builder.trunc, "?": builder.zext}[code[0]]
-    apart(builder.store(narrow(value, _STORED[code]), builder.bitcast(place, _STORED[code].as_pointer())), region)
+    _apart(builder.store(narrow(value, _STORED[code]), builder.bitcast(place, _STORED[code].as_pointer())), region)
 
 
 @templates.infer_getattr
@@ -136,11 +141,12 @@ def _field(builder: Any, record: Any, pointer: Any, name: str) -> tuple[Any, Any
 def _read_field(context: Any, builder: Any, record: Any, pointer: Any, name: str) -> Any:
     place, kind, region = _field(builder, record, pointer, name)
     if not item_of(kind):
-        return _read(builder, place, kind, region)
+        return read(builder, place, kind, region)
     span = builder.bitcast(place, WORD.as_pointer())
     offset, length = builder.load(span), builder.load(builder.gep(span, [WORD(1)]))
     for load in (offset, length):
         load.set_metadata("invariant.load", builder.module.add_metadata([]))  # only Python moves tables
+    length.set_metadata("range", builder.module.add_metadata([WORD(0), WORD(2**48)]))
     return cgutils.make_anonymous_struct(builder, [builder.gep(pointer, [offset]), length])
 
 
@@ -150,7 +156,7 @@ imputils.lower_getattr_generic(RecordType)(_read_field)
 @imputils.lower_setattr_generic(RecordType)  # type: ignore[untyped-decorator]
 def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     place, kind, region = _field(builder, signature.args[0], arguments[0], name)
-    _write(builder, place, kind, region, context.cast(builder, arguments[1], signature.args[1], numba_type(kind)))
+    write(builder, place, kind, region, context.cast(builder, arguments[1], signature.args[1], numba_type(kind)))
 
 
 @templates.infer_global(operator.getitem)
@@ -186,6 +192,7 @@ def checked_place(context: Any, builder: Any, kind: Any, table: Any, first: Any,
     less = cgutils.get_or_insert_function(builder.module, ir.FunctionType(WORD, [WORD, WORD]), "llvm.usub.sat.i64")
     starts = builder.call(less, [builder.add(builder.extract_value(table, 1), WORD(1)), length])
     fail_if(context, builder, builder.icmp_unsigned(">=", first, starts))
+    builder.assume(builder.icmp_signed(">=", length, WORD(0)))  # so that a loop over it needs no checks
     return place_of(builder, kind, table, first)
 
 
@@ -197,12 +204,12 @@ def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[A
 
 @lower_builtin(operator.getitem, TableType, types.Integer)  # type: ignore[untyped-decorator]
 def _read_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _read(builder, *_item(context, builder, signature, arguments))
+    return read(builder, *_item(context, builder, signature, arguments))
 
 
 @lower_builtin(operator.setitem, TableType, types.Integer, types.Any)  # type: ignore[untyped-decorator]
 def _write_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    _write(builder, *_item(context, builder, signature, arguments), arguments[2])
+    write(builder, *_item(context, builder, signature, arguments), arguments[2])
     return context.get_dummy_value()
 
 
@@ -225,5 +232,5 @@ def _walk_on(context: Any, builder: Any, signature: Any, arguments: Any, result:
     result.set_valid(more)
     with builder.if_then(more):
         place = builder.gep(builder.bitcast(walk.start, WORD.as_pointer()), [done], inbounds=True)
-        result.yield_(_read(builder, place, int, TableType(int).name))
+        result.yield_(read(builder, place, int, TableType(int).name))
         builder.store(builder.add(done, WORD(1)), walk.done)

@@ -1,7 +1,8 @@
 """Where each field of a record lies, derived from its annotations."""
 
 import functools
-from collections.abc import Iterator
+import operator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -36,8 +37,29 @@ class Roster:
         return (self.items[i] for i in range(self.count))
 
 
+class Quad:
+    """Four floats as one value. Quads add, subtract and multiply, and a float before one scales it."""
+
+    __slots__ = ("lanes",)
+
+    def __init__(self, lanes: Iterable[float]) -> None:
+        self.lanes = tuple(lanes)
+
+    def __add__(self, other: "Quad") -> "Quad":
+        return Quad(map(operator.add, self.lanes, other.lanes))
+
+    def __sub__(self, other: "Quad") -> "Quad":
+        return Quad(map(operator.sub, self.lanes, other.lanes))
+
+    def __mul__(self, other: "Quad") -> "Quad":
+        return Quad(map(operator.mul, self.lanes, other.lanes))
+
+    def __rmul__(self, factor: float) -> "Quad":
+        return Quad(factor * lane for lane in self.lanes)
+
+
 WISH = 8  # bytes ahead of a table's items, where `fits` notes the length that it lacked
-SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4"}
+SCALARS: dict[Any, str] = {float: "f8", int: "i8", bool: "?", Single: "f4", Short: "i4", Quad: "4f8"}
 # A table is held as its distance in bytes from the record that declares it, and its length. So a block can be copied,
 # and a nested record finds its tables without knowing the root.
 _SPAN = np.dtype(("i8", 2))

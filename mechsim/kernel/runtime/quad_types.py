@@ -4,26 +4,27 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
 from mechsim.kernel.runtime import quads
-from mechsim.kernel.runtime.datatypes import QUAD, REAL, WORD, apart, checked_place
+from mechsim.kernel.runtime.datatypes import QUAD, VECTOR, WORD, checked_place, read, write
+from mechsim.kernel.runtime.layout import Quad
 from mechsim.kernel.runtime.quads import LANES
 
-_VECTOR, _LANE = ir.VectorType(REAL, LANES), ir.IntType(32)
+_LANE = ir.IntType(32)
 _OPERATIONS = {operator.add: "fadd", operator.sub: "fsub", operator.mul: "fmul"}
 
 
 @register_model(type(QUAD))
 class _QuadModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, VECTOR)
 
 
 def _vector(builder: Any, lanes: Any) -> Any:
-    vector = _VECTOR(None)
+    vector = VECTOR(None)
     for k, lane in enumerate(lanes):
         vector = builder.insert_element(vector, lane, _LANE(k))
     return vector
@@ -49,27 +50,25 @@ for _function, _instruction in _OPERATIONS.items():
 
 
 def _place(context: Any, builder: Any, arguments: Any) -> Any:
-    place = checked_place(context, builder, float, arguments[0], arguments[1], WORD(LANES))
-    return builder.bitcast(place, _VECTOR.as_pointer())
+    return checked_place(context, builder, float, arguments[0], arguments[1], WORD(LANES))
 
 
 def _emit_quad(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return apart(builder.load(_place(context, builder, arguments), align=8), signature.args[0].name)
+    return read(builder, _place(context, builder, arguments), Quad, signature.args[0].name)
 
 
 def _emit_put(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    apart(builder.store(arguments[2], _place(context, builder, arguments), align=8), signature.args[0].name)
+    write(builder, _place(context, builder, arguments), Quad, signature.args[0].name, arguments[2])
     return context.get_dummy_value()
 
 
-def _emit_total(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-    a, b, c, d = (builder.extract_element(arguments[0], _LANE(k)) for k in range(LANES))
-    return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
+def _emit_lanes(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+    return cgutils.pack_array(builder, [builder.extract_element(arguments[0], _LANE(k)) for k in range(LANES)])
 
 
 BUILT_IN: dict[Any, Any] = {
     quads.quad: _emit_quad,
     quads.quad_of: lambda _, builder, __, arguments: _vector(builder, arguments),
     quads.put: _emit_put,
-    quads.total: _emit_total,
+    quads.lanes: _emit_lanes,
 }

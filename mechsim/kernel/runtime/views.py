@@ -12,6 +12,7 @@ from mechsim.kernel.runtime.layout import (
     OUTSIDE,
     SCALARS,
     WISH,
+    Quad,
     Roster,
     Table,
     dtype_of,
@@ -80,15 +81,24 @@ def _has_tables(kind: Any) -> bool:
     return bool(item_of(kind) or tables_of(kind))
 
 
+def _by_value(name: str) -> property:
+    """A field that holds a quad."""
+    return property(lambda self: Quad(getattr(self, name)), lambda self, value: setattr(self, name, value.lanes))
+
+
 @functools.cache
 def _ctype(kind: Any) -> Any:
     if kind in SCALARS or item_of(kind):
         return np.ctypeslib.as_ctypes_type(dtype_of(kind))
     # `view` puts attributes in the place of the fields that lead to tables.
-    fields = [(f"_{name}" if _has_tables(field) else name, _ctype(field)) for name, field in fields_of(kind).items()]
+    fields = [
+        (f"_{name}" if _has_tables(field) or field is Quad else name, _ctype(field))
+        for name, field in fields_of(kind).items()
+    ]
+    quads = {name: _by_value(f"_{name}") for name, field in fields_of(kind).items() if field is Quad}
     slots = {} if tables_of(kind) else {"__slots__": ()}
     bases = (_RecordView, Roster) if kind is Roster else (_RecordView,)
-    return type(kind.__name__, bases, {"_fields_": fields, "_kind": kind, **slots})
+    return type(kind.__name__, bases, {"_fields_": fields, "_kind": kind, **slots, **quads})
 
 
 def _items(kind: Any, address: int, length: int, owner: object) -> Any:

@@ -7,11 +7,10 @@ forces that load it. `system.motion` holds what all the forces so far have cause
 import math
 
 from mechsim.kernel.data.codes import HELD, SLIDING
-from mechsim.kernel.data.kinematics import Kick, Row
 from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
 from mechsim.kernel.data.system import System
 from mechsim.kernel.data.tolerances import SHIFT
-from mechsim.kernel.linalg.rows import along, give_kick, push, set_kick
+from mechsim.kernel.linalg.rows import add_kick, along, give_kick, push, set_kick
 from mechsim.kernel.linalg.sparse import factor_system, solve_system
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
@@ -37,17 +36,6 @@ def add_groups(problem: ContactProblem, block: Block, source: Table[float], vect
         )
         for k in range(len(stretch)):
             stretch[k] += added[k]
-
-
-@routine
-def _add_kick(kick: Kick, row: Row, weights: Table[float], share: float) -> None:
-    a, b = part(weights, row.a, 3), part(weights, row.b, 3)
-    kick.ax += share * a[0] * row.ax
-    kick.ay += share * a[0] * row.ay
-    kick.aw += share * a[2] * row.aw
-    kick.bx += share * b[0] * row.bx
-    kick.by += share * b[0] * row.by
-    kick.bw += share * b[2] * row.bw
 
 
 @routine
@@ -122,9 +110,7 @@ def sparse_residuals(problem: ContactProblem, block: Block) -> tuple[float, floa
 @routine
 def _reset_kicks(system: System, block: Block) -> None:
     for j in range(block.first_equation, block.last_equation):
-        equation = system.equations[j]
-        if equation.on:
-            set_kick(equation.kick, equation.jacobian, system.weights)
+        set_kick(system.equations[j].kick, system.equations[j].jacobian, system.weights)
 
 
 @routine
@@ -140,9 +126,9 @@ def sparse_linearise(problem: ContactProblem, block: Block) -> None:
         linear.load_x, linear.load_y = row.x.load_x, row.x.load_y
         linear.gain_x, linear.gain_y = (slope * row.x.load_x, slope * row.x.load_y) if row.in_joint else (slope, 0.0)
         if linear.first_load >= 0:
-            _add_kick(system.equations[linear.first_load].kick, row.jacobian, system.weights, linear.gain_x)
+            add_kick(system.equations[linear.first_load].kick, row.jacobian, system.weights, linear.gain_x)
         if linear.second_load >= 0:
-            _add_kick(system.equations[linear.second_load].kick, row.jacobian, system.weights, linear.gain_y)
+            add_kick(system.equations[linear.second_load].kick, row.jacobian, system.weights, linear.gain_y)
     block.shifted = block.shifted or not factor_system(system, block.first_equation, block.last_equation, False)
     if block.shifted:
         factor_system(system, block.first_equation, block.last_equation, True)
