@@ -6,11 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from mechsim.kernel.runtime.language import Reals, call_outside, part, routine
-from mechsim.kernel.runtime.layout import Short, Single, Table
+from mechsim.kernel.runtime.language import Reals, call_outside, enrol_range, fits, part, routine
+from mechsim.kernel.runtime.layout import Quad, Roster, Short, Single, Table
+from mechsim.kernel.runtime.quads import put, quad, quad_of, total
 
 Context = TypeVar("Context")
-NEST, ROOTS, ARITHMETIC, INDEX, PART, WAIT = range(6)
+NEST, ROOTS, ARITHMETIC, INDEX, PART, WAIT, QUADS, ROSTER = range(8)
 WEIGHTS = np.array([[1.0, 2.0], [3.0, 1e308]])
 
 
@@ -46,6 +47,8 @@ class Root:
     j: int
     middle: Middle
     out: Table[float]
+    kept: Quad
+    chosen: Roster
 
 
 @routine
@@ -124,6 +127,26 @@ def wait(root: Root) -> int:
 
 
 @routine
+def mix_quads(root: Root) -> None:
+    root.kept = quad(root.out, root.i)
+    before = root.kept
+    root.kept = root.x * before - quad_of(1.0, 2.0, 3.0, 4.0)
+    put(root.out, root.j, root.kept * before + before)
+    root.y = total(before)
+
+
+@routine
+def add_chosen(root: Root) -> int:
+    if not fits(root.chosen.items, root.j - root.i):
+        return -1
+    enrol_range(root.chosen, root.i, root.j)
+    added = 0
+    for item in root.chosen:
+        added += item
+    return added
+
+
+@routine
 def perform(root: Root, task: int) -> int:
     if task == NEST:
         return nest(root.middle)
@@ -135,6 +158,10 @@ def perform(root: Root, task: int) -> int:
         root.out[root.i] = 1.0
     elif task == PART:
         return len(part(root.out, root.i, root.j))
+    elif task == QUADS:
+        mix_quads(root)
+    elif task == ROSTER:
+        return add_chosen(root)
     else:
         return wait(root)
     return 0

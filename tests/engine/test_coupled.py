@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from parts import DOWN, FLOOR, G, body, box, pin, touch
+from parts import DOWN, FLOOR, G, body, box, pin, slide, touch
 from pytest import approx
 
 from mechsim import Model, simulate
@@ -81,3 +81,37 @@ def test_a_driven_tray_feels_all_that_slides_on_it():
     assert result.final("bodies.b7.vx") == approx(0.25 * G * 0.2, rel=1e-9)
     assert result.final("joints.feed.drive") == approx(20 * 0.25 * G, rel=1e-9)
     assert abs(result.final("joints.feed.fy")) == approx(21 * G, rel=1e-9)
+
+
+@pytest.mark.parametrize("links", [1, 2, 3, 4])
+def test_the_pins_of_a_short_chain_give_their_friction_however_it_is_solved(links):
+    """Up to three sliding pins fit a tableau. The ledger's entry comes from the steps, and the signal from samples."""
+    result = simulate(level_chain(links, friction=0.4, radius=0.02), until=0.15, samples=3001)
+    for i in range(links):
+        fx, fy, torque, speed = (result[f"joints.pin{i}.{name}"] for name in ("fx", "fy", "friction", "speed"))
+        sliding = np.abs(speed) > 1e-6
+        assert torque[sliding] == approx(-(np.sign(speed) * 0.008 * np.hypot(fx, fy))[sliding], rel=1e-9, abs=1e-11)
+        work = np.trapezoid(torque * speed, result.times)
+        assert result.ledger[f"joints.pin{i}.friction"] == approx(work, rel=1e-4, abs=1e-12)
+
+
+@pytest.mark.parametrize("sliders", [1, 8], ids=["tableau", "sparse"])
+def test_sliders_on_a_driven_wheel_are_held_back_by_coriolis_friction(sliders):
+    """r'' = w^2 r - 2 mu w r', from rest."""
+    spin, mu, start = 10.0, 0.3, 0.1
+    axes = [np.array([np.cos(k), np.sin(k)]) for k in range(sliders)]
+    model = Model(
+        bodies={"wheel": body(angular_velocity=spin)}
+        | {
+            f"s{k}": body(
+                *start * axis, velocity=[-spin * start * axis[1], spin * start * axis[0]], angular_velocity=spin
+            )
+            for k, axis in enumerate(axes)
+        },
+        joints={"drive": pin("ground", "wheel", speed=spin)}
+        | {f"slot{k}": slide("wheel", f"s{k}", *start * axis, axis, friction=mu) for k, axis in enumerate(axes)},
+    )
+    result = simulate(model, until=0.2)
+    fast, slow = spin * (np.hypot(1, mu) - mu), -spin * (np.hypot(1, mu) + mu)
+    radius = start * (fast * np.exp(slow * result.times) - slow * np.exp(fast * result.times)) / (fast - slow)
+    assert result[f"joints.slot{sliders - 1}.coordinate"] == approx(radius - start, abs=1e-8)

@@ -58,6 +58,29 @@ def test_nested_tables_are_copied_grown_and_attached(perform):
     assert [memory["middle.inner.total"] for memory in memories] == [107, 107, 115, 100.75, 100.75, 115]
 
 
+def test_quads_are_values_that_round_as_their_lanes_do(perform):
+    memory = filled(x=0.3, i=1, j=11)
+    memory["out"][1:5] = given = np.array([0.1, 1e16, -0.7, -1e16])
+    perform(memory, sample.QUADS)
+    assert memory["out"][11:15].tolist() == ((0.3 * given - [1, 2, 3, 4]) * given + given).tolist()
+    assert memory["y"] == 0.1 - 0.7
+
+
+@pytest.mark.parametrize("places", [{"i": 13}, {"j": 13}, {"i": -1}])
+def test_a_quad_must_lie_within_its_table(perform, places):
+    with pytest.raises(IndexError):
+        perform(filled(**places), sample.QUADS)
+
+
+def test_a_table_that_is_too_short_asks_for_room(perform):
+    memory = filled(i=3, j=7)
+    assert perform(memory, sample.ROSTER) == -1
+    assert memory.wishes() == {"chosen.items": 4}
+    memory.grow(memory.wishes())
+    assert perform(memory, sample.ROSTER) == 3 + 4 + 5 + 6
+    assert memory.wishes() == {}
+
+
 def test_a_routine_takes_a_routine(perform):
     memory = filled(x=2, y=5)
     perform(memory, sample.ROOTS)

@@ -11,6 +11,7 @@ from pytest import approx
 from mechsim.kernel.data.codes import DEGREE, STAGES
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.integrators import interface
+from mechsim.kernel.integrators.dopri5 import dopri5_step
 from mechsim.kernel.integrators.feeling import last_stage_slope
 from mechsim.kernel.integrators.interpolant import component, excursion, interpolate
 from mechsim.kernel.runtime.views import record, table
@@ -139,3 +140,16 @@ def test_the_excursion_bounds_any_interpolant(random):
 
 def test_the_excursion_of_steady_motion_is_exact():
     assert excursion(Step(lambda *_: [3, -4, -2], [1, 1, 1], 0.0, 0.5).stepper, 0) == approx((2.5, 1))
+
+
+def test_a_brief_step_is_of_order_five_and_its_error_and_interpolant_of_four():
+    def misses(length):
+        stepper = record(Stepper, size=3, now=exact(0.3), slopes=STAGES * 3, trial=3, ahead=3, interpolant=DEGREE * 3)
+        derivative(spiral, 0.3, stepper.now, interface.first_slope(stepper))
+        estimate = dopri5_step(derivative, squared_size, spiral, stepper, 0.3, length)
+        within = [component(stepper, stepper.now, i, 0.4) for i in range(3)] - exact(0.3 + 0.4 * length)
+        return np.array(
+            [np.linalg.norm(np.array(stepper.ahead) - exact(0.3 + length)), estimate, np.linalg.norm(within)]
+        )
+
+    assert np.log2(misses(0.02) / misses(0.01)) == approx([6, 5, 5], abs=0.3)

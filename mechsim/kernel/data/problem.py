@@ -118,10 +118,10 @@ class Watch:
     earlier: float  # the margin at three instants in a row
     middle: float
     later: float
-    first_force: float  # of a compliant contact: at the start, its range, and at the first two nodes of Gauss's rule
+    first_force: float  # of a compliant contact, or the lead of a slide's load: at the start, and its range
     weakest: float
     strongest: float
-    at_first_node: float
+    at_first_node: float  # a compliant force at the first two nodes of Gauss's rule
     at_middle_node: float
 
 
