@@ -54,7 +54,17 @@ class Log:
     last_law: int
 
 
+class Spot:
+    """A named point, in its body's frame."""
+
+    x: float
+    y: float
+    signal: int  # the first of its six
+
+
 class Sampler:
+    spots: Table[Spot]  # body by body, the ground's last
+    first_spots: Table[int]  # where each body's start, and then where they all end; empty if there are none
     signals: Table[float]  # every signal, at one instant
     chosen: Table[int]  # those that are recorded
     columns: Table[int]  # for each signal, its place among those, or -1

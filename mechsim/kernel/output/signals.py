@@ -3,6 +3,8 @@
 A sample is a sum: it is opened with the ledger when the run passes its time, and each island adds its share later.
 """
 
+import math
+
 from mechsim.kernel.data.codes import SHAPES
 from mechsim.kernel.data.island import Members
 from mechsim.kernel.data.kinematics import Kinematics
@@ -35,6 +37,29 @@ def _open(model: Model, sampler: Sampler, vector: Table[float], out: Table[float
         out[i] = 0.0
     for i in range(model.variables_start - model.ledger_start):
         _add(out, columns, _ledger_start(model, sampler) + i, vector[model.ledger_start + i])
+    if len(sampler.spots) > 0:  # the ground's belong to no island
+        for k in range(sampler.first_spots[len(model.bodies) - 1], len(sampler.spots)):
+            spot = sampler.spots[k]
+            _add(out, columns, spot.signal, spot.x)
+            _add(out, columns, spot.signal + 1, spot.y)
+
+
+@routine
+def _add_spots(kin: Kinematics, sampler: Sampler, body: int, out: Table[float], columns: Table[int]) -> None:
+    """With r from the centre of mass:  v = v_c + spin × r,  a = a_c + spin' × r - spin² r."""
+    frame = kin.frames[body]
+    ax, ay = kin.accelerations[frame.offset], kin.accelerations[frame.offset + 1]
+    spin, spin_rate = frame.spin, kin.accelerations[frame.offset + 2]
+    for k in range(sampler.first_spots[body], sampler.first_spots[body + 1]):
+        spot = sampler.spots[k]
+        cos, sin = math.cos(frame.angle), math.sin(frame.angle)  # a frame keeps these only if the dynamics need them
+        x, y = cos * spot.x - sin * spot.y, sin * spot.x + cos * spot.y
+        _add(out, columns, spot.signal, frame.x + x)
+        _add(out, columns, spot.signal + 1, frame.y + y)
+        _add(out, columns, spot.signal + 2, frame.vx - spin * y)
+        _add(out, columns, spot.signal + 3, frame.vy + spin * x)
+        _add(out, columns, spot.signal + 4, ax - spin_rate * y - spin * spin * x)
+        _add(out, columns, spot.signal + 5, ay + spin_rate * x - spin * spin * y)
 
 
 @routine
@@ -44,6 +69,7 @@ def _add_island(
     kin: Kinematics,
     members: Members,
     active: ActiveSet,
+    sampler: Sampler,
     out: Table[float],
     columns: Table[int],
 ) -> None:
@@ -59,6 +85,8 @@ def _add_island(
         _add(out, columns, 9 * i + 5, frame.spin)
         for k in range(3):
             _add(out, columns, 9 * i + 6 + k, kin.accelerations[frame.offset + k])
+        if len(sampler.spots) > 0:
+            _add_spots(kin, sampler, i, out, columns)
     at = 9 * (len(model.bodies) - 1)
     for i in members.joints:
         placed, reaction = kin.joints[i], kin.reactions[i]
@@ -78,7 +106,7 @@ def _add_island(
     for i in members.forces:
         _add(out, columns, at + 2 * i, kin.loads[i].value)
         _add(out, columns, at + 2 * i + 1, kin.loads[i].measure)
-    at += 2 * len(model.forces)
+    at += 2 * len(model.forces) + 6 * len(sampler.spots)
     _add(out, columns, at, kinetic_energy(model, kin, members))
     _add(out, columns, at + 1, height_energy(model, kin, members))
     _add(out, columns, at + 2, kin.stored)
@@ -97,7 +125,7 @@ def measure(
     """Fill `signals` for an island that is the whole model, with the ledger of a state vector."""
     everything = part(sampler.columns, 0, 0)
     _open(model, sampler, vector, sampler.signals, everything)
-    _add_island(model, state, kin, members, active, sampler.signals, everything)
+    _add_island(model, state, kin, members, active, sampler, sampler.signals, everything)
 
 
 @routine
@@ -149,6 +177,6 @@ def add_to_sample(
 ) -> None:
     """`works` is what the island's entries of the ledger have gained within its step."""
     row = _row(sampler, index)
-    _add_island(model, state, kin, members, active, row, sampler.columns)
+    _add_island(model, state, kin, members, active, sampler, row, sampler.columns)
     for k in range(len(works)):
         _add(row, sampler.columns, _ledger_start(model, sampler) + members.entries.items[k], works[k])
