@@ -44,6 +44,11 @@ class Contact(Element):
     stiffness: Annotated[float, Quantity("N/m^1.5", positive=True)] | None = Field(
         default=None, description="The Hertz stiffness; in N/m if `width` is given. Left out, from the materials."
     )
+    seat: Switch = Field(
+        default=False,
+        description="Whether the parts are moved, the least that their joints allow, until its nearest two shapes "
+        "just touch.",
+    )
 
     @field_validator("compliant")
     @classmethod
