@@ -10,7 +10,7 @@ import mechsim
 
 PUBLIC = {
     "mechsim": """
-        Model Run Body Material Contact
+        Model Run Body Material Contact Point
         Circle Hole Plane Segment Box Polygon Cam
         Revolute Prismatic Slot Fixed Distance Gear Oscillation Motion
         Spring TorsionSpring Torque Force Motor CustomForce

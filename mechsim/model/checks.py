@@ -15,6 +15,7 @@ from mechsim.model.joints import CoordinateJoint, Gear, Joint, Revolute
 from mechsim.model.limits import MAX_ALL_POINTS, MAX_BODIES, MAX_COPIED_POINTS, MAX_ELEMENTS, MAX_NAME_COMPARISONS
 from mechsim.model.mass import mass_from_shapes
 from mechsim.model.pairing import NameIndex, pairing_problems
+from mechsim.model.points import Point
 from mechsim.model.shapes import Shape
 from mechsim.model.values import GROUND, Text, is_list, problems_of
 
@@ -25,6 +26,7 @@ TABLES = {
     "joints": Part(get_args(Joint)),
     "forces": Part(get_args(AnyForce)),
     "contacts": Part((Contact,)),
+    "points": Part((Point,)),
 }
 # The keys that name another element, and what they name.
 REFERENCES = {"body": "body", "bodies": "body", "joint": "joint", "material": "material", "between": "shape"}
@@ -99,7 +101,7 @@ class Assembly:
 
     def _references(self) -> Iterator[tuple[str, str, str]]:
         """Each name used, with its key and what it should name. Elements that failed to build are read too."""
-        for table in ("shapes", "joints", "forces", "contacts"):
+        for table in ("shapes", "joints", "forces", "contacts", "points"):
             for name, entry in self._entries[table].items():
                 keys = _keys(entry)
                 for key, what in REFERENCES.items():

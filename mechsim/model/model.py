@@ -19,10 +19,11 @@ from mechsim.model.element import Assembled, Element, Part
 from mechsim.model.forces import AnyForce
 from mechsim.model.joints import Joint
 from mechsim.model.pairing import NameIndex
+from mechsim.model.points import Point
 from mechsim.model.run import Run
 from mechsim.model.shapes import Shape
 from mechsim.model.source import Source
-from mechsim.model.values import GROUND, Count, Point, Pose, Text, checked, vector
+from mechsim.model.values import GROUND, Count, Pose, Text, checked, vector
 from mechsim.model.writer import to_toml
 
 FORMAT = 1
@@ -37,7 +38,9 @@ class Model(Element):
 
     format: Annotated[int, Count(1, FORMAT)] = Field(default=FORMAT, description="The version of the file format.")
     name: Annotated[str, Text()] = Field(default="", description="A title for reports and pictures.")
-    gravity: Annotated[Point, vector("m/s^2")] = Field(default=(0.0, 0.0), description="The acceleration of gravity.")
+    gravity: Annotated[tuple[float, float], vector("m/s^2")] = Field(
+        default=(0.0, 0.0), description="The acceleration of gravity."
+    )
     run: Annotated[Run, Part((Run,))] = Field(default_factory=Run, description="How the model is run.")
     # Assembly checks the tables, so that it can compare the good elements while others are bad.
     materials: Annotated[Mapping[str, Material], Assembled()] = Field(description="Materials of your own, by name.")
@@ -46,6 +49,7 @@ class Model(Element):
     joints: Annotated[Mapping[str, Joint], Assembled()] = Field(description="The joints, by name.")
     forces: Annotated[Mapping[str, AnyForce], Assembled()] = Field(description="The forces, by name.")
     contacts: Annotated[Mapping[str, Contact], Assembled()] = Field(description="The contacts, by name.")
+    points: Annotated[Mapping[str, Point], Assembled()] = Field(description="The named points, by name.")
 
     _source: Source = PrivateAttr(default_factory=Source)
     _masses: dict[str, tuple[float, float]] = PrivateAttr()
@@ -105,6 +109,10 @@ class Model(Element):
     def _contacts_by_rank(self) -> list[tuple[str, Contact]]:
         """Where several pair the same shapes the first of these holds, so those with fewer wildcards lead."""
         return sorted(self.contacts.items(), key=lambda item: sum("*" in side for side in item[1].between))
+
+    def _as_built(self) -> Model:
+        """The same machine as plain tables, in which a change moves no other part."""
+        return self
 
     def updated(self, changes: Changes) -> Model:
         """A checked copy with some keys changed, each named by its dotted path.

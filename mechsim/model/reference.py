@@ -18,6 +18,7 @@ from mechsim.model.element import Element, rule_of
 from mechsim.model.joints import BaseJoint, CoordinateJoint
 from mechsim.model.mass import CENTRED
 from mechsim.model.model import Model
+from mechsim.model.points import Point
 from mechsim.model.run import Run
 from mechsim.model.shapes import BaseShape, Solid
 
@@ -153,6 +154,7 @@ def reference() -> str:
         *("## `[forces.NAME]`", "Points are **in world coordinates at the start**, and move with their body."),
         *_kinds("forces"),
         *("## `[contacts.NAME]`", _keys(Contact), _PAIRS),
+        *("## `[points.NAME]`", _keys(Point)),
         _CSV,
         *("## Limits on size", _limits()),
     ]

@@ -66,7 +66,9 @@ def _refuse_overlaps(model: Model, world: World) -> None:
         model.error(
             lowered.laws[law].key,
             f"the shapes {lowered.shapes[one]!r} and {lowered.shapes[other]!r} overlap by {depth:.3g} m at the start; "
-            "move them apart, so that they touch at most",
+            "move them apart"
+            + (", or set seat = true on the contact," if lowered.laws[law].key.startswith("contacts.") else ",")
+            + " so that they touch at most",
         )
         for (law, one, other), depth in list(deepest.items())[:1000]
     )
