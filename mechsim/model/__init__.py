@@ -11,7 +11,7 @@ from mechsim.model.joints import Distance, Fixed, Gear, Joint, Prismatic, Revolu
 from mechsim.model.model import Model
 from mechsim.model.reader import read_model
 from mechsim.model.run import Run
-from mechsim.model.shapes import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape
+from mechsim.model.shapes import Box, Cam, Circle, Hole, Outline, Plane, Polygon, Segment, Shape, SpurGear
 
 __all__ = [
     "AnyForce",
@@ -32,6 +32,7 @@ __all__ = [
     "Motion",
     "Motor",
     "Oscillation",
+    "Outline",
     "Plane",
     "Polygon",
     "Prismatic",
@@ -41,6 +42,7 @@ __all__ = [
     "Shape",
     "Slot",
     "Spring",
+    "SpurGear",
     "Torque",
     "TorsionSpring",
     "read_model",

@@ -16,6 +16,7 @@ from mechsim.model.values import Quantity
 
 _ANGLES = {"angle", "theta", "phi", "θ", "φ"}
 _RADII = {"radius", "r", "rho", "ρ"}
+_LIFTS = {"lift", "s", "rise", "displacement", "value", "values"}
 _TIMES = {"time", "times", "t"}
 
 
@@ -58,6 +59,19 @@ def cam_keys(path: Path) -> dict[str, Any]:
     if span > 2 * math.pi * 0.9999 and math.isclose(radii[0], radii[-1], rel_tol=1e-6):
         angles, radii = angles[:-1], radii[:-1]  # the last row closes the turn, if only to the digits typed
     return {"points": [(r * math.cos(a), r * math.sin(a)) for a, r in zip(angles, radii, strict=True)]}
+
+
+def lift_keys(path: Path) -> dict[str, Any]:
+    columns = read_columns(path, MAX_POINTS + 1)
+    angle = _named(columns, _ANGLES) or columns[0]
+    others = [column for column in columns if column is not angle]
+    lift = others[0] if len(others) == 1 else _named(others, _LIFTS)
+    if lift is None:
+        raise angle.error(f"there are {len(columns)} columns; head the two to use angle (deg) and lift (mm)")
+    angles = angle.in_si(Quantity("rad"))
+    if not angle.unit and (span := max(angles) - min(angles)) > 2 * math.pi * 1.001:
+        raise angle.error(f"the angles span {span:g} rad; if they are degrees, head the column angle (deg)")
+    return {"lift": list(zip(angles, lift.in_si(Quantity("m")), strict=True))}
 
 
 def motion_keys(path: Path) -> dict[str, Any]:

@@ -30,7 +30,10 @@ def _mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
         raise ModelError(Problem(f"missing, and the body takes its mass from its shapes; add it{other}", "thickness"))
     else:
         one = area.scaled(density * shape.thickness)
-    return one if shape.copies == 1 else Moments(one.total, 0.0, 0.0, one.polar).scaled(shape.copies)
+    if shape.copies == 1:
+        return one
+    polar = one.moved((-shape.about[0], -shape.about[1])).polar
+    return centred_at(shape.about, one.total, polar).scaled(shape.copies)
 
 
 def _pair(x: float, y: float, size: float) -> str:

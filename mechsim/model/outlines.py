@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from mechsim.model.limits import SMALLEST
-from mechsim.model.values import Point
+from mechsim.model.limits import MAX_POINTS, SMALLEST
+from mechsim.model.values import Many, Point, vector
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
+
+Corners = Annotated[tuple[Point, ...], Many(vector("m"), "[[x, y], ...]", 3, MAX_POINTS)]
 
 
 class Moments(NamedTuple):
@@ -24,6 +26,17 @@ class Moments(NamedTuple):
 
     def scaled(self, factor: float) -> Moments:
         return Moments(*(factor * value for value in self))
+
+    def moved(self, offset: Point, angle: float = 0.0) -> Moments:
+        """Of the same figure, turned about the origin and then shifted."""
+        (dx, dy), cos, sin = offset, math.cos(angle), math.sin(angle)
+        x, y = cos * self.x - sin * self.y, sin * self.x + cos * self.y
+        polar = self.polar + 2 * (dx * x + dy * y) + self.total * (dx * dx + dy * dy)
+        return Moments(self.total, x + self.total * dx, y + self.total * dy, polar)
+
+
+def summed(parts: Iterable[Moments]) -> Moments:
+    return Moments(*(math.fsum(column) for column in zip(*parts, strict=True)))
 
 
 def centred_at(center: Point, total: float, polar: float) -> Moments:

@@ -1,70 +1,24 @@
-"""Shapes: the surfaces that touch. Each is given in its body's frame."""
+"""Shapes: the surfaces that touch. Each is given in its body's frame. The simple kinds are here."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from mechsim.errors import Problem
 from mechsim.model import outlines
-from mechsim.model.csv_tables import cam_keys, with_file
-from mechsim.model.element import Element
-from mechsim.model.limits import MAX_COPIES, MAX_POINTS
-from mechsim.model.outlines import Moments, centred_at
-from mechsim.model.values import (
-    Choice,
-    Count,
-    Length,
-    LengthOrZero,
-    Many,
-    Name,
-    Point,
-    Position,
-    Quantity,
-    Text,
-    UnitVector,
-    vector,
-)
+from mechsim.model.base_shape import BaseShape as BaseShape
+from mechsim.model.base_shape import Profile as Profile
+from mechsim.model.base_shape import Solid as Solid
+from mechsim.model.cams import Cam as Cam
+from mechsim.model.outlines import Corners, Moments, centred_at
+from mechsim.model.profiles import Outline as Outline
+from mechsim.model.profiles import SpurGear as SpurGear
+from mechsim.model.values import Choice, Length, LengthOrZero, Many, Point, Position, Quantity, UnitVector
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-    from scipy.interpolate import PPoly
-
-Outline = Annotated[tuple[Point, ...], Many(vector("m"), "[[x, y], ...]", 3, MAX_POINTS)]
-
-
-class BaseShape(Element):
-    """Every shape has these keys."""
-
-    body: Name = Field(description="The body that carries the shape, or `ground`.")
-    copies: Annotated[int, Count(1, MAX_COPIES)] = Field(
-        default=1, description="Repeats the shape, turned evenly round the body's origin."
-    )
-    material: Name | None = Field(default=None, description="The material, for Hertz contact and for density.")
-
-    def _point_count(self) -> int:
-        """The circles and corners of one copy."""
-        return 1
-
-    def _symmetry(self) -> tuple[Point, int] | None:
-        """A point about which one copy looks the same several times in a turn, and how many: 0 if it always does."""
-        return None
-
-
-class Solid(BaseShape):
-    """Every shape but a plane can give its body mass."""
-
-    density: Annotated[float, Quantity("kg/m^3", least=0)] | None = Field(
-        default=None, description="The density; the material's if left out. With 0 the shape adds no mass."
-    )
-    thickness: Length | None = Field(default=None, description="The depth out of the plane, for mass only.")
-
-    def _area_moments(self) -> Moments:
-        """Of one copy, about the body's origin."""
-        raise NotImplementedError
+    from mechsim.model.geometry.loops import Loop
 
 
 def _disc(center: Point, radius: float) -> Moments:
@@ -91,6 +45,11 @@ class Circle(Solid):
     def _area_moments(self) -> Moments:
         return _disc(self.center, self.radius)
 
+    def _loops(self) -> tuple[Loop, ...]:
+        from mechsim.model.geometry.loops import circle
+
+        return (circle(self.center, self.radius),)
+
     def _symmetry(self) -> tuple[Point, int]:
         return self.center, 0
 
@@ -105,12 +64,19 @@ class Hole(Solid):
     def _area_moments(self) -> Moments:
         return _disc(self.center, self.radius).scaled(-1)
 
+    def _loops(self) -> tuple[Loop, ...]:
+        from mechsim.model.geometry.loops import circle
+
+        return (circle(self.center, self.radius).reversed(),)
+
     def _symmetry(self) -> tuple[Point, int]:
         return self.center, 0
 
 
 class Plane(BaseShape):
     """A half-plane, solid behind its normal."""
+
+    _placed_by = ("point",)
 
     kind: Literal["plane"] = Field(default="plane", description="The kind of shape.")
     point: Position = Field(description="Any point on the surface.")
@@ -119,6 +85,8 @@ class Plane(BaseShape):
 
 class Segment(Solid):
     """A line between two points, or with a radius a bar with round ends."""
+
+    _placed_by = ("start", "end")
 
     kind: Literal["segment"] = Field(default="segment", description="The kind of shape.")
     start: Position = Field(description="One end.")
@@ -138,6 +106,11 @@ class Segment(Solid):
         polar = bar * (length**2 + 4 * radius**2) / 12
         polar += ends * (radius**2 / 2 + length**2 / 4 + 4 * length * radius / (3 * math.pi))
         return centred_at(((self.start[0] + self.end[0]) / 2, (self.start[1] + self.end[1]) / 2), bar + ends, polar)
+
+    def _loops(self) -> tuple[Loop, ...]:
+        from mechsim.model.geometry.loops import bar
+
+        return (bar(self.start, self.end, self.radius),)
 
     def _point_count(self) -> int:
         return 2
@@ -160,6 +133,11 @@ class Box(Solid):
         width, height = self.size
         return centred_at(self.center, width * height, width * height * (width**2 + height**2) / 12)
 
+    def _loops(self) -> tuple[Loop, ...]:
+        from mechsim.model.geometry.loops import polygon
+
+        return (polygon(self.vertices),)
+
     def _point_count(self) -> int:
         return 4
 
@@ -170,8 +148,10 @@ class Box(Solid):
 class Polygon(Solid):
     """A polygon, which may be concave but may not cross itself."""
 
+    _placed_by = ("vertices",)
+
     kind: Literal["polygon"] = Field(default="polygon", description="The kind of shape.")
-    vertices: Outline = Field(description="The corners, clockwise or counter-clockwise.")
+    vertices: Corners = Field(description="The corners, clockwise or counter-clockwise.")
 
     @field_validator("vertices")
     @classmethod
@@ -181,75 +161,13 @@ class Polygon(Solid):
     def _area_moments(self) -> Moments:
         return outlines.polygon_moments(self.vertices)
 
+    def _loops(self) -> tuple[Loop, ...]:
+        from mechsim.model.geometry.loops import polygon
+
+        return (polygon(self.vertices),)
+
     def _point_count(self) -> int:
         return len(self.vertices)
 
 
-class Cam(Solid):
-    """A smooth closed profile: the periodic cubic spline through the points."""
-
-    kind: Literal["cam"] = Field(default="cam", description="The kind of shape.")
-    points: Outline = Field(description="Points on the profile, clockwise or counter-clockwise.")
-    smooth: Length | None = Field(
-        default=None, description="For rounded or measured points: use the smoothest profile within this distance."
-    )
-    file: Annotated[str, Text()] | None = Field(
-        default=None, description="Instead of `points`: a CSV table with the columns x, y or angle, radius."
-    )
-
-    @classmethod
-    def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
-        if isinstance(keys.get("points"), str) and "file" not in keys:
-            keys["file"] = keys.pop("points")
-        return with_file(keys, cam_keys)
-
-    @field_validator("points")
-    @classmethod
-    def _is_simple(cls, points: tuple[Point, ...]) -> tuple[Point, ...]:
-        points = outlines.simple_outline(points)
-        if place := outlines.spline_crossing(points):
-            raise ValueError(
-                f"the smooth profile crosses itself near [{place[0]:.4g}, {place[1]:.4g}]; add points there"
-            )
-        return points
-
-    @field_validator("smooth")
-    @classmethod
-    def _keeps_the_shape(cls, smooth: float, info: ValidationInfo) -> float:
-        from mechsim.model.smoothing import smoothed_points
-
-        if points := info.data.get("points"):
-            remedy = 'give about the error of the points, such as "1 um"'
-            if 20 * smooth > (radius := math.sqrt(abs(outlines.signed_area(points)) / math.pi)):
-                raise ValueError(f"{smooth:g} m is over a twentieth of the cam's mean radius, {radius:.3g} m; {remedy}")
-            if place := outlines.spline_crossing(smoothed_points(points, smooth)):
-                raise ValueError(
-                    f"{smooth:g} m makes the profile cross near [{place[0]:.4g}, {place[1]:.4g}]; {remedy}"
-                )
-        return smooth
-
-    def _profile(self) -> tuple[Point, ...]:
-        """The points that the profile passes through."""
-        from mechsim.model.smoothing import smoothed_points
-
-        return self.points if self.smooth is None else smoothed_points(self.points, self.smooth)
-
-    def spline(self) -> PPoly:
-        """The profile as a periodic, counter-clockwise cubic in chord length, with values of shape (2,)."""
-        return outlines.closed_spline(self._profile())
-
-    def outline(self, count: int = 200) -> NDArray[np.float64]:
-        """`count` points round the profile, counter-clockwise, as rows of x and y. The first is not repeated."""
-        import numpy as np
-
-        spline = self.spline()
-        return np.asarray(spline(np.linspace(0.0, spline.x[-1], count, endpoint=False)), dtype=np.float64)
-
-    def _area_moments(self) -> Moments:
-        return outlines.spline_moments(self.spline())
-
-    def _point_count(self) -> int:
-        return len(self.points)
-
-
-Shape = Circle | Hole | Plane | Segment | Box | Polygon | Cam
+Shape = Circle | Hole | Plane | Segment | Box | Polygon | Cam | Outline | SpurGear

@@ -73,7 +73,7 @@ def _curvature(spline: PPoly) -> Reals:
 
 
 def cam_fault(cam: Cam) -> str | None:
-    if len(cam.points) < _FEWEST_ROWS:
+    if cam.points is None or len(cam.points) < _FEWEST_ROWS:
         return None
     typed = smoothing.as_places(cam.points)
     widths = smoothing.chords(typed)
