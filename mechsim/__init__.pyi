@@ -34,9 +34,11 @@ from .model.shapes import Box as Box
 from .model.shapes import Cam as Cam
 from .model.shapes import Circle as Circle
 from .model.shapes import Hole as Hole
+from .model.shapes import Outline as Outline
 from .model.shapes import Plane as Plane
 from .model.shapes import Polygon as Polygon
 from .model.shapes import Segment as Segment
+from .model.shapes import SpurGear as SpurGear
 from .results.result import Result as Result
 from .results.state import State as State
 from .results.storage import load_result as load_result

@@ -11,7 +11,7 @@ import mechsim
 PUBLIC = {
     "mechsim": """
         Model Run Body Material Contact Point
-        Circle Hole Plane Segment Box Polygon Cam
+        Circle Hole Plane Segment Box Polygon Outline SpurGear Cam
         Revolute Prismatic Slot Fixed Distance Gear Oscillation Motion
         Spring TorsionSpring Torque Force Motor CustomForce
         Frame Impact Impulse
