@@ -8,7 +8,9 @@ import numpy as np
 from mechsim.errors import ModelError, shown, suggestion
 from mechsim.model.values import Quantity, checked, is_list
 from mechsim.results.result import Result
-from mechsim.viz.flashes import add_contact_sites, flashes_of
+from mechsim.viz.flashes import FLASH_SECONDS, add_contact_sites, flashes_of
+from mechsim.viz.following import Meetings, Track, meetings_of
+from mechsim.viz.layers import in_order
 from mechsim.viz.motion import Motion
 from mechsim.viz.parts import Array, Part, outer_points, rows, to_body, to_world, turned
 from mechsim.viz.scene import Bore, Scene
@@ -18,10 +20,14 @@ from mechsim.viz.symbols import furnished
 _FILM_SECONDS = 10.0  # at most; the factor is rounded down to 1, 2 or 5 times a power of ten
 _CYCLES = 3
 _MOST_TURNS = 4.0
+_IN_VIEW = 0.42  # of the span, from the middle
 
 
 class Magnifier(NamedTuple):
-    """A square view, `span` wide, about a point of a body. If it `turns` with the body, `angle` is its tilt in it."""
+    """A square view, `span` wide, about a point of a body. If it `turns` with the body, `angle` is its tilt in it.
+
+    One that `follows` its contact goes where `track_of` says.
+    """
 
     name: str
     body: int
@@ -32,6 +38,7 @@ class Magnifier(NamedTuple):
     caption: str
     ghost: list[Part]
     bore: Bore | None
+    follows: bool = False
 
 
 class Shot(NamedTuple):
@@ -77,7 +84,7 @@ def _beat(times: Array, end: float) -> tuple[float, float] | None:
 
 def _stretch(result: Result, motion: Motion, lead: str | None) -> tuple[float, float]:
     start, end = motion.start, motion.end
-    if lead is not None and len(result.model.bodies) <= 20:
+    if lead is not None and len(result.model.bodies) <= 20 and len(result.impacts(lead)):
         hits = _hard(result.impacts(lead))
         times = hits["time"]
         if cycles := _beat(times, end):
@@ -129,20 +136,27 @@ def _rebound(result: Result, name: str, hits: Any) -> float:
     return float(np.median(every["approach_speed"][later] * (every["time"][later] - hits["time"]) / 4))
 
 
+def _in_bore(name: str, bore: Bore, span: float | None) -> Magnifier:
+    caption = f"the pin's centre, in {quantity(bore.play, 'm')} of play"
+    return Magnifier(name, bore.body, bore.centre, span or 3.2 * bore.play, False, 0.0, caption, [], bore)
+
+
 def _magnifier(result: Result, shot: Shot, name: str, asked: bool, span: float | None) -> Magnifier | None:
     scene, points, view = shot.scene, result.impact_points, float(np.ptp(shot.bounds, axis=0).max())
     site, mine = scene.sites[name], points["name"] == name
     inside = mine & (points["time"] >= shot.start) & (points["time"] <= shot.end)
     chosen = np.flatnonzero(inside if inside.any() else mine)
+    if not len(chosen):  # it only rolls or slides
+        still = Magnifier(name, -1, np.zeros(2), span or view / 10, False, 0.0, "", [], None)
+        return _in_bore(name, site.bore, span) if site.bore else still
     stroke = site.stroke or _rebound(result, name, _hard(points[chosen]))
     if not asked and not (site.struck != site.holder and 0 < stroke < 0.02 * view):
         return None
     flash = flashes_of(result, shot.motion, scene, chosen[[points["normal_impulse"][chosen].argmax()]])
     pose = shot.motion.poses(flash.times)[0]
     bodies, rider = [*scene.model.bodies, "ground"], site.holder if site.rider is None else site.rider
-    if bore := site.bore:
-        caption = f"the pin's centre, in {quantity(bore.play, 'm')} of play"
-        return Magnifier(name, bore.body, bore.centre, span or 3.2 * bore.play, False, 0.0, caption, [], bore)
+    if site.bore:
+        return _in_bore(name, site.bore, span)
     span = span or float(np.clip(13 * stroke, view / 2000 if site.stroke else view / 20, view / 4))
     point = to_body(pose[rider], to_world(pose[site.holder], flash.points[0]))
     caption = f"rides with {bodies[rider]}" if rider >= 0 else ""
@@ -160,6 +174,32 @@ def _magnifier(result: Result, shot: Shot, name: str, asked: bool, span: float |
     return Magnifier(
         name, rider, point, span, rider != site.struck, -float(scene.start[rider, 2]), caption, ghost, None
     )
+
+
+def _meetings(result: Result, shot: Shot, lens: Magnifier, start: float, end: float, count: int) -> Meetings:
+    points, lit = result.impact_points, FLASH_SECONDS / shot.slow
+    hits = points[(points["name"] == lens.name) & (points["time"] >= start) & (points["time"] <= end)]
+    # The stretch that is filmed is looked at as closely as the whole.
+    times = np.union1d(np.linspace(start, end, count), np.linspace(shot.start, shot.end, count))
+    return meetings_of(shot.scene, shot.motion, lens.name, lens.span, times, hits, lit)
+
+
+def track_of(result: Result, shot: Shot, lens: Magnifier, start: float, end: float) -> Track:
+    return _meetings(result, shot, lens, start, end, 400).track(lens.span)
+
+
+def _on_the_contact(result: Result, shot: Shot, lens: Magnifier, widest: float) -> Magnifier:
+    """The view as it is, if the contact stays in it; else a still one, no higher than `widest`; else a moving one."""
+    met = _meetings(result, shot, lens, shot.motion.start, shot.motion.end, 60)
+    close = met.gaps <= met.gaps.min() + lens.span / 50
+    places, pose = met.places[close], met.poses[close, lens.body]
+    tilt = pose[:, 2] + lens.angle if lens.turns else 0.0
+    if np.abs(turned(places - to_world(pose, lens.point), -tilt)).max() <= _IN_VIEW * lens.span:
+        return lens
+    still = lens._replace(body=-1, turns=False, angle=0.0, caption="", ghost=[])
+    if (span := max(float(np.ptp(places, axis=0).max()) / (2 * _IN_VIEW), lens.span)) <= widest:
+        return still._replace(point=(places.min(axis=0) + places.max(axis=0)) / 2, span=span)
+    return still._replace(point=places[0], caption="follows the contact", follows=True)
 
 
 def _caveat(result: Result, motion: Motion, start: float, end: float) -> str | None:
@@ -189,10 +229,10 @@ def plan(
     """Whatever is left out is chosen by the rules in docs/pictures.md."""
     motion, lead = Motion(result), _lead(result)
     if isinstance(magnify, str):
-        if not (result.impact_points["name"] == magnify).any():
-            struck = list(dict.fromkeys(result.impact_points["name"]))
+        struck = list(dict.fromkeys([*result.impact_points["name"], *result.model.contacts]))
+        if magnify not in struck:
             remedy = suggestion(magnify, struck) if struck else "the run kept no impacts, so leave it out"
-            raise ModelError(f"magnify: nothing named {shown(magnify)} was struck; {remedy}")
+            raise ModelError(f"magnify: {shown(magnify)} is no contact, and nothing else that was struck; {remedy}")
         lead = magnify
     if window is None:
         start, end = _stretch(result, motion, lead)
@@ -210,7 +250,7 @@ def plan(
         slow = 1.0 if 3 <= end - start <= 15 else slow
     scene = furnished(result.model, motion.glimpses(motion.start, motion.end))
     add_contact_sites(scene)
-    parts, slow = scene.parts(), checked("slow", slow, Quantity(positive=True))
+    parts, slow = in_order(scene), checked("slow", slow, Quantity(positive=True))
     bounds = bounds_of(scene, parts, motion.glimpses(start, end))
     shot = Shot(motion, scene, parts, start, end, slow, bounds, None, _caveat(result, motion, start, end))
     width = None if span is None else checked("span", span, Quantity("m", positive=True))
@@ -218,4 +258,9 @@ def plan(
         return shot
     asked = bool(magnify or width)
     lens = _magnifier(result, shot, lead, asked, width)
-    return shot._replace(magnifier=lens) if lens and (asked or lens.span <= np.ptp(bounds, axis=0).max() / 6) else shot
+    view = float(np.ptp(bounds, axis=0).max())
+    if lens is None or (not asked and lens.span > view / 6):
+        return shot
+    if lead in result.model.contacts and not lens.bore:
+        lens = _on_the_contact(result, shot, lens, width or min(view / 5, 4 * lens.span))
+    return shot._replace(magnifier=lens)

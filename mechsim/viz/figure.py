@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from mechsim.errors import ModelError
 from mechsim.model import Model
@@ -15,36 +16,67 @@ from mechsim.results.result import Result
 from mechsim.viz import charts, style
 from mechsim.viz.camera import bounds_of
 from mechsim.viz.formats import check_output
+from mechsim.viz.layers import in_order
 from mechsim.viz.motion import require_result, start_poses
 from mechsim.viz.notebook import ShownFigure, saved
 from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
+from mechsim.viz.scene import Scene
 from mechsim.viz.stage import Stage
 from mechsim.viz.symbols import furnished
+from mechsim.viz.zoom import zoomed_bounds
 from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
 
 
-def _machine(axes: Axes, model: Model, poses: Array) -> None:
-    scene = furnished(model, np.stack([start_poses(model), poses]))
-    parts = scene.parts()
+def _machine(axes: Axes, scene: Scene, poses: Array, bounds: Array | None = None) -> Stage:
+    parts = in_order(scene)
     axes.set_axis_off()
-    stage = Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None]))
+    stage = Stage.framing(axes, parts, poses, bounds_of(scene, parts, poses[None]) if bounds is None else bounds)
     stage.add_scale_bar()
     stage.add_key(scene.key(), 3 if axes.get_position().width < 0.5 else 5)
+    return stage
 
 
-def draw(model: Model, path: str | os.PathLike[str] | None = None) -> Figure:
-    """The model at its start, to scale, as a .png, .svg, .pdf or .jpg. Returns the matplotlib figure."""
+def _locator(axes: Axes, scene: Scene, view: Stage) -> None:
+    """The whole machine in small, with a frame round what is enlarged."""
+    parts, box = in_order(scene), view.host.bbox
+    stage = Stage.framing(axes, parts, scene.start, bounds_of(scene, parts, scene.start[None]))
+    width = max(view.span / stage.span, 0.04)
+    size = width * np.array([1, box.height / box.width * axes.bbox.width / axes.bbox.height])
+    middle = axes.transAxes.inverted().transform(stage.pixels(view.centre))
+    axes.add_patch(Rectangle(middle - size / 2, *size, fill=False, ec=style.FLASH, transform=axes.transAxes, zorder=3))
+    for spine in axes.spines.values():
+        spine.set(visible=True, color=style.RULE)
+
+
+def draw(
+    model: Model,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    zoom: str | float | Sequence[float | str] | None = None,
+    span: float | str | None = None,
+) -> Figure:
+    """The model at its start, to scale, as a .png, .svg, .pdf or .jpg. Returns the matplotlib figure.
+
+    `zoom` enlarges one place: a body, shape, joint, contact or point by its name, or [x, y], or the middle by a factor.
+    `span` is the height of the view, in metres.
+    """
     if not isinstance(model, Model):
         raise ModelError(f"draw needs a Model, not a {type(model).__name__}; read a file with mechsim.load")
     if path is not None:
         check_output("draw", path)
     with matplotlib.rc_context(style.settings(charts.names_in(model))):
-        figure = ShownFigure(figsize=(7.2, 6))
+        figure, whole = ShownFigure(figsize=(7.2, 6)), furnished(model)
         figure.text(0.03, 0.945, style.legible(model.name, 48), size=13, weight="bold")
-        _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), model, start_poses(model))
+        if zoom is None and span is None:
+            _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), whole, whole.start)
+        else:
+            bounds = zoomed_bounds(whole, zoom, span)
+            scene = furnished(model, view=2 * float(np.ptp(bounds, axis=0).max()))
+            view = _machine(figure.add_axes((0.03, 0.2, 0.94, 0.72)), scene, scene.start, bounds)
+            _locator(figure.add_axes((0.77, 0.015, 0.2, 0.17)), whole, view)
         return saved(figure, path)
 
 
@@ -102,7 +134,9 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
         if result.failure:
             words = textwrap.fill(style.legible(f"Ended early: {result.failure}", 250), 130)
             figure.text(0.05, 0.004, words, color=style.FLASH, size=8, va="bottom")
-        _machine(figure.add_axes((0.05, 0.755, 0.37, 0.187)), model, np.vstack([result.state.positions, np.zeros(3)]))
+        poses = np.vstack([result.state.positions, np.zeros(3)])
+        scene = furnished(model, np.stack([start_poses(model), poses]))
+        _machine(figure.add_axes((0.05, 0.755, 0.37, 0.187)), scene, poses)
         _ledger(figure.add_axes((0.66, 0.755, 0.23, 0.17)), result)
         count = len(panels) + bool(impacts)
         grid = figure.add_gridspec(max(count, 2), 1, left=0.11, right=0.96, top=0.665, bottom=0.065, hspace=0.55)

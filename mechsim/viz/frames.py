@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mechsim.results.result import Result
 from mechsim.viz import charts
-from mechsim.viz.camera import Shot
+from mechsim.viz.camera import Shot, track_of
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.parts import Array, polar, rows, to_world, turned
 from mechsim.viz.stage import Stage
@@ -58,6 +58,8 @@ class Frames:
             self._text(main[0] + main[2], main[1] - 17, "→ impact", size=8, ha="right", color=FLASH)
         if len(self._reactions.times):
             self._text(main[0] + main[2] - 66, main[1] - 17, "→ joint's impulse", size=8, ha="right", color=REACTION)
+        lens = shot.magnifier
+        self._track = track_of(result, shot, lens, shot.start, shot.end) if lens and lens.follows else None
         self._close = self._magnified(close, poses) if close else None
         self._unit = prefixed(shot.end, "s")
         self._cursor = None
@@ -156,7 +158,8 @@ class Frames:
     def _aim(self, poses: Array) -> None:
         lens, close, flashes = self._shot.magnifier, self._close, self._flashes
         assert lens is not None and close is not None
-        close.poses, close.centre = poses, to_world(poses[lens.body], lens.point)
+        close.poses, close.time = poses, self._time
+        close.centre = self._track.at(self._time, poses) if self._track else to_world(poses[lens.body], lens.point)
         close.angle = poses[lens.body, 2] + lens.angle if lens.turns else 0.0
         if bore := lens.bore:
             earliest = max(self._time - _TRAIL_SECONDS / self._shot.slow, self._shot.motion.start)
@@ -183,7 +186,7 @@ class Frames:
         for batch in np.array_split(times, 1 + len(times) // 100):
             for time, poses in zip(batch, self._shot.motion.poses(batch), strict=True):
                 self._canvas.restore_region(self._background)
-                self._time, self._main.poses = time, poses
+                self._time, self._main.time, self._main.poses = time, time, poses
                 if self._close:
                     self._aim(poses)
                 if self._cursor:

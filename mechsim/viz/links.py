@@ -1,9 +1,11 @@
 """The material that a model leaves out: what joins a body's shapes and pins into one piece."""
 
+import math
+
 import numpy as np
 
-from mechsim.viz.parts import Array, Part, capsule, covers, outer_points, rows
-from mechsim.viz.scene import Scene
+from mechsim.viz.parts import Array, Part, capsule, outer_points, polar, rows, surrounds
+from mechsim.viz.scene import CENTRAL, Scene
 from mechsim.viz.style import INK, mixed
 
 _ORIGIN = np.zeros(2)
@@ -18,13 +20,17 @@ def _islands(scene: Scene, body: int) -> list[Array]:
     return [part.points.mean(axis=0) for part in (*apart, *scene.holes[body])]
 
 
+def _is_armless(scene: Scene, name: str, body: int) -> bool:
+    return all(np.hypot(*point) < CENTRAL * scene.model._gyration(name) for point in scene.anchors[body])
+
+
 def _add_wheel(scene: Scene, name: str, body: int) -> None:
     """Under a body that turns about its centre and has nothing there: a disc that reaches its shapes or guides."""
     solids, guides, pale = scene.solids[body], scene.backing[body], scene.colours(body, symbol=True)
     ring = len(solids) >= 2 and np.hypot(*np.mean(_islands(scene, body), axis=0)) < scene.unit
     if ring or guides:
         radius = float(np.hypot(*np.vstack([outer_points(part) for part in (solids if ring else guides)]).T).max())
-    elif not solids and not any(point.any() for point in scene.anchors[body]):
+    elif not solids and _is_armless(scene, name, body):
         radius = max(min(1.4 * scene.model._gyration(name), scene.size / 2), 1.6 * scene.unit)
         scene.marks[body].append(Part("line", body, rows(_ORIGIN, (radius, 0)), None, pale[1]))
     else:
@@ -32,21 +38,53 @@ def _add_wheel(scene: Scene, name: str, body: int) -> None:
     guides.insert(0, Part("circle", body, rows(_ORIGIN), *pale, radius=radius))
 
 
+def _plate(ends: Array, radius: float) -> Array | None:
+    """A link of three or more pins with its centre of mass among them: their hull, with round corners."""
+    from scipy.spatial import ConvexHull
+
+    if len(ends) < 3 or np.hypot(*ends.mean(axis=0)) > 1e-6 * np.abs(ends).max():
+        return None
+    points = (ends[:, None] + polar(radius, np.arange(48) * math.pi / 24)).reshape(-1, 2)
+    return np.asarray(points[ConvexHull(points).vertices])
+
+
+def _ring(body: int, ends: Array, radius: float) -> Part | None:
+    """A cage: five or more pins or slots, all round one circle."""
+    reaches, turn = np.hypot(*ends.T), np.linspace(0, 2 * math.pi, 180, endpoint=False)
+    if len(ends) < 5 or max(np.ptp(reaches), np.hypot(*ends.mean(axis=0))) > radius or reaches[0] < 3 * radius:
+        return None
+    loops = polar(reaches.mean() + radius, turn), polar(reaches.mean() - radius, -turn)
+    return Part("polygon", body, np.vstack(loops), breaks=(len(turn),))
+
+
 def _add_bars(scene: Scene, body: int) -> None:
-    unit, solids = scene.unit, scene.solids[body]
-    middle = [part for part in (*solids, *scene.backing[body]) if covers(part, _ORIGIN)]
-    ends = [point for point in (*scene.anchors[body], *_islands(scene, body)) if np.hypot(*point) > 1e-6 * scene.size]
-    ends = [point for point in ends if not any(covers(part, point) for part in middle)][:_MOST_BARS]
+    solids, held = scene.solids[body], [*scene.anchors[body], *_islands(scene, body)]
+    if len(solids) == 1 and all(surrounds(solids[0], point) for point in held):
+        return
+    middle = [part for part in (*solids, *scene.backing[body]) if surrounds(part, _ORIGIN)]
+    ends = [point for point in held if np.hypot(*point) > 1e-6 * scene.size]
+    ends = [point for point in ends if not any(surrounds(part, point) for part in middle)][:_MOST_BARS]
     shaped = any(part.kind != "dot" for part in solids)
-    fill, edge = scene.colours(body, symbol=shaped)
-    bars = [capsule(_ORIGIN, end, (0.6 if shaped else 0.8) * unit) for end in ends]
+    unit = min((scene.unit_at(body, end) for end in ends), default=scene.unit)
+    (fill, edge), radius = scene.colours(body, symbol=shaped), (0.6 if shaped else 0.8) * unit
+    apart = rows(*(end for i, end in enumerate(ends) if all(math.dist(end, one) > radius for one in ends[:i])))
+    if not shaped and ends and (ring := _ring(body, apart, 1.2 * unit)):
+        scene.backing[body].insert(0, ring._replace(fill=fill, edge=edge))
+        return
+    if not shaped and not middle and (plate := _plate(apart, radius)) is not None:
+        bars = [plate]
+    elif len(apart) == 2 and np.hypot(*apart.sum(axis=0)) < 1e-6 * scene.size:
+        bars = [capsule(apart[0], apart[1], radius)]
+    else:
+        bars = [capsule(_ORIGIN, end, radius) for end in apart]
     # Edges first and fills over them, so that the bars merge into one link.
-    scene.backing[body][:0] = [
+    scene.bars[body] = [
         *(Part("polygon", body, bar, None, edge, 2.0) for bar in bars),
         *(Part("polygon", body, bar, fill, None) for bar in bars),
     ]
+    scene.backing[body][:0] = scene.bars[body]
     if not solids and not middle:  # the centre of mass: a bob at the end of a single bar, or else a dot
-        radius = unit * (1.6 if len(bars) < 2 and body not in scene.hubs else 0.3)
+        radius = unit * (1.6 if len(apart) < 2 and body not in scene.hubs else 0.3)
         scene.marks[body].append(Part("circle", body, rows(_ORIGIN), mixed(fill, INK, 0.15), edge, radius=radius))
 
 
@@ -61,7 +99,8 @@ def add_links(scene: Scene, name: str, body: int) -> None:
     if len(scene.model.bodies) <= 200 and len(solids) == 1 and (disc := solids[0]).kind == "circle":
         tick = disc.points[0] + disc.radius * rows((0.45, 0), (1, 0))  # shows the spin
         scene.marks[body].append(Part("line", body, tick, None, disc.edge))
-    bare = not any(parts[body] for parts in (scene.solids, scene.holes, scene.anchors, scene.backing, scene.marks))
-    if (bare or body in scene.hubs) and not any(covers(part, _ORIGIN) for part in (*solids, *scene.backing[body])):
+    bare = not any(parts[body] for parts in (scene.solids, scene.holes, scene.backing, scene.marks))
+    turning = body in scene.hubs or (bare and _is_armless(scene, name, body))
+    if turning and not any(surrounds(part, _ORIGIN) for part in (*solids, *scene.backing[body])):
         _add_wheel(scene, name, body)
     _add_bars(scene, body)

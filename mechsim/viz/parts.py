@@ -14,13 +14,14 @@ class Part(NamedTuple):
 
     circle    points = [centre], with `radius`
     dot       the same, but `radius` is in pixels
-    polygon   closed and filled
+    polygon   closed and filled; a hole, which runs the other way round, starts at each index in `breaks`
     line      open
+    trace     a line whose points are evenly spaced over `times`; what is still to come is faint
     plane     points = [a point on it, its normal]
     tie       points = [end on `body`, end on `other`, then rows of (share of the way along, distance across)]
     """
 
-    kind: Literal["circle", "dot", "polygon", "line", "plane", "tie"]
+    kind: Literal["circle", "dot", "polygon", "line", "trace", "plane", "tie"]
     body: int
     points: Array
     fill: str | None = None
@@ -29,6 +30,12 @@ class Part(NamedTuple):
     radius: float = 0.0
     other: int = -1
     dashed: bool = False
+    breaks: tuple[int, ...] = ()
+    times: tuple[float, ...] = ()  # the first and the last
+    largest: float = 0.0  # in pixels: a circle that is only a symbol grows no further in an enlarged view
+
+    def loops(self) -> list[Array]:
+        return np.split(self.points, self.breaks)
 
 
 def rows(*points: ArrayLike) -> Array:
@@ -95,14 +102,39 @@ def outer_points(part: Part) -> Array:
     return part.points
 
 
-def covers(part: Part, point: Array) -> bool:
-    """Whether a point in the body's frame lies in the part."""
+def covered(part: Part, points: Array) -> NDArray[np.bool_]:
+    """Which of some points in the body's frame lie in the part."""
     if part.kind == "circle":
-        return math.dist(part.points[0], point) <= part.radius
+        return np.asarray(np.hypot(*(points - part.points[0]).T) <= part.radius)
     if part.kind == "plane":
-        return float((point - part.points[0]) @ part.points[1]) <= 0
+        return np.asarray((points - part.points[0]) @ part.points[1] <= 0)
     if part.kind == "polygon":
         from matplotlib.path import Path
 
-        return Path(part.points).contains_point((point[0], point[1]))
-    return False
+        return np.asarray(np.logical_xor.reduce([Path(loop).contains_points(points) for loop in part.loops()]))
+    return np.zeros(len(points), dtype=bool)
+
+
+def covers(part: Part, point: Array) -> bool:
+    return bool(covered(part, rows(point))[0])
+
+
+def surrounds(part: Part, point: Array) -> bool:
+    """Whether a point lies in the part, or in one of its holes."""
+    return covers(part._replace(points=part.loops()[0], breaks=()), point)
+
+
+def rim(part: Part, spacing: float) -> list[Array]:
+    """Its boundary as open lines, with every corner, and no two points in a row further apart than `spacing`."""
+    if part.kind == "circle":
+        count = max(math.ceil(2 * math.pi * part.radius / spacing), 64)
+        return [part.points[0] + polar(part.radius, np.linspace(0, 2 * math.pi, count + 1))]
+    if part.kind == "dot":
+        return [part.points[[0, 0]]]
+    lines = []
+    for loop in part.loops():
+        ends = np.vstack([loop, loop[:1]]) if part.kind == "polygon" else loop
+        counts = np.ceil(np.hypot(*np.diff(ends, axis=0).T) / spacing).astype(int)
+        knots = np.append(0, np.cumsum(np.maximum(counts, 1)))
+        lines.append(np.column_stack([np.interp(np.arange(knots[-1] + 1), knots, axis) for axis in ends.T]))
+    return lines

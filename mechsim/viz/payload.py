@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mechsim.results.result import Result
 from mechsim.viz import style
-from mechsim.viz.camera import Shot, bounds_of
+from mechsim.viz.camera import Shot, bounds_of, track_of
 from mechsim.viz.charts import impact_series, series_label
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.motion import Knots
@@ -135,6 +135,9 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
     magnifier = None
     if lens:
         magnifier = lens._asdict() | {"point": lens.point.tolist(), "ghost": list(map(_part, lens.ghost))}
+        if lens.follows:
+            track = track_of(result, shot, lens, start, end)
+            magnifier["track"] = {"times": packed(track.times), "rows": packed(np.column_stack(track[1:]))}
         if lens.bore:
             magnifier["bore"] = lens.bore._asdict() | {
                 "centre": lens.bore.centre.tolist(),
@@ -147,6 +150,7 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
         "stretch": shot.end - shot.start,
         "slow": shot.slow,
         "flashSeconds": FLASH_SECONDS,
+        "faint": style.FAINT,
         "colours": {
             name: getattr(style, name.upper()) for name in ("ink", "muted", "rule", "flash", "glow", "reaction")
         },

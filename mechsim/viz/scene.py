@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from itertools import compress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,9 @@ from mechsim.model import Box, Cam, Circle, Hole, Model, Plane, Polygon, Segment
 from mechsim.viz.motion import start_poses
 from mechsim.viz.parts import Array, Part, capsule, covers, outer_points, rows, to_body, to_world, turned
 from mechsim.viz.style import BODY_COLOURS, FIXED_FILL, GROUND_EDGE, INK, PAPER, body_colour, mixed
+
+_SYMBOL = 0.018  # of the machine's size, at most
+CENTRAL = 0.15  # of its radius of gyration: a pin nearer than this to a body's centre of mass makes no arm
 
 
 class Bore(NamedTuple):
@@ -38,16 +41,18 @@ class Site(NamedTuple):
 
 
 class Scene:
-    """`glimpses` are poses from a run, which size the guides of sliding joints."""
+    """`glimpses` are poses from a run, which size the guides of sliding joints. Symbols shrink to suit a `view`."""
 
-    def __init__(self, model: Model, glimpses: Array | None = None) -> None:
+    def __init__(self, model: Model, glimpses: Array | None = None, view: float = math.inf) -> None:
         self.model, self.start = model, start_poses(model)
         self.glimpses = self.start[None] if glimpses is None else glimpses
         self.index = {name: i for i, name in enumerate(model.bodies)} | {"ground": -1}
         self.solids: dict[int, list[Part]] = defaultdict(list)  # the model's own shapes
         self.holes: dict[int, list[Part]] = defaultdict(list)
+        self.shapes: dict[str, list[Part]] = defaultdict(list)  # both of those, by name
         self.backing: dict[int, list[Part]] = defaultdict(list)  # symbols under a body's shapes
-        self.marks: dict[int, list[Part]] = defaultdict(list)  # and over them
+        self.bars: dict[int, list[Part]] = defaultdict(list)  # those among them that join its shapes and pins
+        self.marks: dict[int, list[Part]] = defaultdict(list)  # symbols over a body's shapes
         self.anchors: dict[int, list[Array]] = defaultdict(list)  # where something is attached
         self.hubs: set[int] = set()  # the bodies that are pinned at their centres
         self.fittings: list[Part] = []  # joints and springs, over every body
@@ -63,7 +68,9 @@ class Scene:
             for turn in np.arange(shape.copies) * 2 * math.pi / shape.copies:
                 kept = self.holes if isinstance(shape, Hole) else self.solids
                 kept[part.body].append(part._replace(points=turned(part.points, turn)) if turn else part)
-        self.size, self.unit = self._sizes()
+                self.shapes[name].append(kept[part.body][-1])
+        self.size, unit = self._sizes()
+        self.unit = min(unit, _SYMBOL * view)
 
     def colours(self, body: int, symbol: bool = False) -> tuple[str, str]:
         """The fill and the edge."""
@@ -78,6 +85,23 @@ class Scene:
 
     def is_solid(self, body: int, point: Array) -> bool:
         return any(covers(part, point) for part in self.solids[body])
+
+    @cached_property
+    def _slight(self) -> Array:
+        """For each shape that a symbol could hide: its middle in the world at the start, its reach and its width."""
+        found = [np.empty((0, 4))]
+        for part in (part for parts in self.shapes.values() for part in parts if part.kind in ("circle", "polygon")):
+            points = outer_points(part)
+            if (sides := np.ptp(points, axis=0)).min() < 4 * self.unit:
+                middle = to_world(self.start[part.body], points.min(axis=0) + sides / 2)
+                found.append(rows((*middle, sides.max() / 2, sides.min())))
+        return np.vstack(found)
+
+    def unit_at(self, body: int, point: Array) -> float:
+        """The size of a symbol at a point of a body: less than `unit` beside a small shape."""
+        slight = self._slight
+        near = np.hypot(*(slight[:, :2] - to_world(self.start[body], point)).T) < slight[:, 2] + self.unit
+        return max(float(np.min(slight[near, 3] / 4, initial=self.unit)), self.unit / 5)
 
     def _shape(self, shape: Shape) -> Part:
         body = self.index[shape.body]
@@ -111,14 +135,14 @@ class Scene:
             if at := getattr(element, "at", None):
                 points.append(rows(at))
                 ends = (name for name in getattr(element, "bodies", ()) if name != "ground")
-                arms += [math.dist(at, model.bodies[name].position) for name in ends]
+                reaches = ((math.dist(at, model.bodies[name].position), model._gyration(name)) for name in ends)
+                arms += [arm for arm, gyration in reaches if arm > CENTRAL * gyration]
             if ends_at := getattr(element, "points", None):
                 points.append(rows(*ends_at))
         size = float(np.ptp(np.vstack(points), axis=0).max()) if model.bodies else 1.0
         if size <= 1e-9 * np.abs(self.start[:, :2]).max():
             size = 4 * max(map(model._gyration, model.bodies))
-        arms = [arm for arm in arms if arm > 1e-6 * size]
-        return size, min(0.018 * size, 0.25 * float(np.median(arms)) if arms else math.inf)
+        return size, min(_SYMBOL * size, 0.25 * float(np.median(arms)) if arms else math.inf)
 
     def key(self) -> list[tuple[str, str]]:
         """Names and their colours: the bodies', if each has its own, and a lone fixed shape's."""
@@ -128,25 +152,3 @@ class Scene:
         fixed = [name for name, shape in shapes if shape.body == "ground" and not isinstance(shape, Plane | Hole)]
         key = [(name, body_colour(i)) for i, name in enumerate(self.model.bodies)]
         return [*key, (fixed[0], FIXED_FILL)] if len(fixed) == 1 else key
-
-    def parts(self) -> list[Part]:
-        """Everything in the order of painting: planes, then bodies from the largest to the smallest, then fittings."""
-
-        def layers(body: int) -> list[Part]:
-            solids, holes = self.solids[body], self.holes[body]
-            bored = [any(covers(part, hole.points[0]) for hole in holes) for part in solids]
-            under, over = compress(solids, bored), compress(solids, (not one for one in bored))
-            return [*self.backing[body], *under, *holes, *over, *self.marks[body]]
-
-        def reach(body: int) -> float:
-            points = np.vstack([np.zeros((1, 2)), *map(outer_points, layers(body))])
-            return math.inf if body < 0 else float(np.hypot(*points.T).max())
-
-        bodies = sorted(self.index.values(), key=lambda body: -reach(body))
-        ordered = [part for body in bodies for part in layers(body)]
-        # A small fixed shape would be hidden by a wheel behind it, so it goes on top, unless it is part of a housing.
-        small = (part for part in self.solids[-1] if part.kind != "plane" and not self.holes[-1] and not self.marks[-1])
-        front = [part for part in small if np.ptp(outer_points(part), axis=0).max() < self.size / 4]
-        lifted = set(map(id, front))
-        ordered = [part for part in ordered if id(part) not in lifted] + front + self.fittings
-        return sorted(ordered, key=lambda part: part.kind != "plane")

@@ -15,7 +15,7 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from mechsim.viz.charts import legend
 from mechsim.viz.parts import Array, Part, left_of, rows, strip, to_world, turned
-from mechsim.viz.style import INK, legible, quantity, round_below
+from mechsim.viz.style import FAINT, INK, PAPER, legible, mixed, quantity, round_below
 
 _CIRCLE = Path.unit_circle()
 _rgba = functools.cache(to_rgba)
@@ -23,6 +23,14 @@ _rgba = functools.cache(to_rgba)
 
 def _path(points: Array, closed: bool) -> Path:
     path = Path(np.vstack([points, points[:1]]), closed=True) if closed else Path(points)
+    path.should_simplify = False
+    return path
+
+
+def _outline(part: Part) -> Path:
+    if part.kind not in ("polygon", "line", "trace"):
+        return _CIRCLE
+    path = Path.make_compound_path(*(_path(loop, part.kind == "polygon") for loop in part.loops()))
     path.should_simplify = False
     return path
 
@@ -35,10 +43,8 @@ class Stage(Artist):
         self.parts, self.poses, self.centre, self.span, self.angle = parts, poses, centre, span, 0.0
         self.overlay: Callable[[Callable[..., None]], None] = lambda _: None
         self.host = axes
-        self._paths = [
-            _path(part.points, part.kind == "polygon") if part.kind in ("polygon", "line") else _CIRCLE
-            for part in parts
-        ]
+        self.time = math.inf  # how much of each trace has been drawn
+        self._paths = list(map(_outline, parts))
         self._bodies = np.array([part.body for part in parts], dtype=np.intp)
         self._middles = np.array([part.points.mean(axis=0) for part in parts]).reshape(-1, 2)
         self._reaches = np.array([self._reach(part) for part in parts])
@@ -112,6 +118,12 @@ class Stage(Artist):
             if part.kind in ("circle", "dot"):
                 # However small a ball is, it stays in sight.
                 place, size = middles[i], max(part.radius * (scale if part.kind == "circle" else pixel), 1.5 * pixel)
+                size = min(size, part.largest * pixel or size)
+            elif part.kind == "trace" and self.time < part.times[1]:
+                pen.set_dashes(0, None)
+                paint(path, place, size, angle, None, mixed(part.edge or INK, PAPER, FAINT), part.width)
+                share = max(self.time - part.times[0], 0.0) / (part.times[1] - part.times[0])
+                path = _path(part.points[: 1 + round(share * (len(part.points) - 1))], False)
             elif part.kind in ("plane", "tie"):
                 start = self.pixels(to_world(pose, part.points[0]))
                 if part.kind == "plane":

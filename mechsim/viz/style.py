@@ -11,6 +11,7 @@ from mechsim import wording
 PAPER, INK, MUTED, RULE = "#ffffff", "#1f2933", "#66727f", "#d5dbe1"
 GROUND_FILL, GROUND_EDGE, FIXED_FILL = "#dde1e5", "#5b6670", "#7a6a5d"
 FLASH, GLOW, REACTION = "#d92b1c", "#ffd23f", "#6b3fa0"
+FAINT = 0.7  # how far toward the paper's colour a trace is, where its point has yet to go
 BODY_COLOURS = ("#3f7cbf", "#a9b8c0", "#f0a23b", "#4fae8b", "#b583c4", "#d9776b", "#5fbfd3", "#b5b04a")
 SERIES_COLOURS = ("#d92b1c", "#1f5fa8", "#1b8a66", "#d98a00", "#8a4fb0", "#2aa5bd", "#8c6239", "#66727f")
 

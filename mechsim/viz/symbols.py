@@ -20,6 +20,7 @@ from mechsim.viz.parts import (
     polar,
     rows,
     strip,
+    surrounds,
     to_body,
     to_world,
     turned,
@@ -31,9 +32,10 @@ from mechsim.viz.style import INK, MUTED, PAPER
 
 def _attach(scene: Scene, body: int, point: ArrayLike, other: int = -1) -> Array:
     """Note the point, and stand it on a foot if it is on bare ground: above it, if the `other` body hangs below."""
-    local, unit = scene.local(body, point), scene.unit
+    local = scene.local(body, point)
     scene.anchors[body].append(local)
-    if body < 0 and not scene.is_solid(body, local):
+    if body < 0 and not any(surrounds(part, local) for part in scene.solids[body]):
+        unit = scene.unit_at(body, local)
         side = -1 if other >= 0 and scene.start[other, 1] < local[1] - unit else 1
         foot = local + side * unit * rows(
             (0, 0), (-1.7, -2.6), (-2.4, -2.6), (-2.4, -3.1), (2.4, -3.1), (2.4, -2.6), (1.7, -2.6)
@@ -43,7 +45,8 @@ def _attach(scene: Scene, body: int, point: ArrayLike, other: int = -1) -> Array
 
 
 def _pin(scene: Scene, body: int, point: Array, size: float = 0.5) -> None:
-    scene.fittings.append(Part("circle", body, rows(point), PAPER, INK, radius=size * scene.unit))
+    radius = size * scene.unit_at(body, point)
+    scene.fittings.append(Part("circle", body, rows(point), PAPER, INK, radius=radius, largest=14 * size))
 
 
 def add_play(scene: Scene, bore: Bore) -> None:
@@ -63,7 +66,7 @@ def _revolute(scene: Scene, name: str, joint: Revolute, first: int, second: int)
         return None if any(covers(part, centre) for part in near) else _pin(scene, second, pin)
     bore = Bore(first, centre, second, pin, joint.clearance)
     radius = joint.radius + joint.clearance
-    outer = max(1.45 * radius, scene.unit)
+    outer = max(1.45 * radius, scene.unit_at(first, centre))
     scene.fittings += [
         Part("circle", first, rows(centre), *scene.colours(first, symbol=True), radius=outer),
         Part("circle", first, rows(centre), PAPER, scene.colours(first)[1], radius=radius),
@@ -87,6 +90,14 @@ def _struck_face(scene: Scene, guide: int, slider: int, direction: Array, travel
     return None
 
 
+def _askew(outline: Array, axis: Array) -> bool:
+    """Whether a long shape lies so across its guide that walls round it would be far larger than itself."""
+    if not len(outline):
+        return False
+    boxed = np.ptp(outline @ axis) * np.ptp(outline @ left_of(axis))
+    return bool(np.ptp(outline, axis=0).prod() < 0.4 * boxed)
+
+
 def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, second: int) -> None:
     unit, play = scene.unit, joint.clearance or 0.0
     on_first, on_second = scene.local(first, joint.at), _attach(scene, second, joint.at)
@@ -94,7 +105,7 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
     travelled = (to_body(scene.glimpses[:, first], to_world(scene.glimpses[:, second], on_second)) - on_first) @ axis
     lower, upper = joint.limits or (min(travelled.min(), 0) - 2 * unit, max(travelled.max(), 0) + 2 * unit)
     if isinstance(joint, Slot):
-        peg = 0.6 * unit
+        peg = 0.6 * scene.unit_at(second, on_second)
         track = capsule(on_first + lower * axis, on_first + upper * axis, peg + play)
         if scene.is_solid(first, on_first) and not play:
             scene.marks[first].append(
@@ -104,13 +115,17 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
             scene.marks[first].append(Part("polygon", first, track, PAPER, MUTED))
         if first >= 0:
             scene.anchors[first].append(on_first)
-        _pin(scene, second, on_second, 0.6)
+        scene.fittings.append(Part("circle", second, rows(on_second), PAPER, INK, radius=peg))
     else:
-        peg, body = 0.45 * unit, list(scene.model.bodies)[second if second >= 0 else first]
+        peg = 0.45 * scene.unit_at(second, on_second)
+        body = list(scene.model.bodies)[second if second >= 0 else first]
         length = joint.length or (math.sqrt(12) * scene.model._gyration(body) if play else 6 * unit)
         along, across = (-length / 2, length / 2), (-(joint.width or 3 * unit) / 2, (joint.width or 3 * unit) / 2)
         held = [outer_points(part) - on_second for part in scene.solids[second] if covers(part, on_second)]
-        if held and len(outline := np.vstack(held)):
+        if held and not play and _askew(np.vstack(held), own_axis):
+            block = strip(on_second, own_axis, along, across)
+            scene.backing[second].append(Part("polygon", second, block, *scene.colours(second, symbol=True)))
+        elif held and len(outline := np.vstack(held)):
             along, across = (
                 (float(d.min()), float(d.max())) for d in (outline @ own_axis, outline @ left_of(own_axis))
             )
@@ -159,7 +174,9 @@ def _tie(scene: Scene, bodies: list[int], ends: ArrayLike, pattern: Array, width
 
 def _zigzag(scene: Scene, force: BaseForce) -> None:
     bodies, points = force_bodies(scene.model, force), force._points(*force_poses(scene.model, force))
-    _tie(scene, [scene.index[body] for body in bodies], points, zigzag(2.2 * scene.unit), 1.2)
+    unit = min(scene.unit_at(-1, end) for end in rows(*points))
+    width = min(2.2 * unit, math.dist(*points) / 2) or unit
+    _tie(scene, [scene.index[body] for body in bodies], points, zigzag(width), 1.2)
 
 
 def _spiral(scene: Scene, force: BaseForce) -> None:
@@ -167,17 +184,17 @@ def _spiral(scene: Scene, force: BaseForce) -> None:
     name = bodies[bodies[1] != "ground"]
     pins = (j.at for j in scene.model.joints.values() if isinstance(j, Revolute) and set(j.bodies) == set(bodies))
     body, share = scene.index[name], np.linspace(0, 1, 80)
-    spiral = polar(scene.unit * (0.5 + 1.6 * share), 5 * math.pi * share)
     centre = scene.local(body, next(pins, scene.model.bodies[name].position))
+    spiral = polar(scene.unit_at(body, centre) * (0.5 + 1.6 * share), 5 * math.pi * share)
     scene.fittings.append(Part("line", body, centre + spiral, None, INK))
 
 
 _FORCE_SYMBOLS = {"zigzag": _zigzag, "spiral": _spiral}
 
 
-def furnished(model: Model, glimpses: Array | None = None) -> Scene:
+def furnished(model: Model, glimpses: Array | None = None, view: float = math.inf) -> Scene:
     """The whole scene of a model."""
-    scene, anchors = Scene(model, glimpses), anchor_points(model)
+    scene, anchors = Scene(model, glimpses, view), anchor_points(model)
     for name, joint in model.joints.items():
         first, second = bodies = [scene.index[body] for body in joint.bodies]
         if isinstance(joint, Gear):

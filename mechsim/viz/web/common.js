@@ -9,8 +9,8 @@ function unpack(text, Kind = Float64Array) {
   return new Kind(bytes.buffer);
 }
 
-function rowsOf(text, columns) {
-  const flat = unpack(text, Float32Array), width = columns.length;
+function rowsOf(text, columns, Kind = Float32Array) {
+  const flat = unpack(text, Kind), width = columns.length;
   return Array.from({ length: flat.length / width }, (_, row) =>
     Object.fromEntries(columns.map((name, k) => [name, flat[row * width + k]])));
 }

@@ -9,6 +9,8 @@ class Player {
     this.poseAt = motionOf(data.motion, data.bodies);
     this.flashes = flashesOf(data.flashes);
     this.reactions = flashesOf(data.reactions);
+    const track = data.magnifier?.track;
+    this.track = track && { times: unpack(track.times), rows: rowsOf(track.rows, ["body", "x", "y", "dx", "dy"], Float64Array) };
     this.hits = rowsOf(data.hits, ["name", "event", "normal", "friction", "speed", "force", "energy", "guarded"]);
     this.passed = rowsOf(data.passed, ["joint", "event", "x", "y", "moment"]);
     // As in the table of events, a stem stands for all of a contact's points.
@@ -115,11 +117,20 @@ class Player {
     }
   }
 
+  // As `Track.at` in following.py.
+  lensCentre(poseOf) {
+    const lens = data.magnifier, track = this.track;
+    if (!track) return toWorld(poseOf(lens.body), lens.point);
+    const i = clamp(countUpTo(track.times, this.time) - 1, 0, track.rows.length - 1), row = track.rows[i];
+    const share = clamp((this.time - track.times[i]) / (track.times[i + 1] - track.times[i]) || 0, 0, 1);
+    return toWorld(poseOf(row.body), [row.x + share * row.dx, row.y + share * row.dy]);
+  }
+
   drawMagnified(main, poseOf) {
     const lens = data.magnifier, canvas = byId("magnified"), pose = poseOf(lens.body), bore = lens.bore;
     const angle = lens.turns ? pose[2] + lens.angle : 0;
-    const stage = new Stage(canvas, toWorld(pose, lens.point), canvas.clientHeight / lens.span, angle, poseOf);
-    for (const part of [...data.parts, ...lens.ghost]) stage.part(part);
+    const stage = new Stage(canvas, this.lensCentre(poseOf), canvas.clientHeight / lens.span, angle, poseOf);
+    for (const part of [...data.parts, ...lens.ghost]) stage.part(part, this.time);
     if (bore) {
       const trail = Array.from({ length: 120 }, (_, i) => {
         const time = Math.max(this.time - ((i / 119) * 0.8) / data.slow, data.start);
@@ -186,7 +197,7 @@ class Player {
     const poseOf = (body) => poses.get(body) ?? poses.set(body, this.poseAt(this.time, body)).get(body);
     this.scale = this.zoom * Math.min(canvas.clientWidth / (high[0] - low[0]), canvas.clientHeight / (high[1] - low[1]));
     const stage = new Stage(canvas, [0, 1].map((k) => (low[k] + high[k]) / 2 + this.pan[k]), this.scale, 0, poseOf);
-    for (const part of data.parts) stage.part(part);
+    for (const part of data.parts) stage.part(part, this.time);
     if (data.magnifier) this.drawMagnified(stage, poseOf);
     this.drawFlashes(stage, 12, false);
     stage.scaleBar();

@@ -65,11 +65,11 @@ class Stage {
     this.paint([...arc(rim), ...arc(Math.max(rim - 3 * this.far, 0)).reverse()], rim < radius ? { fill: part.fill } : part);
   }
 
-  part(part) {
+  part(part, time) {
     const pose = this.poseOf(part.body), points = [];
     for (let i = 0; i < part.points.length; i += 2) points.push([part.points[i], part.points[i + 1]]);
     const place = (point) => this.pixel(toWorld(pose, point)), [x, y] = place(points[0]);
-    if (part.kind === "circle") return this.circle(part, [x, y], Math.max(part.radius * this.scale, 1.5));
+    if (part.kind === "circle") return this.circle(part, [x, y], clamp(part.radius * this.scale, 1.5, part.largest || Infinity));
     if (part.kind === "dot") return this.circle(part, [x, y], part.radius);
     if (part.kind === "plane") {
       const [nx, up] = turned(points[1], pose[2] - this.angle), ny = -up, far = this.far;
@@ -82,7 +82,21 @@ class Stage {
       const across = this.scale / Math.max(Math.hypot(dx, dy), 1e-9);
       return this.paint(points.slice(2).map(([s, d]) => [x + s * dx + d * across * dy, y + s * dy - d * across * dx]), part, false);
     }
-    this.paint(points.map(place), part, part.kind === "polygon");
+    const placed = points.map(place);
+    if (part.kind === "trace") {
+      const share = clamp((time - part.times[0]) / (part.times[1] - part.times[0]), 0, 1);
+      this.pen.globalAlpha = 1 - data.faint;
+      this.paint(placed, part, false);
+      this.pen.globalAlpha = 1;
+      return this.paint(placed.slice(0, 1 + Math.round(share * (placed.length - 1))), part, false);
+    }
+    this.pen.beginPath();
+    placed.forEach(([x, y], i) => {
+      if (!part.breaks.includes(i)) return this.pen.lineTo(x, y);
+      this.pen.closePath();
+      this.pen.moveTo(x, y);
+    });
+    this.paint(null, part, part.kind === "polygon");
   }
 
   // `left` is the share of its life that the flash has left. A joint's impulse has an arrow and no star.
