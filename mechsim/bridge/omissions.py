@@ -86,4 +86,4 @@ def carried(model: Model) -> tuple[Model, list[str]]:
     """The model as pymunk can run it, and what that cost."""
     omissions = list(_omissions(model))
     changes = {f"{key}.{part}" if part else key: value for key, _, parts in omissions for part, value in parts.items()}
-    return model.updated(changes) if changes else model, grouped((key, text) for key, text, _ in omissions)
+    return model._as_built().updated(changes) if changes else model, grouped((key, text) for key, text, _ in omissions)

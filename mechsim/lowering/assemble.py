@@ -17,7 +17,7 @@ from mechsim.lowering.joints import add_joints
 from mechsim.lowering.layout import lay_out
 from mechsim.lowering.overlaps import outline_overlaps
 from mechsim.lowering.pieces import radius_about_origin
-from mechsim.lowering.signals import name_signals
+from mechsim.lowering.signals import add_points, name_signals
 from mechsim.lowering.topology import Link, arrange
 from mechsim.model import Model
 from mechsim.model.anchors import anchor_points
@@ -97,6 +97,7 @@ def _lower(model: Model, until: float) -> Lowered:
     overlaps = outline_overlaps(draft, meetings.roles)
     del draft.records["pieces"]  # in a large model, the signals' names then take over their memory
     signals = name_signals(draft)
+    add_points(draft, memory, signals)
     return Lowered(
         memory,
         topology.order,

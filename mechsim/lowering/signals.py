@@ -3,6 +3,11 @@
 from collections.abc import Iterator
 from itertools import chain
 
+import numpy as np
+
+from mechsim.kernel.data.output import Spot
+from mechsim.kernel.runtime.layout import blank
+from mechsim.kernel.runtime.memory import Memory
 from mechsim.lowering.draft import Draft
 from mechsim.model.model import ENERGIES
 from mechsim.model.values import GROUND
@@ -28,6 +33,8 @@ def _by_element(draft: Draft) -> Iterator[Named]:
         yield [(name, along.get(index, "N")) for name in (law.normal_signal, law.friction_signal)]
     for key, signals in draft.force_signals:
         yield _under(key, signals) + [_UNNAMED] * (2 - len(signals))
+    for name, point in model.points.items():
+        yield _under(f"points.{name}", point._signals())
     yield _under("energy", dict.fromkeys(ENERGIES, "J"))
     yield [(entry and f"work.{entry}", "J") for entry in draft.ledger]
 
@@ -36,3 +43,19 @@ def name_signals(draft: Draft) -> dict[str, tuple[int, str]]:
     """Each signal's place among the kernel's, and its unit."""
     found = chain.from_iterable(_by_element(draft))
     return {name: (index, unit) for index, (name, unit) in enumerate(found) if name}
+
+
+def add_points(draft: Draft, memory: Memory, signals: dict[str, tuple[int, str]]) -> None:
+    """Named points play no part in the motion, so only the sampler knows of them."""
+    points = sorted(draft.model.points.items(), key=lambda item: draft.body_index[item[1].body])
+    if not points:
+        return
+    spots, bodies = blank(Spot, len(points)), [draft.body_index[point.body] for _, point in points]
+    spots["x"], spots["y"] = np.transpose([draft.point_in(point.body, point.at) for _, point in points])
+    spots["signal"] = [signals[f"points.{name}.x"][0] for name, _ in points]
+    memory.attach("output.sampler.spots", spots)
+    memory.attach(
+        "output.sampler.first_spots", np.searchsorted(bodies, range(len(draft.body_index) + 1)).astype(np.int64)
+    )
+    added = sum(len(point._signals()) for _, point in points)
+    memory.grow({"output.sampler.signals": len(memory["output.sampler.signals"]) + added})

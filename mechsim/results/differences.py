@@ -88,9 +88,9 @@ class Yardstick:
             )
         self._scales = {name: max(sizes[name], _SMALL * largest[unit]) or 1.0 for name, unit in units.items()}
         self._scales |= {name: min(self._scales[name], 1.0) for name, unit in units.items() if unit == "rad"}
-        for body in model.bodies:  # the same in every direction
-            for pair in (("x", "y"), ("vx", "vy")):
-                names = [f"bodies.{body}.{name}" for name in pair]
+        for key in (f"{table}.{name}" for table in ("bodies", "points") for name in getattr(model, table)):
+            for pair in (("x", "y"), ("vx", "vy")):  # the same in every direction
+                names = [f"{key}.{name}" for name in pair]
                 self._scales |= dict.fromkeys(names, max(self._scales[name] for name in names))
         self._energy = largest["J"]
         self.pace = max(

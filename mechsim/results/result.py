@@ -211,6 +211,13 @@ class Result:
                 }
                 for name in model.joints
             },
+            "points": {
+                name: {
+                    "position": [final(f"points.{name}.x"), final(f"points.{name}.y")],
+                    "velocity": [final(f"points.{name}.vx"), final(f"points.{name}.vy")],
+                }
+                for name in model.points
+            },
             "contacts": {name: {"normal_force": final(f"contacts.{name}.normal_force")} for name in model.contacts},
             "energy": {"change": change, "residual": change - sum(ledger.values()), "ledger": ledger},
             "impact_counts": dict(self.impact_counts),

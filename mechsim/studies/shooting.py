@@ -66,7 +66,7 @@ class Shooter:
         self.effort = 0  # evaluations of the equations of motion, with a few more for each run's own cost
         loose = {f"contacts.{name}": None for name in self.model.contacts}
         loose |= {f"joints.{n}.limits": None for n, j in self.model.joints.items() if getattr(j, "limits", None)}
-        self._joints_only = self.model.updated({**loose, "run.strikes": None})
+        self._joints_only = self.model._as_built().updated({**loose, "run.strikes": None})
 
     def state(self, time: float, motion: Array) -> State:
         return TrialState(time, tuple(self.model.bodies), motion[:, :3], motion[:, 3:])

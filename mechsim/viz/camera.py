@@ -13,6 +13,7 @@ from mechsim.viz.following import Meetings, Track, meetings_of
 from mechsim.viz.layers import in_order
 from mechsim.viz.motion import Motion
 from mechsim.viz.parts import Array, Part, outer_points, rows, to_body, to_world, turned
+from mechsim.viz.points import add_traces
 from mechsim.viz.scene import Bore, Scene
 from mechsim.viz.style import INK, quantity, round_below
 from mechsim.viz.symbols import furnished
@@ -250,6 +251,7 @@ def plan(
         slow = 1.0 if 3 <= end - start <= 15 else slow
     scene = furnished(result.model, motion.glimpses(motion.start, motion.end))
     add_contact_sites(scene)
+    add_traces(scene, result, start, end)
     parts, slow = in_order(scene), checked("slow", slow, Quantity(positive=True))
     bounds = bounds_of(scene, parts, motion.glimpses(start, end))
     shot = Shot(motion, scene, parts, start, end, slow, bounds, None, _caveat(result, motion, start, end))

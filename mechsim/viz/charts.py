@@ -20,7 +20,7 @@ _MARKERS = "osD^vP*."
 
 
 def names_in(model: Model) -> list[str]:
-    return [model.name, *model.bodies, *model.joints, *model.contacts, *model.forces]
+    return [model.name, *model.bodies, *model.joints, *model.contacts, *model.forces, *model.points]
 
 
 def impact_series(result: Result) -> dict[str, int]:

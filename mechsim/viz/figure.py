@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 
 from mechsim.errors import ModelError
 from mechsim.model import Model
@@ -21,6 +22,7 @@ from mechsim.viz.motion import require_result, start_poses
 from mechsim.viz.notebook import ShownFigure, saved
 from mechsim.viz.panels import Panel, facts, ledger_rows, panels_of
 from mechsim.viz.parts import Array
+from mechsim.viz.points import add_traces
 from mechsim.viz.scene import Scene
 from mechsim.viz.stage import Stage
 from mechsim.viz.symbols import furnished
@@ -28,6 +30,7 @@ from mechsim.viz.zoom import zoomed_bounds
 from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
+_MOST_NAMES = 30  # of points, in one drawing
 
 
 def _machine(axes: Axes, scene: Scene, poses: Array, bounds: Array | None = None) -> Stage:
@@ -37,6 +40,17 @@ def _machine(axes: Axes, scene: Scene, poses: Array, bounds: Array | None = None
     stage.add_scale_bar()
     stage.add_key(scene.key(), 3 if axes.get_position().width < 0.5 else 5)
     return stage
+
+
+def _name_points(view: Stage, model: Model) -> None:
+    axes, halo = view.host, [withStroke(linewidth=2.5, foreground=style.PAPER)]
+    places = {
+        name: axes.transAxes.inverted().transform(view.pixels(np.array(p.at))) for name, p in model.points.items()
+    }
+    places = {name: place for name, place in places.items() if ((place >= 0) & (place <= 1)).all()}
+    for name, (x, y) in places.items() if len(places) <= _MOST_NAMES else ():
+        look = {"xycoords": "axes fraction", "textcoords": "offset points", "path_effects": halo, "zorder": 3}
+        axes.annotate(style.legible(name, 14), (x, y), (6, 6), size=10, weight="bold", **look)
 
 
 def _locator(axes: Axes, scene: Scene, view: Stage) -> None:
@@ -71,12 +85,13 @@ def draw(
         figure, whole = ShownFigure(figsize=(7.2, 6)), furnished(model)
         figure.text(0.03, 0.945, style.legible(model.name, 48), size=13, weight="bold")
         if zoom is None and span is None:
-            _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), whole, whole.start)
+            view = _machine(figure.add_axes((0.03, 0.12, 0.94, 0.8)), whole, whole.start)
         else:
             bounds = zoomed_bounds(whole, zoom, span)
             scene = furnished(model, view=2 * float(np.ptp(bounds, axis=0).max()))
             view = _machine(figure.add_axes((0.03, 0.2, 0.94, 0.72)), scene, scene.start, bounds)
             _locator(figure.add_axes((0.77, 0.015, 0.2, 0.17)), whole, view)
+        _name_points(view, model)
         return saved(figure, path)
 
 
@@ -136,6 +151,7 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None, *, signals:
             figure.text(0.05, 0.004, words, color=style.FLASH, size=8, va="bottom")
         poses = np.vstack([result.state.positions, np.zeros(3)])
         scene = furnished(model, np.stack([start_poses(model), poses]))
+        add_traces(scene, result, result.start_time, result.end_time)
         _machine(figure.add_axes((0.05, 0.755, 0.37, 0.187)), scene, poses)
         _ledger(figure.add_axes((0.66, 0.755, 0.23, 0.17)), result)
         count = len(panels) + bool(impacts)

@@ -62,7 +62,7 @@ def _hidden_lines(scene: Scene, body: int, above: list[Part]) -> list[Part]:
 
 
 def in_order(scene: Scene) -> list[Part]:
-    """Planes; bodies from the largest to the smallest; springs; small shapes; pins and other fittings."""
+    """Planes; bodies from the largest to the smallest; springs; small shapes; traces; pins and other fittings."""
     own = {body: _own(scene, body) for body in scene.index.values()}
     bodies = sorted(own, key=lambda body: -math.inf if body < 0 else -_reach(own[body]))
     ranks = {body: rank for rank, body in enumerate(bodies)}
@@ -77,4 +77,5 @@ def in_order(scene: Scene) -> list[Part]:
         first = next((i for i, part in enumerate(main) if part.body == body), len(main))
         hidden += _hidden_lines(scene, body, main[first:] + small)
     wires = [part for part in scene.fittings if part.kind in ("tie", "line")]
-    return [*main, *wires, *small, *hidden, *(part for part in scene.fittings if part.kind not in ("tie", "line"))]
+    pins = [part for part in scene.fittings if part.kind not in ("tie", "line")]
+    return [*main, *wires, *small, *hidden, *scene.traces.values(), *pins]

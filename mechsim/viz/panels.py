@@ -57,6 +57,12 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
 
     places = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", axis, "m").items()}
     speeds = {f"{name} {axis}": values for axis in "xy" for name, values in of("bodies", f"v{axis}", "m/s").items()}
+    traced = {
+        f"{name} {axis}": values
+        for axis in "xy"
+        for name, values in of("points", axis, "m").items()
+        if model.points[name].trace
+    }
     travel = _panel("Travel of sliding joints", "m", sliders(of("joints", "coordinate", "m")))
     sliding = _panel("Sliding speed", "m/s", sliders(of("joints", "speed", "m/s")))
     spin = _panel("Angular velocity", "rad/s", moving(of("bodies", "angular_velocity", "rad/s")))
@@ -68,7 +74,7 @@ def panels_of(result: Result, signals: Sequence[str] | None = None) -> list[Pane
         kind: values - values[:1] for kind, values in moving({kind: result[f"energy.{kind}"] for kind in kinds}).items()
     }
     return [
-        *(travel or _panel("Position", "m", moving(places))),
+        *(_panel("Traced points", "m", moving(traced)) + travel or _panel("Position", "m", moving(places))),
         *(sliding or spin or _panel("Velocity", "m/s", moving(speeds))),
         *_panel("Loads between impacts", "N", loads),
         *_panel("Energy, from the start", "J", energies),

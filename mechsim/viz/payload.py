@@ -15,6 +15,7 @@ from mechsim.viz.charts import impact_series, series_label
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.motion import Knots
 from mechsim.viz.parts import Part
+from mechsim.viz.points import traces_of
 
 _BYTES_A_POSE = 36
 _JOINT_ROWS = 12  # for each event
@@ -132,6 +133,9 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
     start, end = (shot.motion.start, shot.motion.end) if whole else (shot.start, shot.end)
     notes = [shot.caveat] if shot.caveat else []
     motion = _motion(shot, start, end, budget, notes)
+    # The player may cover more of the run than the shot does, and then so do its traces.
+    traces = traces_of(result, start, end).values()
+    parts = [*(part for part in shot.parts if part.kind != "trace"), *traces]
     magnifier = None
     if lens:
         magnifier = lens._asdict() | {"point": lens.point.tolist(), "ghost": list(map(_part, lens.ghost))}
@@ -156,8 +160,8 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
         },
         "bodies": len(scene.start),
         "key": scene.key(),
-        "parts": list(map(_part, shot.parts)),
-        "bounds": bounds_of(scene, shot.parts, shot.motion.glimpses(start, end)).tolist(),
+        "parts": list(map(_part, parts)),
+        "bounds": bounds_of(scene, parts, shot.motion.glimpses(start, end)).tolist(),
         "magnifier": magnifier,
         "motion": motion,
         **_impulses(result, shot, _chosen(result, shot, start, end, budget // 500, notes), notes),

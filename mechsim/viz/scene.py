@@ -14,6 +14,7 @@ from mechsim.viz.parts import Array, Part, capsule, covers, outer_points, rows, 
 from mechsim.viz.style import BODY_COLOURS, FIXED_FILL, GROUND_EDGE, INK, PAPER, body_colour, mixed
 
 _SYMBOL = 0.018  # of the machine's size, at most
+_MOST_PATHS = 4  # that the key names
 CENTRAL = 0.15  # of its radius of gyration: a pin nearer than this to a body's centre of mass makes no arm
 
 
@@ -56,6 +57,7 @@ class Scene:
         self.anchors: dict[int, list[Array]] = defaultdict(list)  # where something is attached
         self.hubs: set[int] = set()  # the bodies that are pinned at their centres
         self.fittings: list[Part] = []  # joints and springs, over every body
+        self.traces: dict[str, Part] = {}
         self.sites: dict[str, Site] = {}
         self.pins: dict[str, tuple[int, Array]] = {}  # where each joint acts
         touching = model._touching()
@@ -139,16 +141,19 @@ class Scene:
                 arms += [arm for arm, gyration in reaches if arm > CENTRAL * gyration]
             if ends_at := getattr(element, "points", None):
                 points.append(rows(*ends_at))
+        points += [rows(point.at) for point in model.points.values() if point.body != "ground"]
         size = float(np.ptp(np.vstack(points), axis=0).max()) if model.bodies else 1.0
         if size <= 1e-9 * np.abs(self.start[:, :2]).max():
             size = 4 * max(map(model._gyration, model.bodies))
         return size, min(_SYMBOL * size, 0.25 * float(np.median(arms)) if arms else math.inf)
 
     def key(self) -> list[tuple[str, str]]:
-        """Names and their colours: the bodies', if each has its own, and a lone fixed shape's."""
+        """Names and their colours: the bodies', if each has its own, a lone fixed shape's and a few traces'."""
+        paths = [(f"path of {name}", part.edge or INK) for name, part in self.traces.items()]
+        paths *= len(paths) <= _MOST_PATHS
         if len(self.model.bodies) > len(BODY_COLOURS):
-            return []
+            return paths
         shapes = self.model.shapes.items()
         fixed = [name for name, shape in shapes if shape.body == "ground" and not isinstance(shape, Plane | Hole)]
         key = [(name, body_colour(i)) for i, name in enumerate(self.model.bodies)]
-        return [*key, (fixed[0], FIXED_FILL)] if len(fixed) == 1 else key
+        return key + [(name, FIXED_FILL) for name in fixed if len(fixed) == 1] + paths

@@ -14,6 +14,7 @@ FLASH, GLOW, REACTION = "#d92b1c", "#ffd23f", "#6b3fa0"
 FAINT = 0.7  # how far toward the paper's colour a trace is, where its point has yet to go
 BODY_COLOURS = ("#3f7cbf", "#a9b8c0", "#f0a23b", "#4fae8b", "#b583c4", "#d9776b", "#5fbfd3", "#b5b04a")
 SERIES_COLOURS = ("#d92b1c", "#1f5fa8", "#1b8a66", "#d98a00", "#8a4fb0", "#2aa5bd", "#8c6239", "#66727f")
+TRACE_COLOURS = ("#c2185b", "#1b8a66", "#1f5fa8", "#d98a00")
 
 
 def mixed(colour: str, other: str, share: float) -> str:

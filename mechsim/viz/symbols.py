@@ -26,6 +26,7 @@ from mechsim.viz.parts import (
     turned,
     zigzag,
 )
+from mechsim.viz.points import add_points
 from mechsim.viz.scene import Bore, Scene, Site
 from mechsim.viz.style import INK, MUTED, PAPER
 
@@ -216,6 +217,7 @@ def furnished(model: Model, glimpses: Array | None = None, view: float = math.in
     for force in model.forces.values():
         if force._symbol:
             _FORCE_SYMBOLS[force._symbol](scene, force)
+    add_points(scene)
     for name, body in scene.index.items():
         add_links(scene, name, body)
     return scene

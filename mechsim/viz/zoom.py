@@ -40,6 +40,8 @@ def _named(scene: Scene, table: str, name: str, height: float) -> Array:
     match table:
         case "contacts":
             return rows(Finder(scene, name).nearest(scene.start, height)[0])
+        case "points":
+            return rows(scene.model.points[name].at)
         case "joints":
             return rows(*anchor_points(scene.model)[name])
         case "bodies":
@@ -54,8 +56,8 @@ def zoomed_bounds(scene: Scene, zoom: str | float | Sequence[float | str] | None
     whole = bounds_of(scene, in_order(scene), scene.start[None])
     close = float(np.ptp(whole, axis=0).max()) * _CLOSE
     height = None if span is None else checked("span", span, Quantity("m", least=1e-9 * scene.size, most=1e9 * close))
-    names = {name: (table, name) for table in reversed(_TABLES) for name in getattr(scene.model, table, ())}
-    names |= {f"{table}.{name}": (table, name) for table in _TABLES for name in getattr(scene.model, table, ())}
+    names = {name: (table, name) for table in reversed(_TABLES) for name in getattr(scene.model, table)}
+    names |= {f"{table}.{name}": (table, name) for table in _TABLES for name in getattr(scene.model, table)}
     if isinstance(zoom, str) and zoom in names:
         held = _named(scene, *names[zoom], height or close)
         size = 1.15 * np.ptp(held, axis=0)

@@ -180,3 +180,64 @@ def test_the_hardest_impacts_fall_in_the_enlarged_view(case):
     poses = shot.motion.poses([hit["time"]])[0]
     centre = track.at(hit["time"], poses) if lens.follows else to_world(poses[lens.body], lens.point)
     assert np.abs(centre - (hit["x"], hit["y"])).max() < lens.span / 2
+
+
+@pytest.fixture(scope="module")
+def cycloid(rolling):
+    return mechsim.simulate(rolling.model.updated({"points.rim": {"body": "disc", "at": [0, 0], "trace": True}}))
+
+
+def on_the_cycloid(times):
+    return np.column_stack([times - 0.1 * np.sin(10 * times), 0.1 - 0.1 * np.cos(10 * times)])
+
+
+def is_traced(pixels, places):
+    """Whether the trace's full colour is within a pixel of each place. The pixels are from the bottom row up."""
+    near = np.abs(pixels[..., :3].astype(int) - ImageColor.getrgb(style.TRACE_COLOURS[0])).sum(axis=2) < 150
+    return [bool(near[y - 1 : y + 2, x - 1 : x + 2].any()) for x, y in places.astype(int)]
+
+
+def test_a_trace_is_drawn_as_far_as_its_point_has_gone(cycloid):
+    with matplotlib.rc_context(style.settings([])):
+        frames = Frames(cycloid, plan(cycloid), 960)
+        (pixels,) = frames.at(np.array([1.0]))
+    places = frames._main.pixels(on_the_cycloid(np.array([0.2, 0.3, 0.9, 1.5, 1.6])))
+    assert is_traced(pixels[::-1], places) == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize("record", ["*", "points.*"])
+def test_the_figure_has_the_whole_trace(cycloid, record):
+    figure = mechsim.plot(mechsim.simulate(cycloid.model, record=record))
+    (canvas := FigureCanvasAgg(figure)).draw()
+    (stage,) = figure.axes[0].findobj(Stage)
+    assert all(is_traced(np.array(canvas.buffer_rgba())[::-1], stage.pixels(on_the_cycloid(np.array([0.3, 1.6])))))
+    assert "Traced points" in [axes.get_title("left") for axes in figure.axes]
+
+
+def test_the_player_draws_the_trace(cycloid, browser, tmp_path):
+    mechsim.report(cycloid, tmp_path / "a.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "a.html").as_uri())
+    opacity = """([x, y]) => {
+        const canvas = byId("machine"), [low, high] = data.bounds;
+        const u = canvas.width / 2 + (x - (low[0] + high[0]) / 2) * player.scale;
+        const v = canvas.height / 2 - (y - (low[1] + high[1]) / 2) * player.scale;
+        return Math.max(...canvas.getContext("2d").getImageData(u - 1, v - 1, 3, 3).data.filter((_, i) => i % 4 == 3));
+    }"""
+    page.evaluate("player.seek(1)")
+    past, future = (page.evaluate(opacity, place) for place in on_the_cycloid(np.array([0.3, 1.6])).tolist())
+    page.close()
+    assert past > 180 > future > 30
+
+
+def test_a_link_of_three_pins_is_a_plate_and_its_points_are_named():
+    corners = {"A": [0, 0], "B": [3, 0], "C": [0, 3]}
+    model = Model(
+        bodies={"link": Body(mass=1, inertia=1, position=[1, 1])},
+        joints={"A": Revolute(bodies=["ground", "link"], at=[0, 0])},
+        points={name: {"body": "link", "at": at} for name, at in corners.items()},
+    )
+    pixels, stage = rendered(model)
+    places = stage.pixels(np.array([[1.5, 0.1], [1.45, 1.45], [1.7, 1.7]])).astype(int)
+    assert [coloured(pixels, 0)[y, x] for x, y in places] == [True, True, False]
+    assert set(corners) <= {text.get_text() for text in stage.host.texts}
