@@ -38,6 +38,7 @@ _SPELLINGS = {
     **dict.fromkeys(("°C", "degC", "celsius"), "delta_degC"),
     **dict.fromkeys(("°F", "degF", "fahrenheit"), "delta_degF"),
 }
+_PER_SECOND = {"Hz": "Bq", "hertz": "becquerel"}  # these take the same prefixes, and count no turns
 _LONGEST = 100
 
 
@@ -73,7 +74,7 @@ def to_si(value: Any, unit: str) -> float:
         raise ValueError(f"{value!r} is not a number; {_remedy(unit)}")
     try:
         if is_quantity(value):
-            result = _tidied(float(value.magnitude) * _scale(value, unit))
+            result = tidied(float(value.magnitude) * _scale(value, unit))
         else:
             result = _read(value, unit) if isinstance(value, str) else float(value)
     except (OverflowError, ZeroDivisionError):
@@ -131,6 +132,31 @@ def _remedy(unit: str) -> str:
     return f"give a number in {unit}, or a number and its unit, as in '2.5 {unit}'" if unit else "give a pure number"
 
 
+def split_quantity(value: str) -> tuple[float, str]:
+    """The number that a text starts with, and the unit after it."""
+    text = value.strip().translate(_SYMBOLS)
+    if re.search(r"\d,\d|^[+-]?,\d", text):
+        raise ValueError("its comma could mark decimals or thousands")
+    if (number := _NUMBER.match(text)) is None:
+        raise ValueError("it does not start with a finite number")
+    return float(number.group()), text[number.end() :].strip()
+
+
+def in_base_units(unit: str) -> tuple[float, dict[str, float]]:
+    """A unit's size in SI, and its powers of the base units. A hertz is one per second here, with a `cycle` noted."""
+    text = unit.translate(_SYMBOLS)
+    if len(text) > _LONGEST:
+        raise ValueError("the unit is too long")
+    try:
+        turning, plain = _parse(text), _parse(re.sub("Hz|hertz", lambda hertz: _PER_SECOND[hertz[0]], text))
+        powers = {name: power for name, power in plain.powers.items() if name not in ("gram", "count")}
+        grams, cycles = plain.powers.get("gram", 0), turning.powers.get("radian", 0) - powers.get("radian", 0)
+        factor = tidied(plain.factor / 1000**grams)
+    except (OverflowError, ZeroDivisionError):
+        raise ValueError("the unit is too large or too small to hold") from None
+    return factor, powers | {"kilogram": grams, "cycle": cycles}
+
+
 def _read(value: str, unit: str) -> float:
     text = value.strip().translate(_SYMBOLS)
     if len(text) > _LONGEST:
@@ -148,7 +174,7 @@ def _read(value: str, unit: str) -> float:
     except ValueError as error:
         raise ValueError(f"cannot read {value!r}: {error}; {_remedy(unit)}") from None
     try:
-        return _tidied(float(number.group()) * _ratio(given, unit))
+        return tidied(float(number.group()) * _ratio(given, unit))
     except ValueError as error:
         raise ValueError(f"{value!r} {error}") from None
 
@@ -167,7 +193,7 @@ def _ratio(given: _Unit, unit: str) -> float:
     return given.factor / wanted.factor
 
 
-def _tidied(result: float) -> float:
+def tidied(result: float) -> float:
     """Fifteen digits drop the rounding of the conversion, so that "50 um" is the same number as 50e-6."""
     rounded = float(f"{result:.15g}")
     return rounded if rounded == float(f"{result:.12g}") else result

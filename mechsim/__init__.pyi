@@ -29,6 +29,8 @@ from .model.joints import Gear as Gear
 from .model.joints import Prismatic as Prismatic
 from .model.joints import Revolute as Revolute
 from .model.joints import Slot as Slot
+from .model.linkages import Link as Link
+from .model.linkages import Pin as Pin
 from .model.points import Point as Point
 from .model.shapes import Box as Box
 from .model.shapes import Cam as Cam

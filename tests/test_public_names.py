@@ -10,7 +10,7 @@ import mechsim
 
 PUBLIC = {
     "mechsim": """
-        Model Run Body Material Contact Point
+        Model Run Body Material Contact Point Link Pin
         Circle Hole Plane Segment Box Polygon Outline SpurGear Cam
         Revolute Prismatic Slot Fixed Distance Gear Oscillation Motion
         Spring TorsionSpring Torque Force Motor CustomForce

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from pydantic import Field, create_model
 
 from mechsim.errors import ModelError, Problem
-from mechsim.model.element import Element, Part, given
+from mechsim.model.element import Element, Part, given, is_waiting
 from mechsim.model.values import Count, Flag, Many, Quantity, Rule, Text
 
 if TYPE_CHECKING:
@@ -36,6 +36,8 @@ class Bearing(Element):
 
     def __init__(self, /, *positional: object, **keys: Any) -> None:
         super().__init__(*positional, **keys)
+        if is_waiting(self):
+            return
         try:
             self.calculator()
         except ValueError as error:
@@ -48,7 +50,11 @@ class Bearing(Element):
         return self._calculator(**keys)  # type: ignore[no-any-return]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return AsBearing().check, (given(self),)
+        return _bearing, (given(self),)
+
+
+def _bearing(keys: dict[str, Any]) -> Bearing:
+    return bearing_classes()[keys["kind"]](**keys)
 
 
 def _rule(field: dataclasses.Field[Any]) -> Rule:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from mechsim.errors import Problem
 from mechsim.model.element import Element, Table
-from mechsim.model.values import Angle, Point, Position, Quantity, vector
+from mechsim.model.values import Angle, Choice, Many, Point, Position, Quantity, vector
 
 # A body's signals, with their units, in the order of a state.
 POSE = {"x": "m", "y": "m", "angle": "rad"}
 VELOCITY = {"vx": "m/s", "vy": "m/s", "angular_velocity": "rad/s"}
 ACCELERATION = {"ax": "m/s²", "ay": "m/s²", "angular_acceleration": "rad/s²"}
+_HELD = Many(Choice(tuple(POSE)), "a list", 0, len(POSE), or_one=True)
 
 
 class Body(Element):
-    """A rigid body. Its frame has its origin at the centre of mass."""
+    """A rigid body. Its frame starts at the centre of mass, unless `origin` is given."""
 
     mass: Annotated[float, Quantity("kg", positive=True)] | None = Field(
         default=None, description="The mass. Left out, it comes from the body's shapes."
@@ -26,11 +28,33 @@ class Body(Element):
         default=None, description="The moment of inertia about the centre of mass. Left out, it comes from the shapes."
     )
     position: Position = Field(default=(0.0, 0.0), description="The centre of mass at the start.")
+    origin: Position | None = Field(
+        default=None, description="Instead of `position`: where the body's frame starts. Shapes are typed from there."
+    )
+    center_of_mass: Position | None = Field(
+        default=None, description="With `origin`: the centre of mass in the body's frame. Left out, from the shapes."
+    )
     angle: Angle = Field(default=0.0, description="The angle of the body's frame at the start, counter-clockwise.")
     velocity: Annotated[Point, vector("m/s")] = Field(
         default=(0.0, 0.0), description="The velocity of the centre of mass at the start."
     )
     angular_velocity: Annotated[float, Quantity("rad/s")] = Field(default=0.0, description="The spin at the start.")
+    hold: Annotated[tuple[str, ...], _HELD] = Field(
+        default=(), description="What assembly must leave as it is typed: `x` and `y` of the frame, or its `angle`."
+    )
+
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        if "position" in keys and "origin" in keys:
+            return keys, [Problem("position is given as well; keep one of the two", "origin")]
+        if "position" in keys and "center_of_mass" in keys:
+            return keys, [Problem("position is already the centre of mass; give origin in its place", "center_of_mass")]
+        return keys, []
+
+    @field_validator("hold")
+    @classmethod
+    def _one_word_is_a_list(cls, hold: str | tuple[str, ...]) -> tuple[str, ...]:
+        return (hold,) if isinstance(hold, str) else hold
 
     def _signals(self) -> dict[str, str]:
         return POSE | VELOCITY | ACCELERATION

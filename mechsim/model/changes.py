@@ -9,14 +9,20 @@ from typing import Any
 
 from mechsim.errors import ModelError, Problem, shown, suggestion
 from mechsim.model.checks import REFERENCES, TABLES
-from mechsim.model.element import Element, Table, given
+from mechsim.model.element import REPEAT, Element, Table
+from mechsim.model.expressions.evaluation import Row
 from mechsim.model.limits import MAX_KEY_PARTS
+from mechsim.model.linkages import JOINT_KEYS
+from mechsim.model.parameters import with_unit_of
+from mechsim.model.patterns import REMOVE, Description
 from mechsim.model.syntax import size_problem
 from mechsim.model.values import is_list
 
 _TEXT_KEYS = {"name", "file", "record", *REFERENCES}
+_MODEL_KEYS = ("format", "name", "gravity", "run", "parameters", "overrides", *TABLES)
 _FROM_FILE = ("points", "times", "values")
-_BARE_ITEM = re.compile(r"[^][,\s][^][,]*")
+_IN_BRACKETS = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # an expression's commas part no items
+_BARE_ITEM = re.compile(rf"[^][,\s](?:{_IN_BRACKETS}|\[[^][]*+\]|[^][,])*+")
 
 
 def _typed(text: str, is_text: bool) -> Any:
@@ -39,7 +45,7 @@ class _Opened(dict[str, Any]):
     """The keys of an element or table that is being changed, with its defaults at hand."""
 
     def __init__(self, original: Element | Mapping[str, Any]) -> None:
-        super().__init__(given(original) if isinstance(original, Element) else original)
+        super().__init__(original._written() if isinstance(original, Element) else original)
         self.defaults = vars(original) if isinstance(original, Element) else {}
         self.holds_names = isinstance(original, Table)
 
@@ -72,7 +78,7 @@ def _with(holder: Any, path: list[str], value: Any) -> Any:
         for replaced in _FROM_FILE:
             opened.pop(replaced, None)
     if value is None and not rest:
-        if opened.defaults and key not in opened.defaults:
+        if opened.defaults and key not in (*opened.defaults, REPEAT):
             raise ValueError(f"unknown key; {suggestion(key, opened.defaults)}")
         opened[key] = None
         if opened.holds_names:
@@ -101,18 +107,109 @@ def as_changes(changes: Changes | None) -> Mapping[str, Any]:
     return found
 
 
-def changed(model: Element, changes: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
-    """The model's keys with the changes made, and the paths that lead nowhere."""
+def in_full(changes: Mapping[str, Any], description: Description | None) -> Mapping[str, Any]:
+    """With a parameter's name, and a key of a link's body or a pin's joint, turned into the path that was written."""
+    if description is None:
+        return changes
+    parameters, found = description.parameters, {}
+    for dotted, value in changes.items():
+        first, *rest = str(dotted).split(".")
+        if first in parameters:
+            # It may share its name with a key of the model, such as `gravity` or `links`.
+            typed = _typed(value, False) if isinstance(value, str) else value
+            whole_key = not rest and (is_list(typed) or typed is None or isinstance(typed, Element | Mapping))
+            if first not in _MODEL_KEYS or not (rest or whole_key):
+                dotted = f"parameters.{dotted}"
+        elif len(rest) > 1 and (origin := description.origins.get(first, {}).get(rest[0])):
+            own = {"links": ("mass", "inertia", "angle"), "pins": JOINT_KEYS if first == "joints" else ("trace",)}
+            if origin.table != first and origin.name == rest[0] and rest[1] in own[origin.table]:
+                dotted = ".".join([origin.table, *rest])
+        found[dotted] = value
+    return found
+
+
+def _set_parameter(keys: _Opened, description: Description | None, path: list[str], value: Any) -> None:
+    typed, name = dict(keys.get("parameters") or {}), path[0]
+    old: Any = description.parameters.get(name) if description else None
+    if old is None and name not in typed:
+        if len(path) > 1 or value is None or suggestion(name, typed).startswith("did you mean"):
+            remedy = suggestion(name, typed) + (" To add it, set the whole of parameters" if typed else "")
+            raise ValueError(f"no parameter is named {shown(name)}; {remedy}")
+    elif value is None and len(path) == 1:
+        del typed[name]
+    for part in path[1:]:
+        old = old[int(part)] if isinstance(old, Row) and part in map(str, range(len(old))) else None
+    if value is not None:
+        typed[name] = _with(typed.get(name), path[1:], value if old is None else with_unit_of(old, value))
+    keys["parameters"] = typed
+
+
+def _made_name(description: Description, keys: _Opened, path: list[str]) -> tuple[str, list[str]] | None:
+    """The element and the path within it, if a pattern, link or pin makes it, or may once the parameters change."""
+    table, origins = keys.get(path[0]) or {}, description.origins[path[0]]
+    for count in range(len(path), 1, -1):
+        name = ".".join(path[1:count])
+        if name in table:
+            return None
+        if name in origins:
+            return name, path[count:]
+    may_come = len(path) > 2 and any(origin.i is not None for origin in origins.values())
+    return (path[1], path[2:]) if may_come else None
+
+
+def _override(
+    model: Element, description: Description, keys: _Opened, table: str, name: str, path: list[str], value: Any
+) -> None:
+    overrides = {key: dict(entries) for key, entries in (keys.get("overrides") or {}).items()}
+    own = dict(overrides.setdefault(table, {}).get(name, {}))
+    if not path:
+        own = {REMOVE: True}
+        if value is not None:
+            _with(keys, [table, name], value)
+    else:
+        origin, element = description.origins[table].get(name), getattr(model, table).get(name)
+        if origin and origin.table == table:
+            element = description.written[table][origin.name]
+        member = _Opened({} if element is None else element)
+        member |= {key: one for key, one in own.items() if key != REMOVE}
+        key = path[0]
+        removed = [other for other in own.pop(REMOVE, None) or () if other != key]
+        if (new := _with(member, path, value)[key]) is None:
+            own.pop(key, None)
+            removed.append(key)
+        else:
+            own[key] = new
+        own |= {REMOVE: removed} if removed else {}
+    overrides[table][name] = own
+    keys["overrides"] = overrides
+
+
+def _change(model: Element, description: Description | None, keys: _Opened, path: list[str], value: Any) -> None:
+    if len(path) > MAX_KEY_PARTS:
+        raise ValueError("the path is too long; give one such as bodies.NAME.mass")
+    if path[0] == "parameters" and len(path) > 1:
+        return _set_parameter(keys, description, path[1:], value)
+    if description and path[0] not in _MODEL_KEYS:
+        remedy = suggestion(path[0], [*description.parameters, *_MODEL_KEYS])
+        raise ValueError(f"no parameter or key is named {shown(path[0])}; {remedy}")
+    if description and path[0] in TABLES and (made := _made_name(description, keys, path)):
+        return _override(model, description, keys, path[0], *made, value)
+    _with(keys, path, value)
+
+
+def changed(
+    model: Element, description: Description | None, changes: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[Problem]]:
+    """The keys as they were written with the changes made, and the paths that lead nowhere."""
     keys, problems = _Opened(model), []
     for dotted, value in changes.items():
         path = str(dotted).split(".")
         if isinstance(value, str):
             last = next((part for part in reversed(path) if not part.isdigit()), "")
-            value = _typed(value, last in _TEXT_KEYS and not (len(path) <= 2 and path[0] in TABLES))
+            names_it = path[0] == "parameters" or (len(path) <= 2 and path[0] in TABLES)
+            value = _typed(value, last in _TEXT_KEYS and not names_it)
         try:
-            if len(path) > MAX_KEY_PARTS:
-                raise ValueError("the path is too long; give one such as bodies.NAME.mass")
-            _with(keys, path, value)
+            _change(model, description, keys, path, value)
         except ValueError as error:
             problems.append(Problem(str(error), str(dotted)))
     return keys, problems

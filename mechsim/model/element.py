@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
 from bearings.units import is_quantity
 from mechsim.errors import ModelError, Problem, shown, suggestion
+from mechsim.model.expressions.scope import SCOPE, scope_for
+from mechsim.model.expressions.tree import is_expression, parse
 from mechsim.model.values import Choice, Many, Quantity, Rule, in_si, is_list, problems_of
 
 T = TypeVar("T")
+REPEAT = "repeat"
+_DEEPEST = 8  # of lists and tables within an element
 
 
 def rule_of(field: FieldInfo) -> Rule | None:
@@ -24,7 +29,11 @@ def rule_of(field: FieldInfo) -> Rule | None:
 
 
 class Element(BaseModel):
-    """Base of the model classes. A rule between keys is a field validator, so that all mistakes show in one pass."""
+    """Base of the model classes. A rule between keys is a field validator, so that all mistakes show in one pass.
+
+    One that is given an expression or `repeat` outside a model *waits*: it keeps its keys as typed, and the model that
+    takes it builds it again with its parameters.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -32,13 +41,39 @@ class Element(BaseModel):
         if positional:
             names = [key for key in type(self).model_fields if key != "kind"]
             raise ModelError(f"{type(self).__name__} takes its values by keyword: {', '.join(names)}")
-        keys, problems = self._prepared({key: value for key, value in keys.items() if value is not None})
+        checked, problems = self._prepared({key: value for key, value in keys.items() if value is not None})
         try:
-            super().__init__(**keys)
+            self.__pydantic_validator__.validate_python(checked, self_instance=self)
         except ValidationError as error:
-            problems += self._reworded(error, keys, skip_missing=bool(problems))
-        if problems:
+            problems += self._reworded(error, checked, skip_missing=bool(problems))
+        if problems and not self._waits(keys, problems):
             raise ModelError(problems)
+
+    def _waits(self, keys: dict[str, Any], problems: list[Problem]) -> bool:
+        """Start waiting, if that may mend the problems. An unknown key or bad syntax is told at once."""
+        in_a_model = type(self).__module__.startswith("mechsim.model.")  # the studies' inputs are elements too
+        if SCOPE.get() or not in_a_model or (keys.get(REPEAT) is None and not any(expressions_in(keys))):
+            return False
+        certain = [p for p in problems if p.message.startswith("unknown key") and p.key != REPEAT]
+        for key, value in keys.items():
+            for text in expressions_in(value):
+                try:
+                    parse(text)
+                except ValueError as error:
+                    certain.append(Problem(f"in {shown(text)}, {error}", key))
+        if certain:
+            raise ModelError(certain)
+        self.__setstate__(self._waiting(keys).__getstate__())
+        return True
+
+    @classmethod
+    def _waiting(cls, keys: Mapping[str, Any]) -> Self:
+        """An element that holds these keys unchecked. Only such a one has the attribute `repeat`."""
+        typed = {key: value for key, value in keys.items() if value is not None}
+        defaults = {key: None if field.is_required() else field.default for key, field in cls.model_fields.items()}
+        element = cls.__new__(cls)
+        element.__setstate__({"__dict__": {REPEAT: None, **defaults, **typed}, "__pydantic_fields_set__": set(typed)})
+        return element
 
     @classmethod
     def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
@@ -49,19 +84,26 @@ class Element(BaseModel):
     def _reworded(cls, error: ValidationError, keys: dict[str, Any], skip_missing: bool) -> Iterator[Problem]:
         fields = cls.model_fields
         remedies = {key: suggestion(key, fields) for key in list(keys)[:1000] if key not in fields}
+        for key in remedies:
+            if key == REPEAT:
+                remedies[key] = "only a named table, such as [bodies.NAME], can be repeated"
+            elif suggestion(key, [REPEAT, *fields]) == f"did you mean {shown(REPEAT)}?" and key.lower()[:3] == "rep":
+                remedies[key] = suggestion(key, [REPEAT])
         if "gravity" in remedies:
             remedies["gravity"] = "it is a key of the model, so in a file it goes above the first table"
         for detail in error.errors(include_url=False):
             key = str(detail["loc"][0]) if detail["loc"] else ""
+            misspelt = f"did you mean {shown(key)}?" in remedies.values()
             if detail["type"] == "extra_forbidden":
                 yield Problem(f"unknown key (set to {shown(detail['input'])}); {remedies.get(key, 'remove it')}", key)
             elif detail["type"] == "missing":
-                if not skip_missing and f"did you mean {shown(key)}?" not in remedies.values():
+                if not skip_missing and not misspelt:
                     rule = rule_of(fields[key])
                     form = f" ({rule.describe()})" if rule else ""
                     yield Problem(f"missing; add it{form}. {fields[key].description}", key)
             elif isinstance(cause := detail.get("ctx", {}).get("error"), ValueError):
-                yield from (problem.under(*detail["loc"]) for problem in problems_of(cause))
+                if not (misspelt and str(cause).startswith("missing")):
+                    yield from (problem.under(*detail["loc"]) for problem in problems_of(cause))
             elif detail["type"] == "literal_error":
                 yield Problem(f"{shown(detail['input'])} is not the kind of a {cls.__name__}; leave it out", key)
             else:
@@ -72,9 +114,13 @@ class Element(BaseModel):
             raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new model with model.updated()")
         super().__setattr__(name, value)
 
+    def _written(self) -> dict[str, Any]:
+        """The keys that build it again."""
+        return given(self)
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some keys replaced. Unlike pydantic's own, it is checked."""
-        return type(self)(**{**given(self), **update}) if update else self
+        return type(self)(**{**self._written(), **update}) if update else self
 
     def __eq__(self, other: object) -> bool:
         # Where an element came from, and which defaults were spelled out, do not count.
@@ -93,6 +139,37 @@ def given(element: Element) -> dict[str, Any]:
     return {key: value for key, value in vars(element).items() if key in chosen or key == "kind"}
 
 
+def is_waiting(element: Element) -> bool:
+    return REPEAT in element.__dict__
+
+
+def expressions_in(value: object, depth: int = 0) -> Iterator[str]:
+    """Those in a value as it was typed, in any list, table or waiting element."""
+    if is_expression(value):
+        yield value
+    elif depth < _DEEPEST:
+        if isinstance(value, Element):
+            value = given(value) if is_waiting(value) else None
+        if isinstance(value, Mapping | list | tuple):
+            for item in value.values() if isinstance(value, Mapping) else value:
+                if type(item) is not float:
+                    yield from expressions_in(item, depth + 1)
+
+
+def one_of(key: str, other: str, form: str = "") -> Any:
+    """A validator for a `key` that `other`, which is declared before it, may replace. With `form`, one is needed."""
+
+    def check(cls: type[Element], value: Any, info: ValidationInfo) -> Any:
+        if value is None:
+            if form and info.data.get(other, True) is None:
+                raise ValueError(f"missing; add it ({form}), or give {other}. {cls.model_fields[key].description}")
+        elif info.data.get(other) is not None:
+            raise ValueError(f"{other} is given as well; keep one of the two")
+        return value
+
+    return field_validator(key)(classmethod(check))
+
+
 class OnJoint(Element):
     """An element whose units depend on whether its joint turns or slides, which it learns only later."""
 
@@ -101,9 +178,12 @@ class OnJoint(Element):
 
     def __init__(self, /, *positional: object, **keys: Any) -> None:
         super().__init__(*positional, **keys)
-        for key in self._joint_keys:
+        for key in () if is_waiting(self) else self._joint_keys:
             values: Any = keys[key] if is_list(keys.get(key)) else [keys.get(key)]
-            self._typed[key] = [value for value in values if isinstance(value, str)]
+            if is_expression(keys.get(key)):
+                values = scope_for(keys[key]).items(keys[key]) or values
+            texts = (self._settled(key, value) if is_expression(value) else value for value in values)
+            self._typed[key] = [text for text in texts if isinstance(text, str)]
             quantities = {tuple(value.unit_items()): value for value in values if is_quantity(value)}
             self._typed[key] += [self._as_text(key, value) for value in quantities.values() if not value.unitless]
 
@@ -123,6 +203,15 @@ class OnJoint(Element):
             return f"{in_si(quantity, turning):g} {turning}"
         except ValueError:
             return f"{in_si(quantity, sliding):g} {sliding}"
+
+    @classmethod
+    def _settled(cls, key: str, expression: str) -> str | None:
+        """Its value as text, which outlives the parameters; None if it suits either kind of joint."""
+        fitting = []
+        for unit in cls._units_of(key):
+            with suppress(ValueError):
+                fitting.append(f"{in_si(expression, unit):g} {unit}")
+        return fitting[0] if len(fitting) == 1 else None
 
     def _wrong_units(self, turning: bool) -> Iterator[Problem]:
         for key, texts in self._typed.items():
@@ -145,14 +234,24 @@ class Part(Rule):
         return {option.model_fields["kind"].default: option for option in self.classes}
 
     def check(self, value: Any) -> Any:
-        if isinstance(value, self.classes):
+        element = self._element(value)
+        if is_waiting(element):
+            if SCOPE.get() is None:
+                raise ValueError("it holds an expression, which only a model's keys may; give its value")
+            return type(element)(**given(element))
+        return element
+
+    def _element(self, value: Any) -> Element:
+        if type(value) is not dict and isinstance(value, self.classes):
             return value
-        if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        if not isinstance(value, dict | Mapping) or not all(map(str.__instancecheck__, value)):
             names = " or ".join(option.__name__ for option in self.classes)
             raise ValueError(f"{shown(value)} is not a table; give a table of keys (in Python, a {names})")
         if len(self.classes) == 1:
             return self.classes[0](**value)
         kinds = self.kinds
+        if type(kind := value.get("kind")) is str and kind in kinds:
+            return kinds[kind](**value)
         if "kind" not in value:
             raise ModelError(Problem(f"missing; add it, and {suggestion(None, kinds)}", "kind"))
         try:

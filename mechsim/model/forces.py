@@ -8,12 +8,14 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from mechsim.model.base_force import DAMPING, BaseForce, Entry, Symmetries
-from mechsim.model.element import OnJoint
+from mechsim.model.element import OnJoint, one_of
 from mechsim.model.values import (
     GROUND,
+    NO_ENDS,
     Angle,
     AnyFunction,
     Bodies,
+    Ends,
     Function,
     LengthOrZero,
     Many,
@@ -27,6 +29,7 @@ from mechsim.model.values import (
 )
 
 _NO_LENGTH = 1e-6  # of the model's size
+_ANCHORS = "Instead of `points`: its place in the first body's frame, and in the second's."
 
 
 def _in_order(during: Point) -> Point:
@@ -54,12 +57,17 @@ class Spring(BaseForce):
 
     kind: Literal["spring"] = Field(default="spring", description="The kind of force.")
     bodies: Bodies = Field(description="The bodies at its ends; either may be `ground`.")
-    points: TwoPoints = Field(description="Its ends, on the first body and on the second.")
+    anchors: TwoPoints | None = Field(default=None, description=_ANCHORS)
+    points: Ends = Field(
+        default=NO_ENDS, validate_default=True, description="Its ends, on the first body and on the second."
+    )
     stiffness: Annotated[float, Quantity("N/m", least=0)] = Field(description="Force for each unit of stretch.")
     length: LengthOrZero | None = Field(default=None, description="The relaxed length. Left out, as at the start.")
     damping: Annotated[float, Quantity("N*s/m", least=0)] = Field(
         default=0.0, description="Force for each unit of stretching speed."
     )
+
+    _points_or_anchors = one_of("points", "anchors", "[[x, y], [x, y]]: m")
 
     @field_validator("length")
     @classmethod
@@ -160,8 +168,11 @@ class Force(BaseForce):
     kind: Literal["force"] = Field(default="force", description="The kind of force.")
     body: MovingBody = Field(description="The body that it pushes.")
     value: Annotated[Point, vector("N")] = Field(description="The force, in the world frame.")
+    anchor: Position | None = Field(default=None, description="Instead of `at`: the place in the body's frame.")
     at: Position | None = Field(default=None, description="Where it acts. Left out, the centre of mass.")
     during: During | None = Field(default=None, description="When it acts. Left out, always.")
+
+    _at_or_anchor = one_of("at", "anchor")
 
     def _bodies(self) -> tuple[str, str]:
         return GROUND, self.body
@@ -219,7 +230,10 @@ class CustomForce(BaseForce):
     kind: Literal["custom"] = Field(default="custom", description="The kind of force.")
     bodies: Bodies = Field(description="The bodies that it acts between; either may be `ground`.")
     law: Annotated[AnyFunction, Function()] = Field(description="The function that gives the force.")
+    anchors: TwoPoints | None = Field(default=None, description=_ANCHORS)
     points: TwoPoints | None = Field(default=None, description="Where it acts. Left out, the centres of mass.")
+
+    _points_or_anchors = one_of("points", "anchors")
 
     def _bodies(self) -> tuple[str, str]:
         return self.bodies

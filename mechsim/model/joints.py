@@ -1,4 +1,4 @@
-"""Joints. Their points and axes are given in world coordinates at the start."""
+"""Joints. Their points and axes are given in world coordinates at the start, or as anchors in their bodies' frames."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from pydantic import Field, ValidationInfo, field_validator
 from mechsim.errors import ModelError, Problem
 from mechsim.model.bearing import SUPPORTS, AsBearing, Bearing
 from mechsim.model.drives import Motion, Oscillation
-from mechsim.model.element import Element, OnJoint, Part
+from mechsim.model.element import Element, OnJoint, Part, one_of
 from mechsim.model.values import (
     FRACTION,
     LAWS,
+    NO_ENDS,
     AnyFunction,
     Bodies,
     Choice,
+    Ends,
     Friction,
     Function,
     Length,
@@ -30,6 +32,8 @@ from mechsim.model.values import (
     Switch,
     TwoPoints,
     UnitVector,
+    Unless,
+    vector,
 )
 
 DRIVES = ("speed", "oscillate", "motion")
@@ -38,7 +42,7 @@ _SPEED = "A drive at a constant rate."
 
 
 class BaseJoint(Element):
-    """Every joint has this key."""
+    """Every joint has these keys."""
 
     _turning: ClassVar[bool] = False  # whether its coordinate is an angle, not a length
     _sliding: ClassVar[bool] = False  # whether it is a travel along an axis
@@ -46,6 +50,11 @@ class BaseJoint(Element):
     _locks: ClassVar[int] = 0  # the freedoms that it takes away, besides its coordinate
 
     bodies: Bodies = Field(description="The two bodies that are joined; either may be `ground`.")
+    anchors: TwoPoints | None = Field(
+        default=None,
+        description="Instead of `at`, `points` or `centers`: its point in the first body's frame, and in the "
+        "second's. The bodies are then moved to close the joint, and an `axis` is in the first body's frame.",
+    )
 
     def _locked_rows(self) -> int:
         return self._locks
@@ -70,7 +79,9 @@ class BaseJoint(Element):
 class CoordinateJoint(BaseJoint):
     """A revolute, prismatic or slot joint has a coordinate, zero at the start, and at most one drive on it."""
 
-    at: Position = Field(description="Where the joint is.")
+    at: Annotated[Point, Unless(vector("m"))] = Field(
+        default=cast(Point, None), validate_default=True, description="Where the joint is."
+    )
     limits: tuple[float, float] | None = Field(default=None, description=_LIMITS)
     restitution: Annotated[float | tuple[float, float], Many(FRACTION, "[lower, upper]", or_one=True)] = Field(
         default=0.0, description="The restitution at the limits."
@@ -93,6 +104,8 @@ class CoordinateJoint(BaseJoint):
         description="The restitution across the clearance. Left out, it is `restitution` if that is one value, else 0.",
     )
     material: Name | None = Field(default=None, description="The material of the faces that strike, for Hertz forces.")
+
+    _at_or_anchors = one_of("at", "anchors", "[x, y]: m")
 
     @field_validator("limits")
     @classmethod
@@ -238,17 +251,26 @@ class Fixed(BaseJoint):
     kind: Literal["fixed"] = Field(default="fixed", description="The kind of joint.")
     at: Position | None = Field(default=None, description="Where the reaction is taken.")
 
+    _at_or_anchors = one_of("at", "anchors")
+
 
 class Distance(BaseJoint):
     """A massless rod, pinned at both ends, that keeps the distance between two points."""
 
     kind: Literal["distance"] = Field(default="distance", description="The kind of joint.")
-    points: TwoPoints = Field(description="The rod's ends, on the first body and on the second.")
+    points: Ends = Field(
+        default=NO_ENDS, validate_default=True, description="The rod's ends, on the first body and on the second."
+    )
+    length: Length | None = Field(
+        default=None, description="The bodies are moved until the ends are this far apart. Left out, as at the start."
+    )
+
+    _points_or_anchors = one_of("points", "anchors", "[[x, y], [x, y]]: m")
 
     @field_validator("points")
     @classmethod
     def _are_apart(cls, points: tuple[Point, Point]) -> tuple[Point, Point]:
-        if points[0] == points[1]:
+        if points and points[0] == points[1]:
             raise ValueError(f"both ends are at {list(points[0])}; move them apart, or use a revolute joint")
         return points
 
@@ -267,6 +289,8 @@ class Gear(BaseJoint):
         default=0.0, description="The total free turn of the second wheel, centred at the start."
     )
     restitution: Restitution = Field(default=0.0, description="The restitution when teeth meet across the backlash.")
+
+    _centers_or_anchors = one_of("centers", "anchors")
 
     def _holds_coordinate(self) -> bool:
         return not self.backlash

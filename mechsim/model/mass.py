@@ -15,7 +15,7 @@ from mechsim.model.shapes import Circle, Shape, Solid
 CENTRED = 1e-4
 
 
-def _mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
+def mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
     area = shape._area_moments()
     density = materials[shape.material].density if shape.density is None and shape.material else shape.density
     if area.total == 0 or density == 0:
@@ -56,7 +56,7 @@ def mass_from_shapes(
     parts, problems = [], []
     for key, shape in solids.items():
         try:
-            parts.append(_mass_moments(shape, materials))
+            parts.append(mass_moments(shape, materials))
         except ModelError as error:
             problems += [problem.under("shapes", key) for problem in error.problems]
     if problems:
@@ -72,8 +72,8 @@ def mass_from_shapes(
         position = _pair(body.position[0] + cos * x - sin * y, body.position[1] + sin * x + cos * y, gyration)
         message = (
             f"its shapes have their centre of mass at {_pair(x, y, gyration)}, not at the body's origin; "
-            f"subtract that from every point of {shown(list(shapes))} and set position = {position}, "
-            "or give mass and inertia"
+            f"write origin in place of position, or subtract that from every point of {shown(list(shapes))} and set "
+            f"position = {position}, or give mass and inertia"
         )
         raise ModelError(Problem(message, f"bodies.{name}"))
     return body.mass or mass, body.inertia or polar * (body.mass or mass) / mass

@@ -6,12 +6,16 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, NoReturn, cast
 
 from pydantic_core import core_schema
 
 from bearings.units import is_quantity, magnitudes, to_si
 from mechsim.errors import MOST_SHOWN, ModelError, Problem, shown, suggestion
+from mechsim.model.expressions.dimensions import WrongDimension
+from mechsim.model.expressions.evaluation import nearly_whole
+from mechsim.model.expressions.scope import SCOPE, scope_for
+from mechsim.model.expressions.tree import is_expression
 from mechsim.model.limits import LARGEST, MAX_NAME_LENGTH, SMALLEST
 
 Point = tuple[float, float]
@@ -64,13 +68,24 @@ def names_in(key: str, value: object) -> list[str]:
 
 
 def in_si(value: Any, unit: str) -> float:
-    """A number in `unit`. It may be bare, text with a unit, or a Pint quantity."""
+    """A number in `unit`. It may be bare, text with a unit, a Pint quantity, or in a model an expression."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return math.inf if isinstance(value, int) and abs(value) > LARGEST else float(value)
     if not (isinstance(value, str) or is_quantity(value)):
         example = f', or a string with a unit such as "2 {unit}"' if unit else ""
         raise ValueError(f"{shown(value)} is not a number; give a number{example}")
-    return to_si(value, unit)
+    if is_expression(value):
+        return scope_for(value).number(value, unit)
+    try:
+        return to_si(value, unit)
+    except ValueError:
+        if isinstance(value, str) and (scope := SCOPE.get()) and scope.would_compute(value):
+            raise ValueError(f"{shown(value)} is not a quantity; to compute it, write {shown('=' + value)}") from None
+        raise
+
+
+def _quoted(value: Any, number: float) -> str:
+    return f"{shown(value)}, which gives {number:g}," if is_expression(value) else shown(value)
 
 
 @dataclass(frozen=True)
@@ -88,7 +103,7 @@ class Quantity(Rule):
         try:
             number = value if type(value) is float else in_si(value, self.unit)
         except ValueError as error:
-            if self.sliding is None:
+            if self.sliding is None or (is_expression(value) and not isinstance(error, WrongDimension)):
                 raise
             try:
                 number = in_si(value, self.sliding)
@@ -97,11 +112,11 @@ class Quantity(Rule):
         if math.isnan(number):
             raise ValueError(f"{shown(value)} is not a number; give a finite number")
         if not self.least <= number <= self.most or (self.positive and number <= 0) or (self.nonzero and number == 0):
-            raise ValueError(f"{shown(value)} is out of range; give a value {self.range}")
+            raise ValueError(f"{_quoted(value, number)} is out of range; give a value {self.range}")
         if abs(number) > LARGEST:
-            raise ValueError(f"{shown(value)} is too large; give a finite number below {LARGEST:g} in size")
+            raise ValueError(f"{_quoted(value, number)} is too large; give a finite number below {LARGEST:g} in size")
         if (self.positive or self.nonzero) and abs(number) < SMALLEST:
-            raise ValueError(f"{shown(value)} is too small; give a number above {SMALLEST:g} in size")
+            raise ValueError(f"{_quoted(value, number)} is too small; give a number above {SMALLEST:g} in size")
         return number
 
     @property
@@ -142,14 +157,19 @@ class Count(Rule):
     most: int
 
     def check(self, value: Any) -> int:
-        try:
-            number = float(value) if isinstance(value, str) else in_si(value, "")
-        except ValueError:
-            number = math.nan
+        if is_expression(value):
+            number = nearly_whole(in_si(value, ""))
+        else:
+            try:
+                number = float(value) if isinstance(value, str) else in_si(value, "")
+            except ValueError:
+                number = math.nan
+                if isinstance(value, str) and (scope := SCOPE.get()) and scope.would_compute(value):
+                    in_si(value, "")  # says to start it with =
         if number > self.most:
-            raise ValueError(f"{shown(value)} is past the limit; give at most {self.most:,}")
+            raise ValueError(f"{_quoted(value, number)} is past the limit; give at most {self.most:,}")
         if not (number >= self.least and number.is_integer()):
-            raise ValueError(f"{shown(value)} is not allowed; give a whole number of {self.least} or more")
+            raise ValueError(f"{_quoted(value, number)} is not allowed; give a whole number of {self.least} or more")
         return int(number)
 
     def describe(self) -> str:
@@ -158,6 +178,8 @@ class Count(Rule):
 
 class Flag(Rule):
     def check(self, value: Any) -> bool:
+        if is_expression(value):
+            return bool(in_si(value, ""))
         word = str(value).strip().lower() if isinstance(value, str) or type(value).__name__ == "bool" else None
         if word not in ("true", "false"):
             raise ValueError(f"{shown(value)} is not allowed; write true or false")
@@ -178,7 +200,9 @@ class Text(Rule):
             raise ValueError(f"{shown(value)} is not {'a name' if self.name else 'text'}; write it in quotes")
         if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise ValueError(f"{shown(value)} is not valid Unicode; type it again as UTF-8")
-        if self.name and not (value.strip() and len(value) <= MAX_NAME_LENGTH and min(value) >= " "):
+        if self.name and not (
+            value.strip() and len(value) <= MAX_NAME_LENGTH and (value.isprintable() or min(value) >= " ")
+        ):
             raise ValueError(f"{shown(value)} cannot be a name; use 1 to {MAX_NAME_LENGTH} visible characters")
         return str(value)
 
@@ -214,6 +238,9 @@ class Many(Rule):
 
     def check(self, value: Any) -> Any:
         if not is_list(value):
+            numeric = not isinstance(self.item, Text | Choice)
+            if numeric and is_expression(value) and (listed := scope_for(value).items(value)):
+                return self.check(listed)
             if self.or_one:
                 return self.item.check(value)
             raise ValueError(f"{shown(value)} is not a list; write {self.form}")
@@ -246,11 +273,25 @@ def vector(unit: str) -> Many:
     return Many(Quantity(unit), "[x, y]")
 
 
+class Unless(Rule):
+    """Lets None pass: the default of a key that another may replace, but that a built model always has."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+
+    def check(self, value: Any) -> Any:
+        return None if value is None else self._rule.check(value)
+
+    def describe(self) -> str:
+        return self._rule.describe()
+
+
 class Direction(Rule):
     def check(self, value: Any) -> Point:
-        first: Any = value[0] if is_list(value) and len(value) else None
+        parts: list[Any] = list(value[:2]) if is_list(value) else [value]
         # The difference of two points is a direction too.
-        x, y = vector("m" if is_quantity(first) and first.check("[length]") else "").check(value)
+        lengths = any(map(is_expression, parts)) or any(is_quantity(p) and p.check("[length]") for p in parts[:1])
+        x, y = vector("m" if lengths else "").check(value)
         length = math.hypot(x, y)
         if length < SMALLEST:
             raise ValueError(f"{shown(value)} has no direction; give a vector such as [0, 1]")
@@ -315,6 +356,8 @@ Bodies = Annotated[tuple[str, str], BodyPair()]
 Switch = Annotated[bool, Flag()]
 Position = Annotated[Point, vector("m")]
 TwoPoints = Annotated[tuple[Point, Point], Many(vector("m"), "[[x, y], [x, y]]")]
+Ends = Annotated[tuple[Point, Point], Unless(Many(vector("m"), "[[x, y], [x, y]]"))]
+NO_ENDS = cast(tuple[Point, Point], None)
 UnitVector = Annotated[Point, Direction()]
 Length = Annotated[float, Quantity("m", positive=True)]
 LengthOrZero = Annotated[float, Quantity("m", least=0)]

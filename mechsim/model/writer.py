@@ -8,17 +8,17 @@ from typing import Any
 
 from mechsim.errors import ModelError, Problem
 from mechsim.model.checks import TABLES
-from mechsim.model.element import Element, given
+from mechsim.model.element import REPEAT, Element
 from mechsim.model.values import AnyFunction, MissingFunction
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Element):
-        keys = given(value)
-        value = {key: keys[key] for key in sorted(keys, key=lambda key: key != "kind")}
+        keys = value._written()
+        value = {key: keys[key] for key in sorted(keys, key=lambda key: (key != REPEAT, key != "kind"))}
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if isinstance(value, MissingFunction):
         return {"python_function": value.name}
@@ -31,7 +31,7 @@ def to_data(model: Element) -> dict[str, Any]:
 
 
 def _functions(model: Element) -> Iterator[tuple[str, AnyFunction]]:
-    for table in TABLES:
+    for table in (table for table in TABLES if table != "pins"):  # a pin's function is its joint's
         for name, element in getattr(model, table).items():
             if any(map(callable, (keys := vars(element)).values())):
                 yield from ((f"{table}.{name}.{key}", value) for key, value in keys.items() if callable(value))

@@ -1,5 +1,6 @@
 """A saved result: a zip archive of `result.json` and NumPy arrays, with every column and signal stored by name.
 
+Its `model` is the machine as it was run, in plain tables. `written` has the parameters, patterns and links behind that.
 Nothing in it is compressed, so a file can never ask for much more memory than its own size.
 """
 
@@ -32,7 +33,8 @@ def _index(model: Model, recording: Recording) -> dict[str, Any]:
         "kind": LABEL,
         "format": FORMAT,
         "written_by": f"mechsim {mechsim.__version__}",
-        "model": to_data(model),
+        "model": to_data(model._as_built()),
+        **({"written": to_data(model)} if model._description else {}),
         **{key: getattr(recording, key) for key in NUMBERS},
         "units": {name: unit for name, (_, unit) in recording.signals.items()},
         "sampled": list(recording.sampled),

@@ -18,7 +18,7 @@ from mechsim.kernel.data.output import Happening, JointImpulse
 from mechsim.kernel.runtime.layout import dtype_of
 from mechsim.lowering.draft import LawName
 from mechsim.model.limits import MAX_SAMPLED_VALUES, MAX_SAMPLES
-from mechsim.model.model import built
+from mechsim.model.model import Model, built
 from mechsim.model.source import Source
 from mechsim.results.events import KINDS
 from mechsim.results.recording import Recording
@@ -96,9 +96,20 @@ def _read_carried(data: dict[str, Any] | None) -> Carried | None:
     return Carried(float(data["drift"]), float(data["depth"]), phases, pulses, variables)
 
 
+def _read_model(index: dict[str, Any], source: Source) -> tuple[Model, list[str]]:
+    """Its tables are those that were run, even if this version would assemble them a little otherwise."""
+    model = built(index["model"], source)
+    if "written" not in index:
+        return model, []
+    try:
+        return built(index["written"], source)._with_tables_of(model), []
+    except ModelError as error:
+        return model, [f"The model opens without its parameters and patterns, which cannot be built here: {error}"]
+
+
 def _read(archive: zipfile.ZipFile, file: Path) -> Result:
     index = _read_index(archive, file.stat().st_size)
-    model = built(index["model"], Source(str(file)))
+    model, notices = _read_model(index, Source(str(file)))
     signals = {name: (place, str(unit)) for place, (name, unit) in enumerate(index["units"].items())}
     rules = [LawName(*(str(rule[key]) for key in LawName._fields)) for rule in index["rules"]]
     shapes, kinds = [str(shape) for shape in index["shapes"]], [KINDS.index(kind) for kind in index["event_kinds"]]
@@ -122,7 +133,7 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Result:
         rules=rules,
         shapes=shapes,
         impact_counts=_read_array(archive, "impact_counts", (len(rules),)).astype(np.int64),
-        notices=[str(notice) for notice in index["notices"]],
+        notices=[str(notice) for notice in index["notices"]] + notices,
         failure=index["failure"] and str(index["failure"]),
         counts=dict(index["effort"]),
         duties=dict(index["duties"]),

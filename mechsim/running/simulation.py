@@ -49,7 +49,8 @@ class Simulation:
         self.model = model
         # Copied, because the result reads them later, when the caller's lists may have changed.
         self.settings = {key: copy.deepcopy(value) for key, value in settings.items() if value is not None}
-        self.run = run = Run(**{**given(model.run), **self.settings}) if self.settings else model.run
+        with model._scope().active():
+            self.run = run = Run(**{**given(model.run), **self.settings}) if self.settings else model.run
         if run.until is None:
             raise model.error("run.until", "missing; give the end time here, or as --until")
         if start is not None and run.until < start.time:

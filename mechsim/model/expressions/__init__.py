@@ -1,0 +1,1 @@
+"""Expressions: `tree` parses one, `evaluation` gives the value of a constant one, and `scope` holds the parameters."""
