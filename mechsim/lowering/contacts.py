@@ -9,7 +9,7 @@ from mechsim.hertz import damping_for
 from mechsim.lowering.draft import Draft, LawName
 from mechsim.lowering.pieces import half_thickness, pieces_of
 from mechsim.lowering.seams import Covers, smooth_seams
-from mechsim.model import Box, Circle, Contact, Polygon, Segment, Shape
+from mechsim.model import Box, Circle, Contact, Outline, Polygon, Segment, Shape
 
 
 class Meetings(NamedTuple):
@@ -19,6 +19,10 @@ class Meetings(NamedTuple):
 
 
 def _is_sharp(shape: Shape) -> bool:
+    if isinstance(shape, Outline):
+        from mechsim.model.geometry.pieces import Line
+
+        return all(isinstance(piece, Line) for loop in shape._own_loops() for piece in loop.pieces)
     return isinstance(shape, Box | Polygon) or (isinstance(shape, Circle | Segment) and not shape.radius)
 
 
@@ -90,6 +94,11 @@ def add_contacts(draft: Draft) -> Meetings:
     starts: dict[tuple[int, ...], int] = {}  # shapes that take the same roles share them
     counts: dict[int, int] = {}
     thickness = {i: half_thickness(shapes[i]) for i in taken}
+
+    @functools.cache
+    def partners(own: tuple[int, ...], body: str) -> list[Shape]:
+        return [shapes[i] for role in own for i in sides[role >> 1][~role & 1] if shapes[i].body != body]
+
     for i in sorted(taken):
         shape = shapes[i]
         material = model.material(shape.material) if shape.material else None
@@ -103,7 +112,7 @@ def add_contacts(draft: Draft) -> Meetings:
             "thickness": thickness[i] or math.inf,
             "compliance": material.compliance if material else math.nan,
         }
-        pieces = list(pieces_of(draft, shape))
+        pieces = list(pieces_of(draft, shape, functools.partial(partners, tuple(taken[i]), shape.body)))
         for piece in pieces:
             piece.update(common)
         draft.records["pieces"] += pieces

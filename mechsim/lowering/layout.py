@@ -158,6 +158,7 @@ def lay_out(draft: Draft, topology: Topology, arms: dict[str, float], meetings: 
     model["variables_start"] = model["ledger_start"] + len(draft.ledger)
     model["driven"] = contents["model.joints"]["ledger"].any()
     model["compliant"] = contents["model.laws"]["compliant"].any()
+    model["curved"] = contents["model.pieces"]["curved"].any()
     model["python_forces"] = any(force._in_python for force in draft.model.forces.values())
     model["skin"] = common_skin(draft, contents["model.pieces"])
     # A time step sees a jam only once the squeeze outgrows its travel.

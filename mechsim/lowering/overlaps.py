@@ -1,19 +1,23 @@
-"""Overlaps at the start that involve edges. The kernel sees one edge at a time, so outlines are compared here."""
+"""Overlaps at the start of shapes with edges or curves, which the kernel sees only one piece at a time."""
 
+import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.errors import shown
 from mechsim.lowering.draft import Draft
-from mechsim.lowering.pieces import turns_of
-from mechsim.model import Box, Cam, Circle, Polygon, Segment
+from mechsim.model import Box, Circle, Hole, Plane, Polygon, Segment
+from mechsim.model.shapes import Profile
+
+if TYPE_CHECKING:
+    from mechsim.model.separation import Placed
 
 Points = NDArray[np.complex128]
 Reals = NDArray[np.float64]
@@ -22,6 +26,7 @@ Indices = NDArray[np.intp]
 _AT_ONCE = 128  # probes, edges or outlines that are compared all with all
 _MOST_NEAR = 5_000_000  # pairs of outlines within reach of each other
 _ENOUGH = 1000  # plain overlaps, after which the search stops: the model is refused anyway
+_SQUARE = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 
 
 class _Outline(NamedTuple):
@@ -30,7 +35,7 @@ class _Outline(NamedTuple):
     owner: int
     points: Points
     radius: float
-    exact: bool = True  # a cam is only approximated, so only gross overlaps count
+    placed: "Placed | None" = None  # in a model with curves. A curved shape's points are then a square round it
 
 
 def _edges(points: Points) -> tuple[Points, Points]:
@@ -113,35 +118,41 @@ def _depth(one: _Outline, other: _Outline) -> float:
         inner = _within_circle(np.append(starts + runs * (0.5 + 0.01j), starts + runs * (0.5 - 0.01j)), second, 0.0)
         if len(first.points) > 2 and len(inner):  # outlines that coincide have no point of one inside the other
             depth = max(depth, -np.maximum(_distances(inner, first), _distances(inner, second)).min())
-    return depth - min((_doubt(outline) for outline in (one, other) if not outline.exact), default=0.0)
-
-
-def _doubt(outline: _Outline) -> float:
-    return 0.0 if outline.exact else 1e-2 * float(np.abs(outline.points - outline.points.mean()).max())
+    return depth
 
 
 def _outlines(draft: Draft, owners: set[int]) -> list[_Outline]:
-    found = []
+    found, curved = [], any(isinstance(shape, Profile) for shape in draft.model.shapes.values())
     for owner, shape in enumerate(draft.model.shapes.values()):
-        if owner not in owners:
+        if owner not in owners or isinstance(shape, Plane | Hole):
+            continue
+        x, y, angle = pose = draft.pose(shape.body)
+        copies: list[Placed | None] = [None] * shape.copies
+        if curved:
+            from mechsim.model.separation import copies_of
+
+            copies[:] = copies_of(shape, pose)
+        if isinstance(shape, Profile):
+            found += [_Outline(owner, copy.center + copy.radius * _SQUARE, 0.0, copy) for copy in copies if copy]
             continue
         if isinstance(shape, Circle | Segment):
             points, radius = [shape.center] if isinstance(shape, Circle) else [shape.start, shape.end], shape.radius
-        elif isinstance(shape, Box | Polygon | Cam):
-            points, radius = list(shape.outline() if isinstance(shape, Cam) else shape.vertices), 0.0
         else:
-            continue
-        x, y, angle = draft.pose(shape.body)
+            points, radius = list(shape.vertices), 0.0
         local = np.array([complex(*point) for point in points])
-        for turn in turns_of(shape):
-            placed = complex(x, y) + np.exp(1j * (angle + turn)) * local
-            found.append(_Outline(owner, placed, radius, not isinstance(shape, Cam)))
+        for (offset, turn), copy in zip(shape._copy_poses(), copies, strict=True):
+            origin = complex(x, y) + cmath.rect(1.0, angle) * complex(*offset)
+            found.append(_Outline(owner, origin + np.exp(1j * (angle + turn)) * local, radius, copy))
     return found
+
+
+def _curved(outline: _Outline) -> "Placed | None":
+    return outline.placed if outline.placed and isinstance(outline.placed.shape, Profile) else None
 
 
 def outline_overlaps(draft: Draft, roles: list[int]) -> list[tuple[float, int, int, int]]:
     """The depth, law and two shapes of each overlap."""
-    if not any(isinstance(shape, Box | Polygon | Segment) for shape in draft.model.shapes.values()):
+    if not any(isinstance(shape, Box | Polygon | Segment | Profile) for shape in draft.model.shapes.values()):
         return []
     pieces = {piece["owner"]: piece for piece in draft.records["pieces"]}
     sides = {owner: set(roles[piece["first_role"] : piece["last_role"]]) for owner, piece in pieces.items()}
@@ -174,11 +185,20 @@ def _depths(outlines: list[_Outline], pairs: list[tuple[int, int]]) -> Iterator[
         circle, edged = (i, j) if len(outlines[i].points) == 1 else (j, i)
         if len(outlines[circle].points) == 1:
             circles[edged].append((circle, i, j))
+        elif (
+            (one := outlines[i].placed)
+            and (other := outlines[j].placed)
+            and any(map(_curved, (outlines[i], outlines[j])))
+        ):
+            from mechsim.model.separation import overlap
+
+            yield overlap(one, other), i, j
         else:
             yield _depth(outlines[i], outlines[j]), i, j
     for edged, beside in circles.items():
         centres = np.concatenate([outlines[circle].points for circle, _, _ in beside])
-        distances = _distances(centres, outlines[edged]) + _doubt(outlines[edged])
+        curved = _curved(outlines[edged])
+        distances = curved.heights(centres)[0] if curved else _distances(centres, outlines[edged])
         for (circle, i, j), distance in zip(beside, distances.tolist(), strict=True):
             yield outlines[circle].radius - distance, i, j
 

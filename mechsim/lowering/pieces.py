@@ -1,7 +1,10 @@
-"""Shapes, cut into the primitives that the kernel knows: circles (corners too), edges, planes, holes and cams."""
+"""Shapes, cut into the primitives that the kernel knows: circles (corners too), edges, planes, holes and cams.
+
+`curves.py` does the same for exact outlines.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +13,14 @@ from mechsim.kernel.data import codes
 from mechsim.lowering.draft import Draft, rotated
 from mechsim.lowering.drives import add_spline
 from mechsim.model import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape
-from mechsim.model.outlines import signed_area
+from mechsim.model.outlines import hollow_point, signed_area
+from mechsim.model.shapes import Profile, SpurGear
 from mechsim.model.values import Point
 
 Fields = dict[str, Any]
 _STRAIGHT = 1e-12  # sine of the turn at a vertex that is no corner
+_ROOMY = 0.8  # of the largest roller that could go all round a cam: a smaller one surely touches it at one point
+_ROLLERS = 2000  # places at which that is tried
 
 
 def turns_of(shape: Shape) -> list[float]:
@@ -117,38 +123,99 @@ def _segment(ends: tuple[Point, Point], radius: float) -> Iterator[Fields]:
     return _ring(edges, [_corner(before, after, radius) for before, after in _joins(sides)])
 
 
-def _cam(draft: Draft, shape: Cam, turn: float) -> Fields:
-    from mechsim.model.table_faults import cam_fault
-
-    if not turn and (fault := cam_fault(shape)):
-        notices = (f"shapes.{name}: {fault}" for name, other in draft.model.shapes.items() if other is shape)
-        draft.notices += [notice for notice in notices if notice not in draft.notices]
+def _cam(draft: Draft, shape: Cam, offset: Point, turn: float) -> Fields:
     spline = shape.spline()
-    x, y = rotated((spline.c[..., 0], spline.c[..., 1]), turn)  # type: ignore[arg-type]
-    fields = add_spline(draft, spline.x, np.asarray(x))
-    add_spline(draft, spline.x, np.asarray(y))
-    outline = shape.outline(16 * len(shape.points))
+    x, y = (np.asarray(terms) for terms in rotated((spline.c[..., 0], spline.c[..., 1]), turn))  # type: ignore[arg-type]
+    x[-1] += offset[0]
+    y[-1] += offset[1]
+    fields = add_spline(draft, spline.x, x)
+    add_spline(draft, spline.x, y)
+    outline = spline(np.linspace(0.0, spline.x[-1], 16 * shape._point_count(), endpoint=False))
     middle = outline.mean(axis=0)
-    bound_x, bound_y = rotated(tuple(middle), turn)
+    bound_x, bound_y = _moved(tuple(middle), offset, turn)
     bound = 1.01 * np.linalg.norm(outline - middle, axis=1).max()
     return {"kind": codes.CAM, "bound_x": bound_x, "bound_y": bound_y, "bound": bound, **fields}
 
 
-def pieces_of(draft: Draft, shape: Shape) -> Iterator[Fields]:
-    for turn in turns_of(shape):
+def _note_cam_fault(draft: Draft, shape: Cam) -> None:
+    from mechsim.model.table_faults import cam_fault
+
+    if fault := cam_fault(shape):
+        notices = (f"shapes.{name}: {fault}" for name, other in draft.model.shapes.items() if other is shape)
+        draft.notices += [notice for notice in notices if notice not in draft.notices]
+
+
+def _is_whole(shape: Shape, partners: Sequence[Shape]) -> bool:
+    """Whether a cam through points can only ever be touched at one point by each piece. It then needs no cutting."""
+    if not (isinstance(shape, Cam) and shape.points) or any(isinstance(other, Profile | Hole) for other in partners):
+        return False
+    if hollow_point(shape._profile()) is None:
+        return True
+    if not all(isinstance(other, Circle) for other in partners):
+        return False
+    from mechsim.model.boundaries import Boundary
+
+    loop, radius = shape._loops()[0], max((vars(other)["radius"] for other in partners), default=0.0)
+    fractions = np.linspace(0.0, 1.0, 8 * len(shape.points) + 1)
+    if radius * loop.pieces[0].curvature(fractions).min() < -_ROOMY:
+        return False
+    fractions = fractions[:: 1 + len(fractions) // _ROLLERS]
+    tangents = loop.pieces[0].at(fractions, 1)
+    centers = loop.pieces[0].at(fractions) - 1j * radius / _ROOMY * tangents / np.abs(tangents)
+    return bool(Boundary([loop]).heights(centers)[0].min() >= (1 - 1e-6) * radius / _ROOMY)
+
+
+def _traced(draft: Draft, shape: Profile, partners: Sequence[Shape]) -> Iterator[Fields]:
+    from mechsim.lowering.curves import Tracer
+    from mechsim.model.geometry.pieces import Arc
+
+    loops, tracer = shape._loops(), Tracer(draft, any(isinstance(other, Profile | Hole) for other in partners))
+    first = loops[0].pieces[0]
+    for offset, turn in shape._copy_poses():
+        if len(loops) == len(loops[0].pieces) == 1 and isinstance(first, Arc):
+            yield _circle(_moved(first.center, offset, turn), first.radius)
+        else:
+            for loop in loops:
+                yield from tracer.pieces(loop.moved(offset, turn))
+
+
+def _moved(point: Point, offset: Point, turn: float) -> Point:
+    x, y = rotated(point, turn)
+    return x + offset[0], y + offset[1]
+
+
+def pieces_of(draft: Draft, shape: Shape, partners: Callable[[], Sequence[Shape]]) -> Iterator[Fields]:
+    """`partners` gives the shapes of other bodies that it may meet."""
+    if isinstance(shape, Cam) and shape.points:
+        _note_cam_fault(draft, shape)
+    if isinstance(shape, Profile) and not _is_whole(shape, others := partners()):
+        yield from _traced(draft, shape, others)
+        return
+    for offset, turn in shape._copy_poses():
         if isinstance(shape, Circle):
-            yield _circle(rotated(shape.center, turn), shape.radius)
+            yield _circle(_moved(shape.center, offset, turn), shape.radius)
         elif isinstance(shape, Hole):
-            yield _circle(rotated(shape.center, turn), shape.radius, kind=codes.HOLE, bound=math.inf)
+            yield _circle(_moved(shape.center, offset, turn), shape.radius, kind=codes.HOLE, bound=math.inf)
         elif isinstance(shape, Plane):
             nx, ny = rotated(shape.normal, turn)
-            yield _circle(rotated(shape.point, turn), 0.0, kind=codes.PLANE, nx=nx, ny=ny, bound=math.inf)
+            yield _circle(_moved(shape.point, offset, turn), 0.0, kind=codes.PLANE, nx=nx, ny=ny, bound=math.inf)
         elif isinstance(shape, Segment):
-            yield from _segment((rotated(shape.start, turn), rotated(shape.end, turn)), shape.radius)
+            yield from _segment((_moved(shape.start, offset, turn), _moved(shape.end, offset, turn)), shape.radius)
         elif isinstance(shape, Cam):
-            yield _cam(draft, shape, turn)
-        else:
-            yield from _polygon([rotated(vertex, turn) for vertex in shape.vertices])
+            yield _cam(draft, shape, offset, turn)
+        elif isinstance(shape, Box | Polygon):
+            yield from _polygon([_moved(vertex, offset, turn) for vertex in shape.vertices])
+
+
+def _corners(shape: Box | Polygon | Profile) -> list[Sequence[Point]]:
+    """A polygon for each loop, which follows it roughly where it is curved."""
+    if isinstance(shape, Box | Polygon):
+        return [shape.vertices]
+    if isinstance(shape, Cam) and shape.points:
+        return [[_moved(point, shape.center, shape.angle) for point in shape.points]]
+    from mechsim.model.separation import boundary_of
+
+    return [[(place.real, place.imag) for place in loop.tolist()] for loop in boundary_of(shape).polygons()]
 
 
 def half_thickness(shape: Shape) -> float:
@@ -157,16 +224,23 @@ def half_thickness(shape: Shape) -> float:
         return shape.radius
     if isinstance(shape, Plane | Hole):
         return math.inf
-    points = list(shape.vertices if isinstance(shape, Box | Polygon) else shape.points)
-    return abs(signed_area(points)) / sum(map(math.dist, points, [*points[1:], points[0]]))
+    loops = [list(points) for points in _corners(shape)]
+    around = sum(sum(map(math.dist, points, [*points[1:], points[0]])) for points in loops)
+    thickness = abs(sum(map(signed_area, loops))) / around
+    return min(thickness, shape.module / 2) if isinstance(shape, SpurGear) else thickness
 
 
 def radius_about_origin(shape: Shape) -> float:
     """How far a shape reaches from its body's origin. A plane does not count."""
-    if isinstance(shape, Circle | Hole):
-        return math.hypot(*shape.center) + shape.radius
-    if isinstance(shape, Segment):
-        return max(math.hypot(*shape.start), math.hypot(*shape.end)) + shape.radius
     if isinstance(shape, Plane):
         return 0.0
-    return max(math.hypot(*point) for point in (shape.points if isinstance(shape, Cam) else shape.vertices))
+    if isinstance(shape, Circle | Hole | Segment):
+        points = [shape.start, shape.end] if isinstance(shape, Segment) else [shape.center]
+        return _furthest(shape, points) + shape.radius
+    return _furthest(shape, _corners(shape)[0])
+
+
+def _furthest(shape: Shape, points: Sequence[Point]) -> float:
+    if shape.copies == 1 or shape.about == (0, 0):
+        return max(math.hypot(*point) for point in points)
+    return math.hypot(*shape.about) + max(math.dist(point, shape.about) for point in points)

@@ -25,7 +25,7 @@ def _leaves(pieces: Records, roles: NDArray[np.int64]) -> Records:
     leaves["piece"], leaves["left"], leaves["skip"] = np.arange(len(pieces)), -1, -1
     starts, shape = np.unique(pieces["first_role"], return_inverse=True)
     taken, met = (np.bitwise_or.reduceat(1 << (side % _ROLE_BITS), starts)[shape] for side in (roles, roles ^ 1))
-    leaves["tips"] = np.where(np.isin(pieces["kind"], (codes.CIRCLE, codes.CAM)), taken, 0)
+    leaves["tips"] = np.where(np.isin(pieces["kind"], (codes.CIRCLE, codes.CAM)) | (pieces["curvature"] > 0), taken, 0)
     leaves["faces"] = np.where(pieces["corner"] & (pieces["radius"] == 0), 0, met)
     return leaves
 
@@ -106,7 +106,7 @@ def _skins(pieces: Records, count: int, otherwise: float) -> NDArray[np.float64]
     """From each body's median piece. One without pieces needs no listing."""
     skins = np.full(count, math.inf)
     skins[pieces["body"]] = otherwise
-    sizes = np.where(pieces["kind"] == codes.EDGE, EDGE_SKIN, ROUND_SKIN) * pieces["bound"]
+    sizes = np.where((pieces["kind"] == codes.EDGE) | pieces["curved"], EDGE_SKIN, ROUND_SKIN) * pieces["bound"]
     sized = (sizes > 0) & (sizes < math.inf)
     sizes, owners = sizes[sized], pieces["body"][sized]
     order = np.lexsort((sizes, owners))

@@ -8,8 +8,7 @@ from itertools import product
 
 from mechsim.errors import Problem, shown
 from mechsim.model.contacts import Contact
-from mechsim.model.outlines import hollow_point
-from mechsim.model.shapes import Cam, Circle, Hole, Plane, Shape
+from mechsim.model.shapes import Circle, Hole, Plane, Shape
 
 
 def matches(pattern: str, name: str) -> bool:
@@ -75,7 +74,7 @@ class _Family:
 def _awkwardness(shape: Shape) -> float:
     if isinstance(shape, Circle | Hole):
         return shape.radius if isinstance(shape, Circle) else -shape.radius
-    return float(isinstance(shape, Cam) and hollow_point(shape._profile()) is not None)
+    return 0.0
 
 
 def _obstacle(first: str, second: str, shapes: Mapping[str, Shape]) -> str | None:
@@ -85,13 +84,6 @@ def _obstacle(first: str, second: str, shapes: Mapping[str, Shape]) -> str | Non
         one, two = f"the {shape.kind} {shown(name)}", f"the {other.kind} {shown(other_name)}"
         if isinstance(shape, Circle) and isinstance(other, Hole) and shape.radius >= other.radius:
             return f"{one} (radius {shape.radius:g} m) does not fit in {two} ({other.radius:g} m); make it smaller"
-        if isinstance(shape, Cam) and isinstance(other, Cam | Hole):
-            return f"{one} cannot touch {two}; pair a cam with a circle or a flat face"
-        if isinstance(shape, Cam) and not isinstance(other, Circle) and (hollow := hollow_point(shape._profile())):
-            return (
-                f"{one} is concave near [{hollow[0]:.4g}, {hollow[1]:.4g}], so {two} cannot follow it; "
-                "use a circle as the follower, make the profile convex, or set smooth if the points are rounded"
-            )
     return None
 
 

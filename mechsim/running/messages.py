@@ -156,6 +156,12 @@ def end_notices(world: World, run: Run, crossings: list[Stretch]) -> list[str]:
         notices.append(_slowing_notice(world))
     if world.pace["smoothed"]:
         notices.append(_smoothing_notice(world))
+    if law := int(world.state["blunted"]):
+        notices.append(
+            f"{world.lowered.laws[law - 1].key}: Hertz's law has no stiffness for a sharp corner or an exact fit, and "
+            "one was pressed. It was given that of a ball on a flat face, which is only a rough guess; give the "
+            "contact a `stiffness` or a `width`."
+        )
     if counts["guarded"]:
         notices.append(
             f"The energy guard solved {counted(counts['guarded'], 'impact')} again, because the law would have "

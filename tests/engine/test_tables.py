@@ -204,8 +204,6 @@ def test_other_errors_in_a_cam_are_found(spoil):
 
 def test_a_flat_follower_rides_a_cam_that_only_rounding_made_concave():
     points = profile("flat").round(5)
-    with pytest.raises(ModelError, match=r"concave .* set smooth"):
-        valve("flat", points)
     result = simulate(valve("flat", points, smooth="10 um"), until=math.tau / SPEED)
     assert result["bodies.valve.y"][100:] == approx(BASE + lift(result["bodies.cam.angle"])[0][100:], abs=2e-5)
 

@@ -121,7 +121,7 @@ def paired(*pairs, **keys):
 
 
 def test_pairs_that_can_touch_are_accepted():
-    model = paired("pin* bore", "pin_a bore", "round floor", "peanut pin_b", "*ore floor", "pin* pin*")
+    model = paired("pin* bore", "pin_a bore", "peanut floor", "peanut pin_b", "*ore floor", "pin* pin*", "round bore")
     assert model.matching_shapes("p*n*") == ["pin_a", "pin_b", "peanut"]
 
 
@@ -131,8 +131,6 @@ def test_pairs_that_can_touch_are_accepted():
         (["pin* ring"], "'pin_b' .* does not fit"),
         (["pin_b bore"], "both on 'b'"),
         (["bore floor"], "cannot touch"),
-        (["round bore"], "cannot touch"),
-        (["* floor"], "'peanut' is concave"),
         (["pin? floor"], "no shape is named"),
         (["z* floor"], "no shape matches"),
         (["pin_a floor", "floor pin_a"], "already paired"),

@@ -1,7 +1,7 @@
 """Where a pair's pieces meet, and the rows of its rows.
 
 Every meeting is a face of the first body against a circle of the second: a corner is a circle without radius, and a
-cam under a flat face is its osculating circle. With n the face's normal, t = perp(n), v the relative velocity of the
+cam or a curve is its osculating circle. With n the face's normal, t = perp(n), v the relative velocity of the
 circle's centre and k the curvature of that centre's path along the face:
 
     gap'  = n . v                         gap''  = n . (relative acceleration) + k (t . v)^2
@@ -11,6 +11,8 @@ circle's centre and k the curvature of that centre's path along the face:
 import math
 
 from mechsim.kernel.collision.cams import cam_point
+from mechsim.kernel.collision.outlines import meet_curves, narrow
+from mechsim.kernel.collision.reach import has_curve
 from mechsim.kernel.data.codes import CAM, CIRCLE, EDGE, HOLE, LIMIT, SHAPES
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Frame, Kinematics
@@ -144,7 +146,13 @@ def locate(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> None:
     if pair.kind == SHAPES:
         a = kin.frames[pair.a]
         b = kin.frames[pair.b]
-        _meet(model, scales, pair, a, b)
+        face, tip = model.pieces[pair.first], model.pieces[pair.second]
+        if model.curved and has_curve(face, tip):
+            meet_curves(model, scales, pair, a, b)
+        else:
+            _meet(model, scales, pair, a, b)
+            if model.curved and (face.curved or tip.curved):
+                narrow(scales, pair, face, tip, a, b)
         vx, vy = relative_velocity(a, b, meet.arm_x, meet.arm_y)
         meet.rate = meet.nx * vx + meet.ny * vy
         meet.glide = meet.nx * vy - meet.ny * vx

@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.data.codes import CIRCLE, SHAPES
+from mechsim.kernel.data.codes import ARC, CIRCLE, SHAPES
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
@@ -20,22 +20,35 @@ def _passing_speed(model: Model, kin: Kinematics, pair: Pair) -> float:
 
 
 @routine
+def _turning_back(kin: Kinematics, scales: Scales, pair: Pair) -> float:
+    """A bound on the acceleration of a gap of an outline that comes from its shapes alone."""
+    meet, spin = pair.meet, abs(kin.frames[pair.b].spin - kin.frames[pair.a].spin)
+    return abs(meet.bend) * meet.slip * meet.slip + spin * (2.0 * abs(meet.slip) + spin * scales.extent)
+
+
+@routine
 def slowest_impact(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
     """A normal that is tilted only by rounding or by a tolerance gives no true approach."""
     if pair.kind != SHAPES:
         return scales.speed_tolerance
     tilt = math.sqrt(LEAST_TOUCH * scales.rounding * max(pair.meet.bend, 0.0))  # a graze no deeper than rounding
     radius = pair.meet.radius + model.pieces[pair.first].radius
+    kinks = model.pieces[pair.first].kink + model.pieces[pair.second].kink if model.curved else 0.0
     # Passing from a corner to an edge happens a tolerance late.
     if pair.meet.inside < OVERLAP * scales.gap_tolerance and radius > 0.0:
         tilt += OVERLAP * scales.gap_tolerance / radius
-    return scales.speed_tolerance + tilt * _passing_speed(model, kin, pair)
+    return scales.speed_tolerance + kinks * abs(pair.meet.slip) + tilt * _passing_speed(model, kin, pair)
 
 
 @routine
 def deepest_graze(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
     """The approach that curvature turns back within the gap tolerance: at a seam, or the mouth of an exact fit."""
-    if pair.kind != SHAPES or pair.meet.bend <= 0.0:
+    if pair.kind != SHAPES:
+        return 0.0
+    if model.curved and model.pieces[pair.second].corner and model.pieces[pair.first].kind >= ARC:
+        room = max(pair.meet.gap + GRAZE * (scales.gap_tolerance + scales.lag * abs(pair.meet.slip)), 0.0)
+        return min(math.sqrt(2.0 * _turning_back(kin, scales, pair) * room), STEEPEST_GRAZE * abs(pair.meet.slip))
+    if pair.meet.bend <= 0.0:
         return 0.0
     corner = model.pieces[pair.first].corner or model.pieces[pair.second].corner
     speed = _passing_speed(model, kin, pair)

@@ -7,8 +7,9 @@ pieces can give or lose any. Pieces that come into play already pressed in start
 import math
 
 from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.collision.reach import has_back
 from mechsim.kernel.collision.regions import faces, has_two_sides, in_play, shallow
-from mechsim.kernel.data.codes import EDGE, SHAPES
+from mechsim.kernel.data.codes import SHAPES
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Settings
@@ -31,7 +32,7 @@ def _link(state: State, active: ActiveSet, index: int) -> None:
 
 
 @routine
-def _share_bodies(pair: Pair, other: Pair) -> bool:
+def share_bodies(pair: Pair, other: Pair) -> bool:
     return min(pair.a, pair.b) == min(other.a, other.b) and max(pair.a, pair.b) == max(other.a, other.b)
 
 
@@ -41,7 +42,7 @@ def _alignment(pair: Pair, other: Pair) -> float:
 
 
 @routine
-def _apart(kin: Kinematics, pair: Pair, other: Pair) -> float:
+def distance_between(kin: Kinematics, pair: Pair, other: Pair) -> float:
     x, y = contact_point(kin, pair)
     other_x, other_y = contact_point(kin, other)
     return norm(x - other_x, y - other_y)
@@ -113,7 +114,7 @@ def pressed_depth(state: State, active: ActiveSet, pair: Pair) -> float:
     index = active.pressed[min(pair.a, pair.b)]
     while index >= 0:
         other = state.pairs[index]
-        if _share_bodies(pair, other):
+        if share_bodies(pair, other):
             depth = max(depth, -other.meet.gap)
         index = other.pulse.next
     return depth
@@ -128,7 +129,7 @@ def is_shadowed(
     while index >= 0:
         other = state.pairs[index]
         index = other.pulse.next
-        if not _share_bodies(pair, other):
+        if not share_bodies(pair, other):
             continue
         alignment = _alignment(pair, other)
         if pair.second == other.second and alignment < PARALLEL - 1.0 and has_two_sides(model, pair):
@@ -142,7 +143,7 @@ def is_shadowed(
             and max(pair.meet.inside, other.meet.inside) <= OVERLAP * scales.gap_tolerance
             and alignment > TWINS
         )
-        if twin and _apart(kin, pair, other) <= 2.0 * (abs(other.meet.gap) + OVERLAP * scales.gap_tolerance):
+        if twin and distance_between(kin, pair, other) <= 2.0 * (abs(other.meet.gap) + OVERLAP * scales.gap_tolerance):
             return True
     return False
 
@@ -163,7 +164,7 @@ def belongs(model: Model, state: State, kin: Kinematics, scales: Scales, active:
 def lies_under(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> bool:
     """Whether a located tip is well within its face's region, and behind it at any depth."""
     within = pair.meet.gap < -UNDER * scales.gap_tolerance and pair.meet.inside > (OVERLAP + 1.0) * scales.gap_tolerance
-    return within and (model.pieces[pair.first].kind != EDGE or faces(model, kin, pair))
+    return within and (not has_back(model.pieces[pair.first]) or faces(model, kin, pair))
 
 
 @routine
@@ -191,7 +192,7 @@ def joins(
 
 
 @routine
-def _inherit(heir: Pair, pair: Pair) -> None:
+def inherit(heir: Pair, pair: Pair) -> None:
     """The log sees one contact that has stayed closed."""
     heir.mode.closed = heir.event.was_closed = True
     heir.mode.direction = heir.event.was_direction = pair.mode.direction
@@ -215,7 +216,7 @@ def _inherit_pulse(heir: Pair, pair: Pair) -> None:
     heir.pulse.leaves_at = pair.pulse.leaves_at
     heir.pulse.entry = pair.pulse.entry
     pair.pulse.entry = 0
-    _inherit(heir, pair)
+    inherit(heir, pair)
 
 
 @routine
@@ -227,8 +228,8 @@ def _pass_on_pulse(model: Model, state: State, kin: Kinematics, scales: Scales, 
     index = active.pressed[min(pair.a, pair.b)]
     while index >= 0:
         other = state.pairs[index]
-        if other.event.touching and _share_bodies(pair, other) and _apart(kin, pair, other) <= reach:
-            distance = _apart(kin, pair, other) + (reach if other.mode.closed else 0.0)
+        if other.event.touching and share_bodies(pair, other) and distance_between(kin, pair, other) <= reach:
+            distance = distance_between(kin, pair, other) + (reach if other.mode.closed else 0.0)
             if distance < nearest:
                 nearest = distance
                 found = index
@@ -263,13 +264,13 @@ def hand_over(
         if (
             heir.law != pair.law
             or heir.mode.closed
-            or not _share_bodies(pair, heir)
+            or not share_bodies(pair, heir)
             or abs(heir.meet.rate) > heir.event.slow
         ):
             continue
         if (
             _alignment(pair, heir) > 1.0 - CONTINUING
-            and _apart(kin, pair, heir) <= 2.0 * OVERLAP * scales.gap_tolerance
+            and distance_between(kin, pair, heir) <= 2.0 * OVERLAP * scales.gap_tolerance
         ):
-            _inherit(heir, pair)
+            inherit(heir, pair)
             return

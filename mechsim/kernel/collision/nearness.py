@@ -7,11 +7,12 @@ each other are listed even where they cannot come into play, for the audit.
 
 import math
 
+from mechsim.kernel.collision.reach import has_curve, least_distance, least_turn
 from mechsim.kernel.data.broad import Place, Search
-from mechsim.kernel.data.codes import CAM, CIRCLE, EDGE, HOLE, PLANE
+from mechsim.kernel.data.codes import ARC, CAM, CIRCLE, EDGE, HOLE, PLANE
 from mechsim.kernel.data.limits_broad import DEEPER
 from mechsim.kernel.data.model import Model, Piece
-from mechsim.kernel.data.tolerances import LEAN, PRESSED_LEAN
+from mechsim.kernel.data.tolerances import LEAN, MISFIT, PRESSED_LEAN
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
 
@@ -60,7 +61,19 @@ def law_between(model: Model, few: tuple[int, int], many: tuple[int, int]) -> in
 
 
 @routine
+def _can_meet_curve(face: Piece, tip: Piece) -> bool:
+    """A tip is convex, and fits in its face. Of two convex pieces it is the simpler."""
+    if tip.kind == CIRCLE:
+        return 1.0 + face.curvature * tip.radius > -MISFIT
+    if tip.kind < ARC or tip.curvature <= 0.0 or face.kind == CIRCLE or face.kind == CAM:
+        return False
+    return face.kind >= tip.kind if face.curvature > 0.0 else face.curvature > -(1.0 + MISFIT) * tip.curvature
+
+
+@routine
 def can_meet(face: Piece, tip: Piece) -> bool:
+    if has_curve(face, tip):
+        return _can_meet_curve(face, tip)
     if tip.kind == CAM:
         return face.kind == PLANE or face.kind == EDGE
     return tip.kind == CIRCLE and (
@@ -125,11 +138,22 @@ def _points_at(corner: Piece, place: Place, x: float, y: float, allowance: float
 
 
 @routine
+def _angle_of(turn: float) -> float:
+    """A body whose pieces keep their places as it turns may do so without limit."""
+    return turn if turn < 2.0 else math.inf
+
+
+@routine
 def are_near(search: Search, face: Piece, tip: Piece, a: Place, b: Place, compliant: bool) -> bool:
     """For pieces that can meet. A plane that turns sweeps without bound, so it is near everything."""
     margins = a.margin + b.margin + search.slack
     if margins == math.inf:
         return True
+    if has_curve(face, tip) and face.bound < math.inf:
+        x, y = seen_from(a, b, tip.bound_x, tip.bound_y)
+        cos, sin = direction_from(a, b, 1.0, 0.0)
+        near = least_distance(face, tip, x, y, cos, sin) <= margins + depth_in_play(search, margins, compliant)
+        return near and least_turn(face, tip, cos, sin) <= _angle_of(a.turn) + _angle_of(b.turn)
     if face.kind == EDGE:
         return _nears_edge(search, face, tip, a, b, compliant)
     face_x, face_y = outward(a, face.bound_x, face.bound_y)

@@ -1,7 +1,8 @@
 """Whether a located pair's pieces are the ones that meet there."""
 
 from mechsim.kernel.collision.gaps import lean
-from mechsim.kernel.data.codes import EDGE, SHAPES
+from mechsim.kernel.collision.reach import has_back
+from mechsim.kernel.data.codes import ARC, EDGE, SHAPES
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Piece, Settings
@@ -12,13 +13,21 @@ from mechsim.kernel.runtime.language import routine
 
 
 @routine
+def run_along(kin: Kinematics, face: Piece, pair: Pair) -> float:
+    """From the start of an edge, an arc or a curve to the foot of the tip."""
+    meet, a, b = pair.meet, kin.frames[pair.a], kin.frames[pair.b]
+    if face.kind != EDGE:
+        return meet.run
+    x, y = turned(a, face.x, face.y)
+    return meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
+
+
+@routine
 def _brushes_past(kin: Kinematics, scales: Scales, pair: Pair, face: Piece, tip: Piece) -> bool:
     """A corner that slides by the very end of an edge, as a box does over the seam of a floor, does not strike it."""
     meet = pair.meet
-    a = kin.frames[pair.a]
     b = kin.frames[pair.b]
-    x, y = turned(a, face.x, face.y)
-    run = meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
+    run = run_along(kin, face, pair)
     near = scales.gap_tolerance + scales.sink
     if face.sharp_start and run <= near:
         inward = 1.0
@@ -33,7 +42,8 @@ def _brushes_past(kin: Kinematics, scales: Scales, pair: Pair, face: Piece, tip:
 @routine
 def shallow(model: Model, scales: Scales, pair: Pair) -> float:
     """How far behind an edge a tip can be, and still have come from its front."""
-    radii = model.pieces[pair.first].radius + min(pair.meet.radius, model.pieces[pair.second].bound)
+    tip = model.pieces[pair.second]
+    radii = model.pieces[pair.first].radius + (min(pair.meet.radius, tip.bound) if tip.kind < ARC else 0.0)
     return scales.sink + OVERLAP * scales.gap_tolerance + 0.5 * radii
 
 
@@ -58,7 +68,7 @@ def in_play(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> bool:
         return False
     face = model.pieces[pair.first]
     tip = model.pieces[pair.second]
-    if face.kind != EDGE or pair.mode.closed:
+    if not has_back(face) or pair.mode.closed:
         return True
     if pair.compliant:
         return faces(model, kin, pair) and -pair.meet.gap <= shallow(model, scales, pair)

@@ -9,7 +9,7 @@ from mechsim.kernel.collision.nearness import (
     seen_from,
 )
 from mechsim.kernel.data.broad import BroadPhase, Node, Search
-from mechsim.kernel.data.codes import CIRCLE, EDGE, HOLE, PLANE
+from mechsim.kernel.data.codes import ARC, CIRCLE, EDGE, HOLE, PLANE
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.tolerances import MOST_PAIRS, PAIRS_A_PIECE
 from mechsim.kernel.linalg.frames import norm
@@ -65,6 +65,8 @@ def consider(model: Model, broad: BroadPhase, i: int, j: int) -> None:
     search.visits += 1
     circles = one.kind == CIRCLE and other.kind == CIRCLE
     in_order = _is_face(one.radius, i, other.radius, j) if circles else can_meet(one, other)
+    if one.kind >= ARC and in_order and can_meet(other, one):  # the flatter is the face
+        in_order = _is_face(-one.curvature, i, -other.curvature, j)
     first, second = (i, j) if in_order else (j, i)
     face, tip = model.pieces[first], model.pieces[second]
     if not can_meet(face, tip):

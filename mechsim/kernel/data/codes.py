@@ -7,7 +7,7 @@ from pathlib import Path
 REVOLUTE, PRISMATIC, SLOT, FIXED, DISTANCE, GEAR = range(6)
 NO_DRIVE, STEADY, SINE, SPLINE = range(4)
 # Pieces of outline
-CIRCLE, EDGE, PLANE, HOLE, CAM = range(5)
+CIRCLE, EDGE, PLANE, HOLE, CAM, ARC, CURVE = range(7)
 # Pairs
 SHAPES, LIMIT, JOINT_FRICTION, UNUSED = range(4)
 # Impact laws

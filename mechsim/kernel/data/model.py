@@ -115,20 +115,28 @@ class Piece:
     sharp_end: bool
     flat: bool  # one side of a segment without thickness
     front: bool  # and the first of the two
-    ux: float
+    curved: bool  # it is an arc or a curve, or ends at one or at a tangent piece
+    ux: float  # of a curve: the x axis of its own frame, whose origin is (x, y)
     uy: float
     vx: float
     vy: float
-    u_length: float  # of a corner's edges
+    u_length: float  # of a corner's edges; in an outline, of the pieces before and after
     v_length: float
     turn_start: float  # the tangent of half the outline's turn at each end of an edge; negative in a hollow
     turn_end: float
     buried_start: float  # how much of an edge lies inside a flush neighbour
     buried_end: float
     thickness: float  # how far something can sink into its shape; infinite where that has no meaning
-    knots: int  # of a cam
+    knots: int  # of a cam or a curve
     spans: int
     compliance: float  # (1 - nu^2) / E
+    curvature: float  # of an arc, or the greatest of a curve; negative in a hollow
+    summit: float  # the curve's parameter there
+    spread: float  # the angle from (nx, ny) to the furthest of its normals
+    sag: float  # how far it lies from its bound's centre along (nx, ny)
+    bend_start: float  # the curvature just past each end: infinite at a corner, and negative if that is hollow
+    bend_end: float
+    kink: float  # the angle by which it misses being tangent to a piece that was meant to be
 
 
 class ContactLaw:
@@ -172,6 +180,7 @@ class Model:
     variables_start: int
     driven: bool
     compliant: bool  # some contact is
+    curved: bool  # some piece is
     python_forces: bool
     skin: float  # how far apart pieces may be and still be listed as a pair
     thinnest: float  # of the shapes that can meet

@@ -17,6 +17,7 @@ class Meeting:
     radius: float
     bend: float  # curvature of the path of that circle's centre along the face
     glide: float  # and its speed along it
+    run: float  # from the start of an outline's face to the foot of the tip
 
 
 class ContactMode:
@@ -110,4 +111,6 @@ class State:
     joints: Table[JointState]
     pairs: Table[Pair]
     pair_count: int
+    blunted: int  # a law, counted from one, whose Hertz stiffness had to do without a true curvature
+    crossed: bool  # a contact has moved on to another pair, so the time step must look at the pairs again
     jolted: bool  # a table has moved on to its next row, where its rate may jump

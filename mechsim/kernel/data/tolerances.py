@@ -226,3 +226,14 @@ TIME_STEP_WORK = 10  # for each body and joint row in a time step, with so many 
 TIME_STEP_OVERHEAD = 20
 LISTING_WORK = 100  # for each piece, and for each pair that is considered
 CONSIDERING_WORK = 10
+
+# Outlines of arcs and curves.
+TANGENT = 1e-4  # radians: pieces that meet at a smaller angle are tangent, to the digits of a drawing
+SEAM_ANGLE = 2e-5  # radians by which each of two normals that are one may be out, whatever the tolerance
+SEAM_LATENESS = 8.0  # gap tolerances: how far past a seam a contact may be found, with room for unequal measures
+SEAM_REACH = 4.0  # times that angle and the pieces' size: how far apart the two points of one touch may lie
+EXACT_FIT = 4.0  # gap tolerances: a hollow with less clearance has no one nearest point
+MISFIT = 0.05  # of its curvature: a tip that is so much too large for a hollow cannot even be pressed onto it
+CONFORMING = 1e-6  # of the tip's curvature: a smaller sum of curvatures gives Hertz's law no stiffness
+HOLLOW_STRIDE = 0.25  # of a curve: a longer step of a search in a hollow could jump its minimum
+NEAREST = 0.99  # of a depth: a piece of the same shape that is nearer than this may have the point on its outside

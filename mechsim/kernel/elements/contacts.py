@@ -2,11 +2,12 @@
 
 import math
 
-from mechsim.kernel.data.codes import CIRCLE, JOINT_FRICTION, SHAPES
+from mechsim.kernel.data.codes import ARC, CIRCLE, JOINT_FRICTION, SHAPES
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.tolerances import CONFORMING
 from mechsim.kernel.linalg.rows import copy_row, point_row
 from mechsim.kernel.runtime.language import routine
 
@@ -20,14 +21,16 @@ def contact_point(kin: Kinematics, pair: Pair) -> tuple[float, float]:
 
 @routine
 def curvature_of(model: Model, pair: Pair) -> float:
-    """The sum of the two surfaces' curvatures, as Hertz needs it; infinite at a sharp corner."""
+    """The sum of the two surfaces' curvatures, as Hertz needs it; infinite at a sharp corner or in an exact fit."""
     meet = pair.meet
     if pair.kind != SHAPES or meet.radius == 0.0:
         return math.inf
     face = model.pieces[pair.first]
     if face.kind == CIRCLE:
         return 1.0 / meet.radius + 1.0 / face.radius
-    return 1.0 / meet.radius + meet.bend / (1.0 - meet.bend * (meet.radius + meet.gap))
+    own = face.curvature if face.kind == ARC else meet.bend / (1.0 - meet.bend * (meet.radius + meet.gap))
+    conforms = (face.curved or model.pieces[pair.second].curved) and 1.0 + own * meet.radius < CONFORMING
+    return math.inf if conforms else 1.0 / meet.radius + own
 
 
 @routine

@@ -8,8 +8,9 @@ until those, with that error allowed for, change sign at most once.
 import math
 
 from mechsim.kernel.collision.gaps import locate
-from mechsim.kernel.collision.handover import belongs, is_shadowed, lies_under, list_island_pressed
+from mechsim.kernel.collision.handover import belongs, is_shadowed, lies_under, list_island_pressed, pressed_depth
 from mechsim.kernel.collision.pair_lists import make_pair
+from mechsim.kernel.collision.reach import has_curve, least_distance, least_turn, tip_from_face
 from mechsim.kernel.collision.regions import in_play, note_side
 from mechsim.kernel.data.codes import CIRCLE, EDGE, HOLE, SHAPES
 from mechsim.kernel.data.island import Island, Scales
@@ -21,6 +22,7 @@ from mechsim.kernel.data.tolerances import (
     CUBIC_ERROR,
     EXCUSED,
     GAP_NOISE,
+    GROSS_OVERLAP,
     IDLE_DRIFT,
     LATE_ENTRY,
     NARROWEST,
@@ -50,7 +52,7 @@ def _smoothed(model: Model, scales: Scales, pair: Pair, step: float) -> tuple[fl
         face = model.pieces[pair.first]
         if face.kind == CIRCLE:
             bend = 1.0 / max(meet.radius + face.radius, scales.gap_tolerance)
-        elif face.kind == HOLE:
+        elif face.kind == HOLE and model.pieces[pair.second].kind == CIRCLE:
             bend = 1.0 / (meet.radius - face.radius)
     return meet.gap * (1.0 + 0.5 * bend * meet.gap), step * meet.rate * (1.0 + bend * meet.gap)
 
@@ -72,6 +74,13 @@ def _above_level(context: tuple[World, Pair, float, float], fraction: float) -> 
     w, pair, step, level = context
     gap, slope = _gap_at(w, pair, step, fraction)
     return gap - level, slope
+
+
+@routine
+def _has_jumped(model: Model, scales: Scales, pair: Pair) -> bool:
+    """Far from a hollow curve, its nearest point can change places at once. Such a gap passes zero without closing."""
+    curved = pair.kind == SHAPES and has_curve(model.pieces[pair.first], model.pieces[pair.second])
+    return curved and pair.meet.gap > OVERLAP * scales.gap_tolerance
 
 
 @routine
@@ -131,7 +140,7 @@ def _follow(w: World, pair: Pair, step: float, horizon: float) -> float:
             root = newton_root(_above_level, (w, pair, step, level), start, end, guess, GAP_NOISE * scales.rounding)
             behind = mode.behind
             mode.behind &= level != 0.0
-            if in_play(model, kin, scales, pair):
+            if in_play(model, kin, scales, pair) and not (model.curved and _has_jumped(model, scales, pair)):
                 mode.behind = behind
                 return root
             mode.behind = behind
@@ -197,6 +206,25 @@ def _can_close(model: Model, kin: Kinematics, scales: Scales, schedule: Schedule
 
 
 @routine
+def _is_out_of_reach(w: World, pair: Pair) -> bool:
+    """For an arc or a curve, which is dear to locate."""
+    model, scales = w.model, w.island.scales
+    face, tip = model.pieces[pair.first], model.pieces[pair.second]
+    if not has_curve(face, tip):
+        return False
+    a, b = w.schedule.tracks[pair.a], w.schedule.tracks[pair.b]
+    x, y, cos, sin = tip_from_face(tip, w.kin.frames[pair.a], w.kin.frames[pair.b])
+    reach = a.swept_travel + min(a.swept_turn, 2.0) * model.bodies[pair.a].reach
+    reach += b.swept_travel + min(b.swept_turn, 2.0) * model.bodies[pair.b].reach
+    reach += scales.sink + GROSS_OVERLAP * OVERLAP * scales.gap_tolerance
+    reach += 2.0 * pressed_depth(w.state, w.active, pair) if pair.compliant else 0.0
+    return (
+        least_turn(face, tip, cos, sin) > a.swept_turn + b.swept_turn
+        or least_distance(face, tip, x, y, cos, sin) > reach
+    )
+
+
+@routine
 def _sweep(w: World, body: int, span: float) -> None:
     """Once in a scan: put another island's body at the start of the stretch, and bound its motion."""
     track = w.schedule.tracks[body]
@@ -217,6 +245,8 @@ def _shared_span(island: Island, schedule: Schedule, body: int) -> float:
 def _can_close_now(w: World, pair: Pair) -> bool:
     """An open pair, with its bodies at the start of the stretch."""
     model, state, kin, island, scales, active = w.model, w.state, w.kin, w.island, w.island.scales, w.active
+    if model.curved and pair.kind == SHAPES and _is_out_of_reach(w, pair):
+        return False
     locate(model, kin, scales, pair)
     note_side(model, w.settings, scales, pair)
     audit_gap(model, state, kin, island, active, w.output.audit, pair)

@@ -6,6 +6,7 @@ from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.handover import joins, list_pressed
 from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import note_side
+from mechsim.kernel.collision.seams import step_over_seam
 from mechsim.kernel.data.codes import JOINT_FRICTION, SHAPES, UNUSED
 from mechsim.kernel.data.limits_stepping import FEW_AWAKE, NEAR_FALLS
 from mechsim.kernel.data.state import Pair
@@ -68,6 +69,10 @@ def _visit(w: World, index: int, step: float, spare: float) -> None:
         return
     touching = pair.event.touching = _touches(w, index, step)
     closed, near = pair.mode.closed, False
+    if closed and not touching and w.model.curved:
+        heir = step_over_seam(w.model, w.state, w.kin, scales, w.broad, pair, step)
+        if heir >= 0:
+            stepping.clearances[heir].until, w.state.crossed, closed = -math.inf, True, False
     if not (touching or closed) and pair.kind == SHAPES:
         _pass_over(w, index)
         near = stepping.may_crowd and is_near(w.model, w.kin, scales, stepping, pair, step, spare)
@@ -120,7 +125,9 @@ def find_touching(w: World, step: float) -> int:
         if w.model.compliant:
             list_pressed(w.model, w.settings, w.state, w.kin, w.island.scales, w.active)
         w.active.used_count = stepping.parted = 0
+        w.state.crossed = False
         _walk(w, step)
-        if not stepping.roused:
+        if stepping.roused:
+            wake_roused(w.model, w.state, w.kin, stepping)
+        elif not w.state.crossed:
             return stepping.parted
-        wake_roused(w.model, w.state, w.kin, stepping)

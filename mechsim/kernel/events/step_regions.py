@@ -3,24 +3,17 @@
 import math
 
 from mechsim.kernel.collision.gaps import lean
-from mechsim.kernel.collision.regions import has_two_sides, in_play, shallow
-from mechsim.kernel.data.codes import CIRCLE, EDGE, SHAPES
+from mechsim.kernel.collision.reach import has_back, has_curve, least_distance, tip_from_face
+from mechsim.kernel.collision.regions import has_two_sides, in_play, run_along, shallow
+from mechsim.kernel.data.codes import ARC, CIRCLE, EDGE, SHAPES
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.limits_stepping import BRUSHING_STEPS, MOST_SLOP
-from mechsim.kernel.data.model import Model, Piece
+from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.stepping import Stepping
-from mechsim.kernel.linalg.frames import norm, turned
+from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
-
-
-@routine
-def _run_along(kin: Kinematics, face: Piece, pair: Pair) -> float:
-    """From the start of an edge to the foot of the tip."""
-    meet, a, b = pair.meet, kin.frames[pair.a], kin.frames[pair.b]
-    x, y = turned(a, face.x, face.y)
-    return meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
 
 
 @routine
@@ -33,7 +26,7 @@ def _lies_on_next_edge(model: Model, kin: Kinematics, pair: Pair, step: float) -
     depth = -meet.gap + step * min(meet.rate, 0.0)
     if depth <= 0.0:
         return False
-    run, inward, turn = _run_along(kin, face, pair), 1.0, face.turn_start
+    run, inward, turn = run_along(kin, face, pair), 1.0, face.turn_start
     if 2.0 * run > face.length:
         run, inward, turn = face.length - run, -1.0, face.turn_end
     dip = max(-lean(tip, kin.frames[pair.b], inward * meet.ny, -inward * meet.nx), 0.0)
@@ -55,7 +48,7 @@ def meets(model: Model, kin: Kinematics, scales: Scales, stepping: Stepping, pai
     sunk = max(-meet.gap, 0.0) + BRUSHING_STEPS * step * abs(meet.rate) + MOST_SLOP * model.thinnest
     own.sink = min(scales.sink, sunk)
     return in_play(model, kin, own, pair) and not (
-        model.pieces[pair.first].kind == EDGE and _lies_on_next_edge(model, kin, pair, step)
+        has_back(model.pieces[pair.first]) and _lies_on_next_edge(model, kin, pair, step)
     )
 
 
@@ -63,9 +56,14 @@ def meets(model: Model, kin: Kinematics, scales: Scales, stepping: Stepping, pai
 def distance_to_touch(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> float:
     """How far an open pair's pieces must move to touch. Beside or far behind an edge, that is more than the gap."""
     meet, face = pair.meet, model.pieces[pair.first]
-    if face.kind != EDGE or model.pieces[pair.second].kind != CIRCLE or pair.compliant or has_two_sides(model, pair):
+    tip = model.pieces[pair.second]
+    if model.curved and has_curve(face, tip):
+        x, y, cos, sin = tip_from_face(tip, kin.frames[pair.a], kin.frames[pair.b])
+        apart = least_distance(face, tip, x, y, cos, sin) - shallow(model, scales, pair)
+        return meet.gap if pair.compliant else max(meet.gap, apart)
+    if face.kind != EDGE or tip.kind != CIRCLE or pair.compliant or has_two_sides(model, pair):
         return meet.gap
-    run = _run_along(kin, face, pair)
+    run = run_along(kin, face, pair)
     beside = max(-run, run - face.length) - (0.0 if face.sharp_start and face.sharp_end else scales.sink)
     return max(meet.gap, norm(max(beside, 0.0), max(meet.gap, -meet.gap - shallow(model, scales, pair), 0.0)))
 
@@ -86,7 +84,7 @@ def is_near(
         return False
     wait = meet.gap / closing if meet.gap < step * closing else step
     face, room = model.pieces[pair.first], meet.inside
-    if face.kind == EDGE:  # it may pass by the end for which it is heading
-        run = _run_along(kin, face, pair)
+    if face.kind == EDGE and model.pieces[pair.second].kind < ARC:  # it may pass by the end for which it is heading
+        run = run_along(kin, face, pair)
         room = face.length - run if meet.glide > 0.0 else run
     return room + scales.gap_tolerance >= wait * abs(meet.glide) and meets(model, kin, scales, stepping, pair, step)

@@ -1,16 +1,20 @@
 """The run's check on itself: energy that a passive element gave, jumps of the ledger, and shapes inside each other."""
 
+from mechsim.kernel.collision.curves import foot_on, middle_of
 from mechsim.kernel.collision.handover import pressed_depth
-from mechsim.kernel.data.codes import CAM, EDGE, SHAPES
+from mechsim.kernel.collision.reach import has_back
+from mechsim.kernel.data.codes import ARC, CAM, CIRCLE, EDGE, SHAPES
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.model import Model, Piece
 from mechsim.kernel.data.output import Audit, Output
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import GROSS_OVERLAP, GROSS_PRESS, OVERLAP
+from mechsim.kernel.data.tolerances import GROSS_OVERLAP, GROSS_PRESS, NEAREST, OVERLAP
+from mechsim.kernel.elements.contact_laws.hertz import lacks_curvature
+from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.elements.energy import height_energy, kinetic_energy
-from mechsim.kernel.linalg.frames import turned
+from mechsim.kernel.linalg.frames import norm, turned, unturned
 from mechsim.kernel.runtime.language import part, routine
 
 
@@ -69,6 +73,8 @@ def audit_loads(model: Model, state: State, kin: Kinematics, island: Island, act
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
         audit.load = max(audit.load, pair.mode.force)
+        if model.curved and pair.compliant and lacks_curvature(model, pair):
+            state.blunted = pair.law + 1
         if pair.compliant and -pair.meet.gap > min(
             model.pieces[pair.first].thickness, model.pieces[pair.second].thickness
         ):
@@ -111,6 +117,37 @@ def _crossing_depth(model: Model, kin: Kinematics, pair: Pair) -> float:
 
 
 @routine
+def _is_nearer(model: Model, piece: Piece, x: float, y: float, distance: float) -> bool:
+    if norm(x - piece.bound_x, y - piece.bound_y) >= piece.bound + distance:
+        return False
+    if piece.kind == CIRCLE:
+        return True
+    height, _, _, _, before, after, _ = foot_on(model.numbers, piece, x, y, middle_of(model.numbers, piece))
+    return norm(min(before, after, 0.0), height) < distance
+
+
+@routine
+def _buried_depth(model: Model, kin: Kinematics, pair: Pair) -> float:
+    """Of a tip where outlines meet. Its point is in the solid if the face that it lies behind is the nearest piece."""
+    meet, face, tip, a = pair.meet, model.pieces[pair.first], model.pieces[pair.second], kin.frames[pair.a]
+    if tip.kind >= ARC and meet.inside <= 0.0:
+        return 0.0
+    if not has_back(face):
+        return -meet.gap
+    if meet.inside <= 0.0 or not 0.0 < meet.run < face.length:
+        return 0.0
+    x, y = contact_point(kin, pair)
+    x, y = unturned(a, x - a.x, y - a.y)
+    for side in range(2):
+        i = pair.first + 2 * side - 1
+        while 0 <= i < len(model.pieces) and model.pieces[i].owner == face.owner:
+            if _is_nearer(model, model.pieces[i], x, y, -NEAREST * meet.gap):
+                return max(tip.radius - abs(meet.gap + tip.radius), 0.0)  # a circle may still cut the face
+            i += 2 * side - 1
+    return -meet.gap
+
+
+@routine
 def audit_gap(
     model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet, audit: Audit, pair: Pair
 ) -> None:
@@ -120,7 +157,10 @@ def audit_gap(
     if pair.kind != SHAPES or pair.meet.gap >= -allowed:
         return
     depth = -pair.meet.gap
-    if model.pieces[pair.first].kind == EDGE:
+    face, tip = model.pieces[pair.first], model.pieces[pair.second]
+    if face.curved or tip.curved:
+        depth = _buried_depth(model, kin, pair)
+    elif face.kind == EDGE:
         depth = _crossing_depth(model, kin, pair)
     if depth > allowed and (not model.compliant or depth > allowed + GROSS_PRESS * pressed_depth(state, active, pair)):
         _note(island, audit, pair, depth)

@@ -6,6 +6,7 @@ rebound is the same at any speed.
 
 import math
 
+from mechsim.kernel.data.codes import CIRCLE
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
@@ -27,6 +28,25 @@ def _exponent(model: Model, pair: Pair) -> float:
 
 
 @routine
+def _stand_in_radius(model: Model, pair: Pair) -> float:
+    """A ball on a corner, or in an exact fit, has the stiffness that it has on a flat face.
+
+    An outline's corner on anything else counts as a ball that is as thick as its shape.
+    """
+    face = model.pieces[pair.first]
+    if pair.meet.radius > 0.0:
+        return pair.meet.radius
+    return face.radius if face.kind == CIRCLE else min(face.thickness, model.pieces[pair.second].thickness)
+
+
+@routine
+def lacks_curvature(model: Model, pair: Pair) -> bool:
+    """Whether an outline's stiffness would come from that stand-in."""
+    law, face = model.laws[pair.law], model.pieces[pair.first]
+    return law.stiffness + law.width == 0.0 and face.kind != CIRCLE and curvature_of(model, pair) == math.inf
+
+
+@routine
 def stiffness_of(model: Model, pair: Pair) -> float:
     """A pulse keeps the stiffness of its first touch."""
     law = model.laws[pair.law]
@@ -38,8 +58,8 @@ def stiffness_of(model: Model, pair: Pair) -> float:
     if law.width > 0.0:
         return line_stiffness(law.width, compliance)
     curvature = curvature_of(model, pair)
-    if curvature == math.inf:  # a ball on a box's corner has the stiffness that it has on the face
-        curvature = 1.0 / pair.meet.radius
+    if curvature == math.inf:
+        curvature = 1.0 / _stand_in_radius(model, pair)
     return point_stiffness(math.sqrt(curvature), compliance)
 
 

@@ -1,0 +1,130 @@
+"""A rigid contact that rolls or slides from one piece of an outline to the next goes on as the same contact.
+
+At a seam both pairs have one normal and one point. The seam is noticed a little late, so the heir's normal differs by a
+small angle and its gap has a small rate. That rate is no impact.
+"""
+
+import math
+
+from mechsim.kernel.collision.gaps import locate
+from mechsim.kernel.collision.handover import distance_between, inherit, share_bodies
+from mechsim.kernel.collision.pair_lists import next_pair
+from mechsim.kernel.collision.regions import in_play
+from mechsim.kernel.data.broad import BroadPhase
+from mechsim.kernel.data.codes import SHAPES
+from mechsim.kernel.data.island import Island, Scales
+from mechsim.kernel.data.kinematics import Kinematics
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.problem import ActiveSet
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.tolerances import OVERLAP, SEAM_ANGLE, SEAM_LATENESS, SEAM_REACH
+from mechsim.kernel.linalg.frames import norm
+from mechsim.kernel.runtime.language import routine
+
+
+@routine
+def _is_on_outline(model: Model, pair: Pair) -> bool:
+    if pair.kind != SHAPES or pair.compliant:
+        return False
+    return model.pieces[pair.first].curved or model.pieces[pair.second].curved
+
+
+@routine
+def _angle_between(pair: Pair, other: Pair) -> float:
+    sign = 1.0 if pair.a == other.a else -1.0
+    return norm(pair.meet.nx - sign * other.meet.nx, pair.meet.ny - sign * other.meet.ny)
+
+
+@routine
+def _doubt(model: Model, scales: Scales, pair: Pair) -> float:
+    """This pair's share of the angle between two normals that are one."""
+    meet = pair.meet
+    turning = abs(meet.bend) + (1.0 / meet.radius if meet.radius > 0.0 else 0.0)
+    kinks = model.pieces[pair.first].kink + model.pieces[pair.second].kink
+    return SEAM_ANGLE + kinks + SEAM_LATENESS * scales.gap_tolerance * turning
+
+
+@routine
+def _size(model: Model, scales: Scales, pair: Pair) -> float:
+    face = model.pieces[pair.first]
+    return min(max(face.bound if face.bound < math.inf else 0.0, model.pieces[pair.second].bound), scales.extent)
+
+
+@routine
+def _is_same_touch(model: Model, kin: Kinematics, scales: Scales, pair: Pair, other: Pair) -> bool:
+    if other.kind != SHAPES or other.law != pair.law or not share_bodies(pair, other):
+        return False
+    angle = _doubt(model, scales, pair) + _doubt(model, scales, other)
+    reach = SEAM_REACH * angle * max(_size(model, scales, pair), _size(model, scales, other))
+    return (
+        _angle_between(pair, other) <= angle
+        and distance_between(kin, pair, other) <= reach
+        and min(pair.meet.inside, other.meet.inside) <= reach + OVERLAP * scales.gap_tolerance
+    )
+
+
+@routine
+def _stand_aside(pair: Pair) -> None:
+    pair.mode.excused, pair.event.slow = True, math.inf
+
+
+@routine
+def cross_seams(model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet) -> None:
+    """At an event, once what touches is listed. Of two pairs that are one touch, one is closed and one stands aside."""
+    scales = island.scales
+    for i in island.members.pairs:
+        pair = state.pairs[i]
+        for k in range(active.used_count if pair.mode.closed and _is_on_outline(model, pair) else 0):
+            index = active.used[k]
+            heir = state.pairs[index]
+            if index == i or not _is_same_touch(model, kin, scales, pair, heir):
+                continue
+            if heir.mode.closed and pair.event.touching:
+                continue
+            takes_over = heir.meet.inside > 0.0 and (index == island.trigger or pair.meet.inside < 0.0)
+            if pair.event.touching and not (takes_over and not heir.mode.excused):
+                _stand_aside(heir)
+                continue
+            inherit(heir, pair)
+            heir.mode.excused = False
+            heir.event.slow = max(pair.event.slow if pair.event.slow < math.inf else 0.0, scales.speed_tolerance)
+            heir.event.slow += 2.0 * abs(heir.meet.rate - pair.meet.rate)
+            _stand_aside(pair)
+            break
+
+
+@routine
+def _turning(kin: Kinematics, pair: Pair) -> float:
+    """The angular velocity of the normal."""
+    return kin.frames[pair.a].spin + pair.meet.bend * pair.meet.glide
+
+
+@routine
+def step_over_seam(
+    model: Model, state: State, kin: Kinematics, scales: Scales, broad: BroadPhase, pair: Pair, step: float
+) -> int:
+    """For a closed pair that a time step has carried off its pieces: the one that takes the contact on, or -1."""
+    if not _is_on_outline(model, pair) or pair.meet.inside >= -scales.gap_tolerance:
+        return -1
+    body, found, nearest = min(pair.a, pair.b), -1, math.inf
+    index = broad.places[body].first
+    while index >= 0:
+        heir = state.pairs[index]
+        if heir.kind == SHAPES and heir.law == pair.law and share_bodies(pair, heir) and not heir.mode.closed:
+            locate(model, kin, scales, heir)
+            angle = _doubt(model, scales, pair) + _doubt(model, scales, heir)
+            angle += 2.0 * step * abs(_turning(kin, pair) - _turning(kin, heir))
+            apart = OVERLAP * scales.gap_tolerance + 2.0 * step * abs(heir.meet.rate - pair.meet.rate)
+            if (
+                _angle_between(pair, heir) <= angle
+                and abs(heir.meet.gap - pair.meet.gap) <= apart + SEAM_ANGLE * step * scales.speed
+                and in_play(model, kin, scales, heir)
+                and distance_between(kin, pair, heir) < nearest
+            ):
+                found, nearest = index, distance_between(kin, pair, heir)
+        index = next_pair(broad.links[index], body)
+    if found >= 0:
+        inherit(state.pairs[found], pair)
+        state.pairs[found].event.struck = False
+        pair.mode.force = pair.mode.friction_force = 0.0
+    return found
