@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mechsim.bridge.omissions import faceting
 from mechsim.bridge.to_space import build, size_of
 from mechsim.errors import shown
 from mechsim.lowering import lower
-from mechsim.model import Model
+from mechsim.model import Model, Outline, SpurGear
 from mechsim.model.bodies import POSE, VELOCITY
 from mechsim.results.result import Result
 from mechsim.running.simulation import simulate
@@ -60,6 +61,7 @@ def _affordable(model: Model, count: int, iterations: int) -> bool:
     elements = sum(map(len, (model.bodies, model.shapes, model.joints, model.forces)))
     driven = sum(any(getattr(joint, key, None) for key in ("oscillate", "motion")) for joint in model.joints.values())
     elements += _PYTHON_COST * (driven + len(model.forces))
+    elements += sum(shape._point_count() for shape in model.shapes.values() if isinstance(shape, Outline | SpurGear))
     return count * elements * max(iterations / 40, 1) <= _MOST_WORK
 
 
@@ -169,6 +171,11 @@ def causes(ours: Result, trials: Sequence[Trial], unfinished: bool) -> list[str]
         found.append(
             f"The contact {shown(rough[0])} has friction above 1, at which rigid sliding can have no solution or "
             "several (Painlevé's paradox). Each engine then goes its own way."
+        )
+    if cut := [name for name in sorted(model._touching()) if faceting(model.shapes[name])]:
+        found.append(
+            f"In pymunk the shape {shown(cut[0])} has facets. Their corners strike and tilt the normal, "
+            "however short the step."
         )
     if unfinished:
         found.append("pymunk's own answer still changes with its --iterations.")

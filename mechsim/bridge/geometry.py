@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import pymunk
 from pymunk import Vec2d
 
-from mechsim.bridge.omissions import SIDES
-from mechsim.lowering.pieces import turns_of
-from mechsim.model import Cam, Circle, Hole, Plane, Segment, Shape
+from mechsim.bridge.cells import convex_cells
+from mechsim.bridge.omissions import SIDES, facet_tolerance
+from mechsim.model import Box, Cam, Circle, Hole, Plane, Polygon, Segment, Shape
+from mechsim.model.geometry.facets import faceted
 from mechsim.model.outlines import signed_area
 from mechsim.model.values import Point
 
@@ -49,14 +50,28 @@ def _span(plane: Plane, walls: Sequence[Plane], reach: float) -> tuple[float, fl
     return (low, high) if low < high else (-reach, reach)
 
 
+def _cells(shape: Shape) -> Sequence[Sequence[Point]]:
+    """The convex polygons of one copy, if it is made of those."""
+    if isinstance(shape, Circle | Segment | Plane | Hole):
+        return []
+    if isinstance(shape, Box | Polygon):
+        return convex_parts(shape.vertices)
+    if isinstance(shape, Cam) and shape.points:
+        return convex_parts([(x, y) for x, y in shape.outline(SIDES).tolist()])
+    tolerance = facet_tolerance(shape)
+    cells = convex_cells([faceted(loop, tolerance) for loop in shape._loops()])
+    return [[(x, y) for x, y in cell.tolist()] for cell in cells]
+
+
 def pieces(
     shape: Shape, body: pymunk.Body, walls: Sequence[Plane], depth: float, reach: float
 ) -> Iterator[pymunk.Shape]:
     """Planes and holes get walls twice `depth` thick, and a plane runs to the next of `walls` or for `reach`."""
-    for turn in turns_of(shape):
+    cells = _cells(shape)
+    for offset, turn in shape._copy_poses():
 
-        def at(point: Point, turn: float = turn) -> Vec2d:
-            return Vec2d(*point).rotated(turn)
+        def at(point: Point, offset: Point = offset, turn: float = turn) -> Vec2d:
+            return Vec2d(*point).rotated(turn) + offset
 
         if isinstance(shape, Circle):
             yield pymunk.Circle(body, shape.radius, at(shape.center))
@@ -76,5 +91,4 @@ def pieces(
             ]
             yield from (pymunk.Segment(body, ring[k - 1], ring[k], wall) for k in range(SIDES))
         else:
-            outline = [(x, y) for x, y in shape.outline(SIDES).tolist()] if isinstance(shape, Cam) else shape.vertices
-            yield from (pymunk.Poly(body, [at(point) for point in part]) for part in convex_parts(outline))
+            yield from (pymunk.Poly(body, [at(point) for point in cell]) for cell in cells)

@@ -5,12 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mechsim.model import Cam, Gear, Hole, Model, Prismatic, Revolute
+from mechsim.model import Cam, Gear, Hole, Model, Outline, Prismatic, Revolute, Shape, SpurGear
 from mechsim.model.anchors import anchor_points
+from mechsim.model.geometry.facets import extent
+from mechsim.model.geometry.pieces import Line
 from mechsim.model.joints import DRIVES, CoordinateJoint
 from mechsim.model.values import GROUND
+from mechsim.wording import quantity
 
-SIDES = 360  # of the polygon that stands for a hole or a cam
+SIDES = 360  # of the polygon that stands for a hole, or for a cam through points
+_FACETS = 3e-5  # of any other curved shape's size: how far its facets may stray
 WIDEST_SWING = math.tau - 0.5  # between limits that rebound; the discs that stand for them need the rest of the turn
 _CARRIED_LAWS = ("spring", "torsion_spring", "torque", "force", "motor")  # those that `to_space` builds
 
@@ -23,6 +27,21 @@ def grouped(findings: Iterable[tuple[str, str]]) -> list[str]:
     for name, finding in findings:
         names[finding].append(name)
     return [f"{', '.join(listed)}: {finding}." for finding, listed in names.items()]
+
+
+def facet_tolerance(shape: Cam | Outline | SpurGear) -> float:
+    return float(f"{_FACETS * extent(shape._loops()[0]):.1g}")
+
+
+def faceting(shape: Shape) -> str | None:
+    """What becomes of a shape's curves, if pymunk cannot follow them."""
+    if isinstance(shape, Hole) or (isinstance(shape, Cam) and shape.points):
+        return f"in pymunk the smooth profile is a polygon of {SIDES} sides"
+    if not isinstance(shape, Cam | Outline | SpurGear):
+        return None
+    if all(isinstance(piece, Line) for loop in shape._loops() for piece in loop.pieces):
+        return None
+    return f"in pymunk the curves are cut into facets, which stray by up to {quantity(facet_tolerance(shape), 'm')}"
 
 
 def _coordinate_joint(key: str, joint: CoordinateJoint) -> Iterator[Omission]:
@@ -78,8 +97,8 @@ def _omissions(model: Model) -> Iterator[Omission]:
             yield f"contacts.{name}", "pymunk has no Hertz contact, so the contact is rigid", {"compliant": None}
     touching = model._touching()
     for name, shape in model.shapes.items():
-        if name in touching and isinstance(shape, Hole | Cam):
-            yield f"shapes.{name}", f"in pymunk the smooth profile is a polygon of {SIDES} sides", {}
+        if name in touching and (facets := faceting(shape)):
+            yield f"shapes.{name}", facets, {}
 
 
 def carried(model: Model) -> tuple[Model, list[str]]:

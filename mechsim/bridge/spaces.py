@@ -14,11 +14,12 @@ class Rail(pymunk.PinJoint):
 
 
 class NamedSpace(pymunk.Space):
-    """A Space that knows its bodies by name, and what was left out of it."""
+    """A Space that knows its bodies and points by name, and what was left out of it."""
 
     def __init__(self, threaded: bool = False) -> None:
         super().__init__(threaded)
         self.named_bodies: dict[str, pymunk.Body] = {}
+        self.named_points: dict[str, tuple[pymunk.Body, pymunk.Vec2d]] = {}  # each in its body's frame
         self.notices: list[str] = []
 
 

@@ -55,6 +55,8 @@ class _Builder:
             body.angle, body.position = given.angle, given.position
             body.velocity, body.angular_velocity, body.name = given.velocity, given.angular_velocity, name
             self.parts.append(body)
+        for name, point in model.points.items():
+            self.space.named_points[name] = self.bodies[point.body], self.bodies[point.body].world_to_local(point.at)
 
     def add_shapes(self) -> None:
         model = self.model

@@ -14,17 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mechsim.lowering.draft import rotated
-from mechsim.model import (
-    Model,
-    Plane,
-    Revolute,
-    Shape,
-)
+from mechsim.model import Model, Plane, Revolute
 from mechsim.model.anchors import anchor_points, force_anchors, force_bodies
 from mechsim.model.base_force import Symmetries
 from mechsim.model.joints import SlidingJoint
 from mechsim.model.values import GROUND, Point
 from mechsim.studies.common import Array
+from mechsim.studies.regularity import shape_pitch
 
 Link = tuple[str, str, float]  # the second body must move `ratio` times as far as the first
 _MOST_STEPS = 64
@@ -81,16 +77,6 @@ def _groups(model: Model, links: Iterable[Link]) -> Iterator[Array]:
             yield np.array([shares.get(name, 0.0) for name in model.bodies])
 
 
-def _shape_pitch(shape: Shape, centre: Point, near: float) -> float:
-    """The least turn about a point of its body that leaves a shape as it was; 0 if any does."""
-    at_origin = math.hypot(*centre) <= near
-    if own := shape._symmetry():
-        middle, folds = own
-        if math.dist(middle, centre) <= near and (at_origin or shape.copies == 1):
-            return math.tau / math.lcm(folds, shape.copies) if folds else 0.0
-    return math.tau / shape.copies if at_origin else math.tau
-
-
 class _Reader:
     def __init__(self, model: Model, drifting: set[str]) -> None:
         self.model = model
@@ -143,7 +129,7 @@ class _Reader:
         hooks = {id(tie): tie.anchor for tie in ties if tie.anchor and tie.symmetries.turn_about_anchor}
         rounds = [own[0] for shape in fixed if (own := shape._symmetry()) and not own[1]]
         for centre in dict.fromkeys([*(pin.at for pin in pins), *rounds, *hooks.values()]):
-            pitches = {id(shape): _shape_pitch(shape, centre, self.near) for shape in fixed}
+            pitches = {id(shape): shape_pitch(shape, centre, self.near) for shape in fixed}
             blind = {key for key, pitch in pitches.items() if pitch < math.tau}
             blind |= {id(pin) for pin in pins if math.dist(pin.at, centre) <= self.near}
             blind |= {key for key, point in hooks.items() if math.dist(point, centre) <= self.near}
@@ -157,7 +143,7 @@ class _Reader:
         model = self.model
         steps: dict[str, list[float]] = {name: [] for name in (*model.bodies, GROUND)}
         for shape in (shape for meeting in self.meetings for side in meeting for shape in side):
-            steps[shape.body].append(_shape_pitch(shape, (0.0, 0.0), self.near))
+            steps[shape.body].append(shape_pitch(shape, (0.0, 0.0), self.near))
         held = [pair for name, j in model.joints.items() for pair in zip(j.bodies, self.anchors[name], strict=True)]
         held += [anchor for force in model.forces.values() for anchor in force_anchors(model, force)]
         for body, point in held:

@@ -49,8 +49,8 @@ def _name_points(view: Stage, model: Model) -> None:
     }
     places = {name: place for name, place in places.items() if ((place >= 0) & (place <= 1)).all()}
     for name, (x, y) in places.items() if len(places) <= _MOST_NAMES else ():
-        look = {"xycoords": "axes fraction", "textcoords": "offset points", "path_effects": halo, "zorder": 3}
-        axes.annotate(style.legible(name, 14), (x, y), (6, 6), size=10, weight="bold", **look)
+        label = axes.annotate(style.legible(name, 14), (x, y), (6, 6), "axes fraction", "offset points")
+        label.set(size=10, weight="bold", path_effects=halo)
 
 
 def _locator(axes: Axes, scene: Scene, view: Stage) -> None:

@@ -3,17 +3,20 @@
 import math
 from collections import defaultdict
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechsim.model import Box, Cam, Circle, Hole, Model, Plane, Polygon, Segment, Shape
+from mechsim.model import Box, Cam, Circle, Hole, Model, Outline, Plane, Polygon, Segment, Shape, SpurGear
+from mechsim.model.geometry.facets import extent, faceted
 from mechsim.viz.motion import start_poses
 from mechsim.viz.parts import Array, Part, capsule, covers, outer_points, rows, to_body, to_world, turned
 from mechsim.viz.style import BODY_COLOURS, FIXED_FILL, GROUND_EDGE, INK, PAPER, body_colour, mixed
 
 _SYMBOL = 0.018  # of the machine's size, at most
+_SMOOTH = 1e-5  # of a curved shape's size: how far it may be drawn from where it is, in any but a very close view
 _MOST_PATHS = 4  # that the key names
 CENTRAL = 0.15  # of its radius of gyration: a pin nearer than this to a body's centre of mass makes no arm
 
@@ -41,11 +44,17 @@ class Site(NamedTuple):
     rider: int | None = None  # the body that a magnified view moves with, if not the holder
 
 
+def _copied(part: Part, offset: tuple[float, float], turn: float) -> Part:
+    points = turned(part.points, turn)
+    points[: 1 if part.kind == "plane" else None] += offset  # a plane's second row is a direction
+    return part._replace(points=points)
+
+
 class Scene:
     """`glimpses` are poses from a run, which size the guides of sliding joints. Symbols shrink to suit a `view`."""
 
     def __init__(self, model: Model, glimpses: Array | None = None, view: float = math.inf) -> None:
-        self.model, self.start = model, start_poses(model)
+        self.model, self.start, self._view = model, start_poses(model), view
         self.glimpses = self.start[None] if glimpses is None else glimpses
         self.index = {name: i for i, name in enumerate(model.bodies)} | {"ground": -1}
         self.solids: dict[int, list[Part]] = defaultdict(list)  # the model's own shapes
@@ -67,9 +76,9 @@ class Scene:
             part = self._shape(shape)
             if part.fill not in (None, PAPER) and shape.body in struck and name not in touching:
                 part = part._replace(fill=mixed(part.fill or PAPER, PAPER, 0.42))
-            for turn in np.arange(shape.copies) * 2 * math.pi / shape.copies:
+            for offset, turn in shape._copy_poses():
                 kept = self.holes if isinstance(shape, Hole) else self.solids
-                kept[part.body].append(part._replace(points=turned(part.points, turn)) if turn else part)
+                kept[part.body].append(_copied(part, offset, turn) if turn else part)
                 self.shapes[name].append(kept[part.body][-1])
         self.size, unit = self._sizes()
         self.unit = min(unit, _SYMBOL * view)
@@ -124,8 +133,11 @@ class Scene:
                 )
             case Box() | Polygon():
                 return Part("polygon", body, rows(*shape.vertices), fill, edge)
-            case Cam():
-                return Part("polygon", body, shape.outline(max(360, len(shape.points))), fill, edge)
+            case Cam() | Outline() | SpurGear():
+                tolerance = min(_SMOOTH * extent(shape._loops()[0]), 1e-3 * self._view)
+                loops = [faceted(loop, tolerance) for loop in shape._loops()]
+                breaks = tuple(accumulate(map(len, loops[:-1])))
+                return Part("polygon", body, np.vstack(loops), fill, edge, breaks=breaks)
 
     def _sizes(self) -> tuple[float, float]:
         """The size of the machine, and of a symbol such as a pin."""

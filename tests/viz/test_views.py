@@ -14,6 +14,7 @@ from mechsim.viz.camera import plan, track_of
 from mechsim.viz.frames import Frames
 from mechsim.viz.parts import to_world
 from mechsim.viz.stage import Stage
+from mechsim.viz.symbols import furnished
 
 
 def rendered(model, **view):
@@ -241,3 +242,28 @@ def test_a_link_of_three_pins_is_a_plate_and_its_points_are_named():
     places = stage.pixels(np.array([[1.5, 0.1], [1.45, 1.45], [1.7, 1.7]])).astype(int)
     assert [coloured(pixels, 0)[y, x] for x, y in places] == [True, True, False]
     assert set(corners) <= {text.get_text() for text in stage.host.texts}
+
+
+def test_what_lies_behind_shows_through_a_hole_in_an_outline():
+    bore = [{"to": [0.7, 0], "through": [-0.1, 0]}]
+    plate = mechsim.Outline(body="plate", path=[[1, -1], {"to": [1, 1], "radius": 1}, [-1, 1], [-1, -1]], holes=[bore])
+    model = Model(
+        bodies={name: Body(mass=1, inertia=1) for name in ("wheel", "_", "plate")},
+        shapes={"disc": Circle(body="wheel", radius=3), "_": Circle(body="_", radius=3.1), "plate": plate},
+    )
+    pixels, stage = rendered(model)
+    places = stage.pixels(np.array([[0.3, 0.2], [0.3, 0.6], [1.9, 0], [1.9, 0.9]])).astype(int)
+    assert [coloured(pixels, 2)[y, x] for x, y in places] == [False, True, True, False]
+    assert [coloured(pixels, 0)[y, x] for x, y in places] == [True, False, False, True]
+
+
+def test_a_gear_is_drawn_on_its_involutes():
+    gear = mechsim.SpurGear(body="a", module=0.002, teeth=25)
+    (part,) = furnished(Model(bodies={"a": Body(mass=1, inertia=1)}, shapes={"gear": gear})).shapes["gear"]
+    middles = (part.points + np.roll(part.points, 1, axis=0)) / 2 @ [1, 1j]
+    flank = middles[(abs(middles) > 0.0242) & (abs(middles) < 0.0269) & (abs(np.angle(middles)) < np.pi / 25)]
+    pressure = np.radians(20)
+    there = np.arccos(0.025 * np.cos(pressure) / abs(flank))
+    half_angle = np.pi / 50 + np.tan(pressure) - pressure - np.tan(there) + there
+    assert len(flank) > 10
+    assert abs(np.angle(flank)) == pytest.approx(half_angle, abs=1e-6 / 0.025)
