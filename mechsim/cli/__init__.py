@@ -22,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run.run)
-app.command()(check.check)
+app.command(cls=check.CheckCommand)(check.check)
 app.command()(report.report)
 app.command()(sweep.sweep)
 app.command()(orbit.orbit)

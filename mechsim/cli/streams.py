@@ -18,9 +18,16 @@ def tell(message: object) -> None:
 @contextmanager
 def notices_told() -> Iterator[None]:
     """For work whose notices are only warnings, and are kept in no result."""
+    told: set[str] = set()
+
+    def tell_once(message: object, *_: object, **__: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            tell(message)
+
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
-        warnings.showwarning = lambda message, *_, **__: tell(message)
+        warnings.showwarning = tell_once
         yield
 
 

@@ -20,6 +20,12 @@ _LIFTS = {"lift", "s", "rise", "displacement", "value", "values"}
 _TIMES = {"time", "times", "t"}
 
 
+def beside_model(name: str | os.PathLike[str]) -> Path:
+    """The file that a model names, relative to the model's own."""
+    path = FOLDER.get() / Path(str(name).replace("\\", "/"))  # a model from Windows names its files with \
+    return Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path
+
+
 def with_file(keys: dict[str, Any], read: Callable[[Path], dict[str, Any]]) -> tuple[dict[str, Any], list[Problem]]:
     """An element's keys with `file` replaced by the numbers that it holds."""
     if (name := keys.pop("file", None)) is None:
@@ -27,8 +33,7 @@ def with_file(keys: dict[str, Any], read: Callable[[Path], dict[str, Any]]) -> t
     if not isinstance(name, str | os.PathLike):
         return keys, [Problem(f'{shown(name)} is not the name of a file; write it like "table.csv"', "file")]
     try:
-        path = FOLDER.get() / Path(str(name).replace("\\", "/"))  # a model from Windows names its tables with \
-        read_keys = read(Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path)
+        read_keys = read(beside_model(name))
     except ModelError as error:
         # A mistake with no line in the table is best shown at the line that names the table.
         return keys, [p if p.line else Problem(str(p), "file") for p in error.problems]

@@ -7,6 +7,7 @@ MAX_COPIES = 10_000
 MAX_POINTS = 5_000  # of one polygon or cam
 MAX_STEPS = 20_000  # of one path
 MAX_HOLES = 2_000  # of one outline
+MAX_STROKES = 200_000  # of one drawing, with its blocks placed
 MAX_TEETH = 2_000  # of one gear, and sectors of one outline
 MAX_COPIED_POINTS = 100_000  # that all copies add to a model; a circle is one point, and a box four
 MAX_ALL_POINTS = 2_000_000  # of all shapes and their copies

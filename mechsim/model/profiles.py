@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from mechsim.errors import ModelError, Problem
 from mechsim.model.base_shape import Profile
+from mechsim.model.drawings.keys import LOOP, Layers, Unit, with_drawing
 from mechsim.model.limits import MAX_COPIED_POINTS, MAX_HOLES, MAX_TEETH
 from mechsim.model.outlines import Moments, centred_at, summed
 from mechsim.model.steps import Path, Steps
-from mechsim.model.values import Angle, Count, Length, LengthOrZero, Many, Point, Position, Quantity, Switch
+from mechsim.model.values import Angle, Count, Length, LengthOrZero, Many, Point, Position, Quantity, Switch, Text
 
 if TYPE_CHECKING:
     from mechsim.model.geometry.gears import Teeth
@@ -27,13 +29,32 @@ class Outline(Profile):
     kind: Literal["outline"] = Field(default="outline", description="The kind of shape.")
     path: Annotated[Path, Steps()] = Field(description="The steps round it, either way; or give `file`.")
     holes: Annotated[tuple[Path, ...], Many(Steps(), "[path, ...]", 0, MAX_HOLES)] = Field(
-        default=(), description="A path for each hole. Other shapes can touch it from inside."
+        default=(), description="A path for each hole; or with `file`, the numbers of the only loops to take as holes."
     )
     sectors: Annotated[int, Count(1, MAX_TEETH)] = Field(
         default=1, description="The path is one of so many equal sectors, listed counter-clockwise round its origin."
     )
+    file: Annotated[str, Text()] | None = Field(default=None, description="Instead of `path`: a DXF or SVG drawing.")
+    layer: Annotated[tuple[str, ...], Layers()] | None = Field(
+        default=None, description="Read only this layer of it. In an SVG, any group or shape with this label or id."
+    )
+    loop: Annotated[int, LOOP] | None = Field(
+        default=None, description="Which of its loops, by falling area: 0 if left out. Those inside it are holes."
+    )
+    unit: Annotated[float, Unit()] | None = Field(
+        default=None, description="The drawing's unit, where it has none or a wrong one."
+    )
+    tolerance: Length | None = Field(
+        default=None, description="Loose ends this close are joined: 1/20,000 of the drawing's size if left out."
+    )
     origin: Position = Field(default=(0.0, 0.0), description="Where the origin of the path or drawing lies.")
     angle: Angle = Field(default=0.0, description="Turns it about that origin.")
+
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        if isinstance(keys.get("path"), str | os.PathLike) and "file" not in keys:
+            keys["file"] = keys.pop("path")
+        return with_drawing(keys)
 
     def model_post_init(self, context: Any, /) -> None:
         if (count := self._point_count()) > MAX_COPIED_POINTS:

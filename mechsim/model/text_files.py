@@ -44,6 +44,10 @@ def _bytes(path: Path) -> bytes:
     raise _refusal(path, f"the file is past the limit of {MAX_FILE_BYTES // 2**20} MB; check that it is the right one")
 
 
+def first_bytes(path: Path, count: int) -> bytes:
+    return _bytes(path)[:count]
+
+
 def _names(folder: Path) -> list[str]:
     try:
         return os.listdir(folder)[:2000]

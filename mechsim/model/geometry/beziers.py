@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mechsim.model.geometry.fitting import fitted, least
-from mechsim.model.geometry.pieces import Curve, Line, Piece, Places, Reals, as_point, cross
+from mechsim.model.geometry.pieces import Curve, Line, Piece, Places, Reals, cross
 from mechsim.model.values import Point
 
 _STOPPED = 1e-7  # a span's speed, over its size, at which its tangent is lost in rounding
@@ -60,14 +60,6 @@ def controls_of(curve: Curve) -> Places:
     scaled = curve.coefficients * np.diff(curve.knots)[:, None] ** np.arange(count)
     change = [[math.comb(i, k) / math.comb(count - 1, k) for i in range(count)] for k in range(count)]
     return np.asarray(scaled @ np.array(change))
-
-
-def halved(points: Sequence[Point], at: float = 0.5) -> tuple[list[Point], list[Point]]:
-    """The control points of a polynomial span's two parts, by de Casteljau's rule."""
-    rows = [np.array([complex(*point) for point in points])]
-    while len(rows[-1]) > 1:
-        rows.append(rows[-1][:-1] * (1 - at) + rows[-1][1:] * at)
-    return [as_point(row[0]) for row in rows], [as_point(row[-1]) for row in rows[::-1]]
 
 
 def _continued(curve: Curve, following: Curve) -> Curve | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,26 +70,33 @@ def _meeting(one: Piece, span: Reals, other: Piece, other_span: Reals, touching:
         other_low = (other_low[near, None] + other_width * np.array([0, 1, 0, 1])).ravel()
 
 
-def crossing(loops: Sequence[Loop]) -> tuple[Point, int, int] | None:
-    """A place where two of the loops cross or touch, with their indices, which may be the same."""
-    pieces: list[tuple[int, Piece]] = []
-    spans, chords, following = [], [], list[int]()
-    for index, loop in enumerate(loops):
-        first = len(following)
-        for piece in loop.pieces:
-            fractions = piece.fractions(0.2)
-            spans.append(np.column_stack([fractions[:-1], fractions[1:]]))
-            chords.append(_chords(piece, fractions[:-1], fractions[1:]))
-            pieces += [(index, piece)] * (len(fractions) - 1)
-        following += [*range(first + 1, len(pieces)), first]
+@lru_cache(maxsize=64)
+def _cut(loop: Loop) -> tuple[list[Piece], Reals, Places, Places, Reals]:
+    """For each of its chords: the piece, the fractions and places of both ends, and how far the piece may stray."""
+    pieces, spans, chords = list[Piece](), [], []
+    for piece in loop.pieces:
+        fractions = piece.fractions(0.2)
+        spans.append(np.column_stack([fractions[:-1], fractions[1:]]))
+        chords.append(_chords(piece, fractions[:-1], fractions[1:]))
+        pieces += [piece] * (len(fractions) - 1)
     start, end, stray = map(np.concatenate, zip(*chords, strict=True))
-    span, after = np.concatenate(spans), np.array(following)
+    return pieces, np.concatenate(spans), start, end, stray
+
+
+def crossing(loops: Sequence[Loop], apart: bool = False) -> tuple[Point, int, int] | None:
+    """A place where two of the loops cross or touch, with their indices. With `apart`, these must differ."""
+    cut = [_cut(loop) for loop in loops]
+    span, start, end, stray = (np.concatenate([own[k] for own in cut]) for k in range(1, 5))
+    pieces = [piece for own in cut for piece in own[0]]
+    owner = np.repeat(np.arange(len(loops)), [len(own[0]) for own in cut])
+    after = np.arange(1, len(pieces) + 1)
+    after[np.append(owner[1:] != owner[:-1], True)] = np.searchsorted(owner, np.arange(len(loops)))
     touching = TOUCHING * float(np.abs(start - start[0]).max())
     for i, j in _overlapping(start, end, stray + touching):
+        near = owner[i] != owner[j] if apart else (after[i] != j) & (after[j] != i)
+        i, j = i[near], j[near]
         near = _distance(start[i], end[i], start[j], end[j]) <= stray[i] + stray[j] + touching
-        near &= (after[i] != j) & (after[j] != i)
         for one, other in zip(i[near].tolist(), j[near].tolist(), strict=True):
-            if place := _meeting(pieces[one][1], span[one], pieces[other][1], span[other], touching):
-                low, high = sorted((pieces[one][0], pieces[other][0]))
-                return place, low, high
+            if place := _meeting(pieces[one], span[one], pieces[other], span[other], touching):
+                return place, int(min(owner[one], owner[other])), int(max(owner[one], owner[other]))
     return None

@@ -87,10 +87,18 @@ class Teeth:
         spoke = self.base_radius * np.exp(1j * (self._base_angle + roll))
         return spoke * (1 - 1j * roll), spoke * roll
 
+    def thickness_at(self, radius: float) -> float:
+        angle = self.polar_angle(self.roll(radius))
+        return 2 * radius * (angle if self.internal else math.pi / self.count - angle)
+
     @property
     def tip_width(self) -> float:
-        angle = self.polar_angle(self.roll(self.tip_radius))
-        return 2 * self.tip_radius * (angle if self.internal else math.pi / self.count - angle)
+        return self.thickness_at(self.tip_radius)
+
+    def flank_rolls(self) -> tuple[float, float]:
+        """The least and greatest u of the involute that is left on a tooth."""
+        flank = _internal_flank(self)[0] if self.internal else _external_flank(self)[1]
+        return self.roll(math.hypot(*flank.start)), self.roll(math.hypot(*flank.end))
 
     @property
     def least_shift(self) -> float:

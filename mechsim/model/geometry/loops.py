@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechsim.model.geometry.fitting import least, through
-from mechsim.model.geometry.pieces import Arc, Line, Piece, Places, Reals, as_point, cross
+from mechsim.model.geometry.pieces import Arc, Line, Piece, Places, Reals, as_point
 from mechsim.model.outlines import Moments, signed_area, summed
 from mechsim.model.values import Point
 
@@ -33,6 +34,10 @@ class Loop:
     def moments(self) -> Moments:
         """About the origin, and negative for a hole."""
         return self._own_moments.moved(self.pieces[0].start)
+
+    def centroid(self) -> Point:
+        (x, y), own = self.pieces[0].start, self._own_moments
+        return (x + own.x / own.total, y + own.y / own.total) if own.total else (x, y)
 
     def length(self) -> float:
         return math.fsum(piece.length() for piece in self.pieces)
@@ -69,17 +74,25 @@ class Loop:
 
     def surrounds(self, point: Point) -> bool:
         """Whichever way it runs. Near a curved side, chords are halved until they cannot mislead."""
-        place, winding = complex(*point), 0.0
-        for piece in self.pieces:
-            fractions = piece.fractions(0.2)
+        place, (corners, owners) = complex(*point), self._rough
+        seen = np.angle((np.roll(corners, -1) - place) * (corners - place).conj())
+        winding = float(seen.sum())
+        for index in set(owners[np.abs(seen) > 2].tolist()):
+            fractions = self.pieces[index].fractions(0.2)
             for _ in range(40):
-                rays = piece.at(fractions) - place
-                seen = np.arctan2(cross(rays[:-1], rays[1:]), (rays[:-1].conj() * rays[1:]).real)
-                if isinstance(piece, Line) or not (near := np.abs(seen) > 2).any():
+                rays = self.pieces[index].at(fractions) - place
+                finer = np.angle(rays[1:] * rays[:-1].conj())
+                if not (near := np.abs(finer) > 2).any():
                     break
                 fractions = np.union1d(fractions, (fractions[:-1] + fractions[1:])[near] / 2)
-            winding += float(seen.sum())
+            winding += float(finer.sum() - seen[owners == index].sum())
         return abs(winding) > math.pi
+
+    @cached_property
+    def _rough(self) -> tuple[Places, NDArray[np.intp]]:
+        """A polygon, and the piece that each of its sides follows."""
+        parts = [piece.at(piece.fractions(0.2)[:-1]) for piece in self.pieces]
+        return np.concatenate(parts), np.repeat(np.arange(len(parts)), [len(part) for part in parts])
 
     def reversed(self) -> Loop:
         return Loop(tuple(piece.reversed() for piece in self.pieces[::-1]))
