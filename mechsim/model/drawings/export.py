@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +14,20 @@ from mechsim.files import Destination, text_output
 from mechsim.model.geometry.beziers import controls_of
 from mechsim.model.geometry.loops import Loop
 from mechsim.model.geometry.pieces import Arc, Curve, Line, Piece, as_point
-from mechsim.model.shapes import Circle, Plane, Solid
+from mechsim.model.shapes import Circle, Plane, Shape, Solid
 from mechsim.model.values import Point, Pose
-
-if TYPE_CHECKING:
-    from mechsim.model.model import Model
 
 _MM = 1000.0
 _COLOURS = (5, 1, 3, 6, 4, 30, 8)  # of the DXF palette, which show on black and on white
+
+
+class _Machine(Protocol):
+    """A model, which imports this module."""
+
+    @property
+    def shapes(self) -> Mapping[str, Shape]: ...
+
+    def _pose(self, body: str) -> Pose: ...
 
 
 def _mm(point: Point) -> Point:
@@ -60,7 +66,7 @@ def _new_layer(document: Any, name: str) -> dict[str, str]:
 
 def write_dxf(
     path: Destination,
-    model: Model,
+    model: _Machine,
     poses: Mapping[str, Pose] | None = None,
     traces: Mapping[str, ArrayLike] | None = None,
 ) -> None:
