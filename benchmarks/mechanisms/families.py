@@ -1,26 +1,38 @@
 """The families of mechanisms, and the model that each seed stands for."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
 
-from benchmarks.mechanisms import fitted, linked, loose
+from benchmarks.mechanisms import dimensioned, fitted, linked, loose, meshed, shaped
 from benchmarks.mechanisms.parts import chance, log_uniform
 from benchmarks.mechanisms.sketch import Sketch
 from mechsim import Model
 
 _MOST_STEPS = 100_000
+Draw = Callable[..., Sketch]
+
+
+def _named(either: Sequence[Draw], rigid: Sequence[Draw]) -> dict[str, Callable[[Random], Sketch]]:
+    return {
+        **{draw.__name__: draw for draw in (*either, *rigid)},
+        **{f"soft_{draw.__name__}": partial(draw, soft=True) for draw in either},
+    }
+
+
 _EITHER = (
     *(loose.free_bodies, loose.heap, loose.shaker, loose.landing, loose.row, loose.masonry),
     *(linked.linkage, linked.free_linkage),
     *(fitted.tiles, fitted.follower, fitted.cam, fitted.fit),
 )
-_RIGID = (*_EITHER, fitted.geneva, linked.flail, linked.crank, linked.gears, linked.rotor)
-FAMILIES: dict[str, Callable[[Random], Sketch]] = {
-    **{draw.__name__: draw for draw in _RIGID},
-    **{f"soft_{draw.__name__}": partial(draw, soft=True) for draw in _EITHER},
-}
+_CURVED = (
+    *(shaped.free_outlines, shaped.outline_heap, shaped.outline_shaker, shaped.bowl, shaped.rocker),
+    *(meshed.true_gears, meshed.lift_cam, meshed.cam_pair),
+)
+# With exact outlines, or assembled by the model. They take longer to build and to judge.
+EXACT = _named(_CURVED, (meshed.true_geneva, dimensioned.by_lengths, dimensioned.by_anchors, dimensioned.seated))
+FAMILIES = _named(_EITHER, (fitted.geneva, linked.flail, linked.crank, linked.gears, linked.rotor)) | EXACT
 
 
 def build(family: str, random: Random, method: str = "events", name: str = "") -> Model:

@@ -59,7 +59,7 @@ def _tip(random: Random, kinds: list[str]) -> Table:
     return {"body": "follower", **tips[random.choice(kinds)]}
 
 
-def _guided(random: Random, at: complex, tips: list[str]) -> Sketch:
+def guided(random: Random, at: complex, tips: list[str]) -> Sketch:
     """Slopes stay under 40° and the angles of friction under 20° in all, so the follower always gives way."""
     sketch = Sketch(0.8, contacts={"ride": contact(random, "tip", "track", roughest=0.2, liveliest=0.8)})
     sketch.bodies["follower"] = parts.body(random, at, 0.2)
@@ -76,7 +76,7 @@ def _guided(random: Random, at: complex, tips: list[str]) -> Sketch:
 
 def follower(random: Random, soft: bool = False) -> Sketch:
     """A loaded follower rides over the corners of a driven track."""
-    sketch = _guided(random, 0j, ["knife", "point", "roller", "needle", "shoe"])
+    sketch = guided(random, 0j, ["knife", "point", "roller", "needle", "shoe"])
     top = [complex(random.uniform(0.09, 0.15))]
     while top[-1].real < 1.1:
         slope = random.choice([0.0, signed(random, 0.001, 0.05), signed(random, 0.05, 0.5)])
@@ -100,7 +100,7 @@ def follower(random: Random, soft: bool = False) -> Sketch:
 def cam(random: Random, soft: bool = False) -> Sketch:
     """A loaded follower drops onto a turning cam, which is smooth, hollow or faceted."""
     kind = random.choice(["convex", "hollow", "faceted"])
-    sketch = _guided(random, 0.31j, ["roller", "point", *["plate", "knife"] * (kind != "hollow")])
+    sketch = guided(random, 0.31j, ["roller", "point", *["plate", "knife"] * (kind != "hollow")])
     track = parts.cam(random, 0.3, hollow=kind == "hollow")
     if kind == "faceted":
         count = random.randint(5, 12)

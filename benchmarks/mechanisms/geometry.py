@@ -5,23 +5,44 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bearings import JournalBearing, PorousBearing
+from benchmarks.mechanisms import profiles
+from benchmarks.mechanisms.curves import Boundary
 from benchmarks.mechanisms.motion import Motion, Points, Reals
-from mechsim.model import Cam, Circle, Contact, Distance, Fixed, Gear, Hole, Plane, Prismatic, Revolute, Segment, Shape
+from mechsim.model import (
+    Box,
+    Circle,
+    Contact,
+    Distance,
+    Fixed,
+    Gear,
+    Hole,
+    Plane,
+    Polygon,
+    Prismatic,
+    Revolute,
+    Segment,
+    Shape,
+)
 from mechsim.model.joints import CoordinateJoint, SlidingJoint
-
-_CAM_POINTS = 144
 
 
 class Outline(NamedTuple):
-    """One copy of a shape: a point, line or polygon, thickened by `radius`. A plane is a point and its normal's tip."""
+    """One copy of a shape: a point, line or polygon, thickened by `radius`. A plane is a point and its normal's tip.
+
+    A curved one has a `boundary` instead, which `origin` and `turn` place.
+    """
 
     kind: str
     corners: Points  # a row for each sample
     radius: float
     centre: Points
     reach: float
+    origin: Points
+    turn: Points
+    boundary: Boundary | None
 
 
 class Meeting(NamedTuple):
@@ -33,12 +54,7 @@ class Meeting(NamedTuple):
     depth: Reals
 
 
-def _corners(shape: Shape) -> tuple[Points, float]:
-    if isinstance(shape, Cam):
-        fine = shape.outline(2 * _CAM_POINTS) @ np.array([1, 1j])
-        corners, chords = fine[::2], np.roll(fine[::2], -1) - fine[::2]
-        # Where the profile is hollow its chords stand proud of it, so the polygon is thinned by that much.
-        return corners, -1.2 * max(float((((fine[1::2] - corners) / chords).imag * abs(chords)).max()), 0.0)
+def _corners(shape: Plane | Circle | Hole | Segment | Box | Polygon) -> tuple[Points, float]:
     if isinstance(shape, Plane):
         return complex(*shape.point) + np.array([0, complex(*shape.normal)]), 0.0
     if isinstance(shape, Circle | Hole):
@@ -49,11 +65,20 @@ def _corners(shape: Shape) -> tuple[Points, float]:
 
 
 def _outlines(motion: Motion, shape: Shape) -> list[Outline]:
-    track, (local, radius) = motion.tracks[shape.body], _corners(shape)
-    reach = np.inf if isinstance(shape, Plane | Hole) else float(abs(local - local.mean()).max()) + radius
-    turns = (np.exp(1j * (track.angle + 2 * np.pi * copy / shape.copies)) for copy in range(shape.copies))
-    placed = (track.position[:, None] + turn[:, None] * local for turn in turns)
-    return [Outline(shape.kind, corners, radius, corners.mean(axis=1), reach) for corners in placed]
+    track, boundary = motion.tracks[shape.body], None
+    if isinstance(shape, profiles.Curved):
+        boundary = Boundary(profiles.boundary(shape))
+        local, radius, reach = np.array([boundary.centre]), 0.0, boundary.reach
+    else:
+        local, radius = _corners(shape)
+        reach = np.inf if isinstance(shape, Plane | Hole) else float(abs(local - local.mean()).max()) + radius
+    found = []
+    for copy in np.exp(2j * np.pi * np.arange(shape.copies) / shape.copies):
+        turn = np.exp(1j * track.angle)
+        origin, turn = track.position + turn * complex(*shape.about) * (1 - copy), turn * copy
+        corners = origin[:, None] + turn[:, None] * local
+        found.append(Outline(shape.kind, corners, radius, corners.mean(axis=1), reach, origin, turn, boundary))
+    return found
 
 
 def _edges(corners: Points) -> tuple[Points, Points]:
@@ -64,7 +89,7 @@ def _edges(corners: Points) -> tuple[Points, Points]:
 
 
 def _depth_in(points: Points, other: Outline, corners: Points) -> Reals:
-    """How far the deepest of some points lies inside a shape."""
+    """How far each of some points lies inside a shape."""
     if other.kind == "plane":
         depths = -((points - corners[:, :1]) / (corners[:, 1:] - corners[:, :1])).real
     elif corners.shape[1] == 1:
@@ -78,7 +103,7 @@ def _depth_in(points: Points, other: Outline, corners: Points) -> Reals:
             windings = np.angle(np.roll(offsets, -1, axis=-1) * offsets.conj()).sum(axis=-1)
             distances = np.where(abs(windings) > np.pi, -distances, distances)
         depths = other.radius - distances
-    return np.asarray(depths.max(axis=1))
+    return np.asarray(depths)
 
 
 def _crossing(first: Points, second: Points) -> Reals:
@@ -94,19 +119,45 @@ def _crossing(first: Points, second: Points) -> Reals:
 
 def _probes(corners: Points) -> Points:
     """The middles of the edges too, as the corners of two aligned boxes never get inside each other."""
-    if not 1 < corners.shape[1] < _CAM_POINTS:
+    if corners.shape[1] == 1:
         return corners
     starts, runs = _edges(corners)
     return np.hstack([corners, starts + runs / 2])
 
 
+def _core(shape: Outline) -> Boundary:
+    """The corners and edges of a shape that is not curved, finely divided."""
+    corners = ((shape.corners[0] - shape.origin[0]) / shape.turn[0]).tolist()
+    edges = [profiles.line(*ends) for ends in zip(corners, corners[1:] + corners[:1], strict=True)]
+    return Boundary([profiles.divided(edges, shape.reach or 1.0)])
+
+
+def _curved_depth(one: Outline, other: Outline, near: NDArray[np.bool_]) -> Reals:
+    """Of the deepest point of one shape in another, where either is curved."""
+    own, origin, turn = one.boundary or _core(one), one.origin[near], one.turn[near]
+    if (solid := other.boundary) is None:
+        return own.deepest(origin, turn, lambda points: _depth_in(points, other, other.corners[near]))[1]
+    origin, turn = (origin - other.origin[near]) / other.turn[near], turn / other.turn[near]
+    points, depths = own.deepest(origin, turn, lambda points: solid.about(points, one.radius))
+    # One that has got wholly inside has no point near the boundary, so any one of them is tried too.
+    spares = origin + turn * own.points[0]
+    buried = solid.about(spares, solid.reach)
+    return solid.confirmed(np.where(buried > depths, spares, points), np.maximum(buried, depths)) + one.radius
+
+
 def depth(first: Outline, second: Outline) -> Reals:
     """At most the true depth, and the same while one corner or one round face is pressed in."""
     depths = np.full(len(first.centre), -np.inf)
-    if (near := abs(first.centre - second.centre) <= 1.01 * (first.reach + second.reach)).any():
+    near = abs(first.centre - second.centre) <= 1.01 * (first.reach + second.reach)
+    if near.any() and (first.boundary or second.boundary):
+        pairs = (first, second), (second, first)
+        depths[near] = np.max([_curved_depth(*pair, near) for pair in pairs if pair[0].reach < np.inf], axis=0)
+        # In a hollow, the sides stand proud of their curve.
+        depths -= 2 * profiles.SAG * sum(one.reach for one in (first, second) if one.boundary)
+    elif near.any():
         ones, others = first.corners[near], second.corners[near]
         found = [
-            _depth_in(_probes(corners), other, other_corners) + one.radius
+            _depth_in(_probes(corners), other, other_corners).max(axis=1) + one.radius
             for one, corners, other, other_corners in ((first, ones, second, others), (second, others, first, ones))
             if one.reach < np.inf
         ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.mechanisms import geometry, laws
+from benchmarks.mechanisms import assembled, geometry, laws
 from benchmarks.mechanisms.energy import Accounts
 from benchmarks.mechanisms.motion import Motion, Reals
 from mechsim import Result
@@ -32,7 +32,7 @@ class Trial:
         self.energy_allowed = self.accounts.scale * (1e-5 + 30 * self.stride + motion.step * self._quickest_swing())
         self.energy_allowed += 10 * self.accounts.weight * motion.speed * motion.step
         self.soft = [name for name, contact in self.model.contacts.items() if contact.compliant]
-        # The samples at which a compliant contact may hold energy. A cam's outline is a little too small.
+        # The samples at which a compliant contact may hold energy. The search of a curve may miss its deepest point.
         depths = [meeting.depth for meeting in self.meetings if meeting.contact in self.soft]
         self.pressed = np.max([np.full(len(motion.times), -np.inf), *depths], axis=0) > -1e-3 * motion.size
         self.pressed[0] = False
@@ -70,6 +70,14 @@ class Trial:
             yield from self._worst("overlap", what, meeting.depth, allowed, "m")
         for name, excess in geometry.joint_excesses(self.motion):
             yield from self._worst("overlap", f"{name} is out by", excess, self.length_allowed, "m")
+
+    def assembly(self) -> Iterator[Fault]:
+        """Links keep their lengths, anchors meet, points ride on their bodies, and what is seated touches."""
+        for what, misfit in assembled.misfits(self.motion):
+            yield from self._worst("assembly", f"{what} is out by", misfit, self.length_allowed, "m")
+        for name in assembled.seats(self.motion):
+            gap = -np.max([meeting.depth[:1] for meeting in self.meetings if meeting.contact == name], axis=0)
+            yield from self._worst("assembly", f"the seat {name} is open by", gap, 1e-4 * self.motion.size, "m")
 
     def gain(self) -> Iterator[Fault]:
         """Energy never rises, from any sample to any later one, by more than has been supplied between them."""
@@ -143,12 +151,19 @@ class Trial:
                 yield Fault("law", f"{breach}, at t = {time:.6g} s")
 
     def false_impact(self) -> Iterator[Fault]:
-        """Nothing chatters at one instant, and a floor of tiles strikes only along its normal."""
+        """Nothing chatters at one instant. A smooth track never strikes, and tiles do only along their normal."""
         result, motion = self.result, self.motion
         points = result.impact_points
         times = points["time"][np.unique(points["event"], return_index=True)[1]]
         if (crowded := times[_CHATTER:] - times[:-_CHATTER] < 1e-10 * motion.times[-1]).any():
             yield Fault("false impact", f"over {_CHATTER} impacts at t = {times[crowded.argmax()]:.9g} s")
+        # A family gives this name to a contact that stays closed, over pieces that meet along their tangents.
+        if "glide" in self.model.contacts and not self.soft and len(hits := result.impacts("glide")):
+            worst = hits[hits["normal_impulse"].argmax()]
+            # In a fixed step a curve falls away from its tangent, and is caught up with at a speed of that order.
+            if not motion.step or worst["approach_speed"] > 30 * self.stride * motion.speed:
+                speed, when = worst["approach_speed"], worst["time"]
+                yield Fault("false impact", f"a smooth track struck at {speed:.3g} m/s at t = {when:.6g} s")
         if "tile0" in self.model.shapes:
             tilts = abs(((points["nx"] + 1j * points["ny"]) * np.exp(-1j * self.model.bodies["b"].angle)).real)
             # A ball that has sunk in does meet the edge of the next tile, though never its side.
@@ -162,5 +177,6 @@ class Trial:
 def faults(result: Result) -> list[Fault]:
     """The first fault that each judge finds, the gravest first."""
     trial = Trial(result)
-    judges = (trial.overlap, trial.gain, trial.source, trial.ledger, trial.momentum, trial.law, trial.false_impact)
+    places = (trial.assembly, trial.overlap)
+    judges = (*places, trial.gain, trial.source, trial.ledger, trial.momentum, trial.law, trial.false_impact)
     return [fault for judge in judges if (fault := next(judge(), None))]

@@ -11,7 +11,7 @@ from benchmarks.mechanisms.sketch import GRAVITY, Sketch, Table
 _DOWN = -1j * GRAVITY
 
 
-def _ring(random: Random, until: float, count: int, soft: bool, cams: bool = True) -> Sketch:
+def ring(random: Random, until: float, count: int, soft: bool, cams: bool = True) -> Sketch:
     """Bodies on a ring, thrown at its centre."""
     sketch = Sketch(until, contacts={"hit": contact(random, "s*", "s*")})
     for k, kind in enumerate(parts.kinds(random, count, soft, cams)):
@@ -26,7 +26,7 @@ def _ring(random: Random, until: float, count: int, soft: bool, cams: bool = Tru
 
 def free_bodies(random: Random, soft: bool = False) -> Sketch:
     """Nothing outside acts on them."""
-    sketch = _ring(random, 0.8, random.randint(2, 5), soft)
+    sketch = ring(random, 0.8, random.randint(2, 5), soft)
     if chance(random, 0.25):
         parts.add_springs(random, sketch, list(sketch.bodies))
     if soft:
@@ -34,7 +34,7 @@ def free_bodies(random: Random, soft: bool = False) -> Sketch:
     return sketch
 
 
-def _holder(random: Random, kind: str) -> Table:
+def holder(random: Random, kind: str) -> Table:
     if kind == "hole":
         return {"kind": kind, "radius": 0.75}
     if kind == "plane":
@@ -47,9 +47,9 @@ def _holder(random: Random, kind: str) -> Table:
 def heap(random: Random, soft: bool = False, shaken: bool = False) -> Sketch:
     """Bodies that fall into a drum or a trough, and come to rest there if they lose energy."""
     kind = random.choice(["hole", "plane", "segment", "polygon"])
-    sketch = _ring(random, 0.8 if soft else 1.2, random.randint(1, 3 if soft else 4), soft, cams=kind != "hole")
+    sketch = ring(random, 0.8 if soft else 1.2, random.randint(1, 3 if soft else 4), soft, cams=kind != "hole")
     sketch.gravity = _DOWN
-    sketch.shapes["holder"] = {"body": "drum" if shaken else "ground", **_holder(random, kind)}
+    sketch.shapes["holder"] = {"body": "drum" if shaken else "ground", **holder(random, kind)}
     sketch.contacts["wall"] = contact(random, "s*", "holder")
     if len(sketch.bodies) == 1:
         del sketch.contacts["hit"]
@@ -59,12 +59,16 @@ def heap(random: Random, soft: bool = False, shaken: bool = False) -> Sketch:
     if soft:
         parts.soften(random, sketch, speed=8.0 if shaken else 5.0)
     if shaken:
-        sketch.bodies["drum"] = {"mass": 5.0, "inertia": 2.0, "position": 0j}
-        mount: Table = {"kind": "revolute", **parts.drive(random, sketch.until, 0.5)}
-        if chance(random, 0.5):
-            mount = {"kind": "prismatic", "axis": 1j + vector(random, 0.7), **parts.drive(random, sketch.until, 0.1)}
-        sketch.joints["mount"] = {"bodies": ["ground", "drum"], "at": 0j, **mount}
+        add_drum(random, sketch)
     return sketch
+
+
+def add_drum(random: Random, sketch: Sketch) -> None:
+    sketch.bodies["drum"] = {"mass": 5.0, "inertia": 2.0, "position": 0j}
+    mount: Table = {"kind": "revolute", **parts.drive(random, sketch.until, 0.5)}
+    if chance(random, 0.5):
+        mount = {"kind": "prismatic", "axis": 1j + vector(random, 0.7), **parts.drive(random, sketch.until, 0.1)}
+    sketch.joints["mount"] = {"bodies": ["ground", "drum"], "at": 0j, **mount}
 
 
 def shaker(random: Random, soft: bool = False) -> Sketch:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from random import Random
 
-from benchmarks.mechanisms.sketch import Sketch, Table
+from benchmarks.mechanisms.sketch import THICKNESS, Sketch, Table
 from mechsim.model.values import LAWS
 
 THICK = ("circle", "box", "bar", "polygon", "star", "ell", "cluster")
@@ -157,6 +157,8 @@ def add_motor(random: Random, sketch: Sketch, joint: str) -> None:
 
 def _thickness(table: Table) -> float:
     """About the radius of the greatest circle inside a shape."""
+    if THICKNESS in table:
+        return float(table[THICKNESS])
     if table["kind"] == "box":
         return float(min(table["size"])) / 2
     if corners := table.get("vertices") or table.get("points"):

@@ -10,9 +10,13 @@ Table = dict[str, Any]
 GRAVITY = 9.81
 SAMPLES = 201  # so that every tenth of the run, where timed forces switch, is a sample
 
+THICKNESS = "_thickness"  # a curved shape's own note of the greatest circle that fits in its thinnest part
+
 # Powers of mass, length and time.
 _LENGTH, _TIME = (0, 1, 0), (0, 0, 1)
-_LENGTHS = "position center centers point points start end size vertices at radius length width clearance"
+_LENGTHS = """position center centers point points start end size vertices at radius length width clearance
+    to through spline controls origin about module base_radius roller_radius follower_offset rise
+    near lengths anchors center_of_mass"""
 _POWERS: dict[str, tuple[float, float, float]] = {
     **dict.fromkeys(_LENGTHS.split(), _LENGTH),
     **dict.fromkeys(("until", "step", "during", "times"), _TIME),
@@ -35,6 +39,9 @@ class Sketch:
     forces: dict[str, Table] = field(default_factory=dict)
     contacts: dict[str, Table] = field(default_factory=dict)
     materials: dict[str, Table] = field(default_factory=dict)
+    points: dict[str, Table] = field(default_factory=dict)
+    links: dict[str, Table] = field(default_factory=dict)
+    pins: dict[str, Table] = field(default_factory=dict)
     step: float = math.inf  # the longest that its stiff elements allow a fixed step to be
     scalable: bool = True  # a bearing's law holds only at real sizes
 
@@ -59,23 +66,25 @@ class Sketch:
                 return value if factor == 1 else factor * value
 
             factors = {key: math.prod(map(pow, (mass, length, time), powers.get(key, ()))) for key in table}
-            return {key: convert(value, factors[key]) for key, value in table.items()}
+            return {key: convert(value, factors[key]) for key, value in table.items() if key != THICKNESS}
 
         run: Table = {"until": self.until, "samples": SAMPLES}
         if method == "moreau":
             steps = 200 * math.ceil(max(25, self.until / self.step / 200))
             run |= {"method": method, "step": self.until / steps}
         keys = scaled({"name": name, "gravity": self.gravity, "run": run}, _POWERS)
-        for kind in ("materials", "bodies", "shapes", "joints", "forces", "contacts"):
-            elements = getattr(self, kind).items()
-            keys[kind] = {key: scaled(table, _POWERS | self._own_powers(table)) for key, table in elements}
+        for kind in ("materials", "bodies", "shapes", "joints", "forces", "contacts", "points", "links", "pins"):
+            if elements := getattr(self, kind).items():
+                keys[kind] = {key: scaled(table, _POWERS | self._own_powers(table)) for key, table in elements}
         return Model(**keys)
 
     def _own_powers(self, table: Table) -> dict[str, tuple[float, float, float]]:
         """Of the keys whose unit depends on the element."""
         if "between" in table:
             return {"stiffness": (1, 0 if "width" in table else -0.5, -2)}
-        kind = self.joints[table["joint"]]["kind"] if "joint" in table else table.get("kind")
+        if "module" in table:
+            return {"backlash": _LENGTH}
+        kind = self.joints[table["joint"]]["kind"] if "joint" in table else table.get("kind", "revolute")  # or a pin
         travel = int(kind not in ("revolute", "torque", "torsion-spring"))
         return {
             **dict.fromkeys(("limits", "amplitude", "values"), (0, travel, 0)),

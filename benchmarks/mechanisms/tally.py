@@ -6,7 +6,10 @@ from collections import Counter
 from benchmarks.mechanisms.families import FAMILIES
 from benchmarks.mechanisms.workers import Outcome
 
-VERDICTS = ("too slow", "false jam", "overlap", "gain", "source", "ledger", "momentum", "law", "false impact", "crash")
+VERDICTS = (
+    *("too slow", "false jam", "assembly", "overlap", "gain", "source"),
+    *("ledger", "momentum", "law", "false impact", "crash"),
+)
 
 
 def _row(name: str, outcomes: list[Outcome]) -> list[str]:

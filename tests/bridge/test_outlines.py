@@ -12,6 +12,7 @@ import mechsim
 
 pymunk = pytest.importorskip("pymunk")
 
+from mechsim.bridge import comparison  # noqa: E402
 from mechsim.bridge.cells import convex_cells  # noqa: E402
 from mechsim.bridge.geometry import pieces  # noqa: E402
 from mechsim.model.outlines import signed_area  # noqa: E402
@@ -70,3 +71,26 @@ def test_cells_fill_a_spiky_polygon_with_a_hole_exactly(radii):
     star, hole = (np.column_stack([z.real, z.imag]) for z in (radii * turns, turns[::-1]))
     hulls = [pymunk.Poly(None, cell.tolist()).area for cell in convex_cells([star, hole])]
     assert sum(hulls) == approx(signed_area(star) + signed_area(hole))
+
+
+@pytest.mark.parametrize(
+    ("shape", "other"),
+    [(HALF_DISC, None), (GEAR, None), (ECCENTRIC, None), ({"kind": "circle", "radius": 0.1}, WASHER)],
+)
+def test_curves_are_named_as_facets_and_come_close(shape, other):
+    model = dropped(shape, other, at=(0.1, -0.2) if other else (0, 0.3))
+    with pytest.warns(mechsim.Notice, match=r"cut into facets, which stray by up to \d+ µm"):
+        mechsim.to_pymunk(model)
+    ours = comparison.reference(model)
+    assert ours.impact_counts["c"]
+    assert comparison.trial(ours, 2e-5, 10).distance < 5e-3
+
+
+@pytest.mark.filterwarnings("error")
+def test_straight_outlines_copies_about_a_point_and_named_points_are_carried_whole():
+    tooth = {"kind": "outline", "path": [[0.1, 0], [0.2, 0], [0.2, 0.1]], "copies": 2, "about": [0.05, 0]}
+    space = mechsim.to_pymunk(dropped(tooth))
+    body, local = space.named_points["tip"]
+    assert body.local_to_world(local) == approx((0.1, 0.2))
+    corners = sorted(corner.x for shape in space.shapes if shape.body is body for corner in shape.get_vertices())
+    assert corners == approx([-0.1, -0.1, 0, 0.1, 0.2, 0.2])

@@ -11,7 +11,7 @@ from reference_cases import FOLDER
 from similar import Similarity
 
 from benchmarks.mechanisms import laws, loose, parts
-from benchmarks.mechanisms.families import FAMILIES, build
+from benchmarks.mechanisms.families import EXACT, FAMILIES, build
 from benchmarks.mechanisms.judges import Trial, faults
 from benchmarks.mechanisms.motion import Motion
 from benchmarks.mechanisms.workers import Job, Worker
@@ -40,7 +40,7 @@ def worker():
 
 
 @both_methods
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family not in EXACT])
 def test_random_mechanisms_obey_their_laws(family, method, worker):
     """No hang, jam, overlap, gain of energy or momentum, open ledger, broken impact law or false impact."""
 
@@ -52,6 +52,12 @@ def test_random_mechanisms_obey_their_laws(family, method, worker):
         assert worker.run(Job(family, 0, method, model)).faults == []
 
     check()
+
+
+@pytest.mark.parametrize(("method", "seed"), [("events", 0), ("events", 1), ("moreau", 2)])
+@pytest.mark.parametrize("family", EXACT)
+def test_exact_outlines_and_assembled_machines_obey_them_too(family, method, seed, worker):
+    assert worker.run(Job(family, seed, method)).faults == []
 
 
 def test_a_gap_that_moves_by_less_than_rounding_does_not_hang_the_search(worker):
