@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 import mechsim
 from mechsim.cli.streams import notices_told, tell
-from mechsim.errors import ModelError, Problem
+from mechsim.errors import ModelError, Problem, shown
 from mechsim.files import check_writable
 from mechsim.viz.formats import check_output
 
@@ -46,6 +46,8 @@ class Outputs:
             check_output("report", path)
         elif option in ("events", "csv", "out") and Path(path).suffix.lower() not in (".csv", ".txt", ""):
             raise ModelError(Problem(f"--{option} writes a CSV table; end the name with .csv", file=path))
+        elif option == "dxf" and Path(path).suffix.lower() not in (".dxf", ""):
+            raise ModelError(Problem("--dxf writes a DXF drawing; end the name with .dxf", file=path))
         target = check_writable(path)
         other = taken.setdefault(os.path.realpath(target), f"--{option}")
         if other != f"--{option}" and not target.is_char_device():
@@ -53,12 +55,19 @@ class Outputs:
 
     def check_recorded(self, model: "Model") -> None:
         """Refuse to run for a file that would have nothing in it."""
+        from mechsim.model.pairing import matches
+
         run = model.run
         if "events" in self._paths and not run.record_events:
             raise model.error("run.record_events", "false, so --events would be empty; set it to true")
         for option in ("csv", "plot", "animate"):
             if option in self._paths and not run.samples and not run.sample_interval:
                 raise model.error("run.samples", f"0, so --{option} would be empty; give 2 or more")
+        for name in (name for name, point in model.points.items() if point.trace and "dxf" in self._paths):
+            if not run.samples and not run.sample_interval:
+                raise model.error("run.samples", "0, so --dxf would have no traces; give 2 or more")
+            if not all(any(matches(pattern, f"points.{name}.{axis}") for pattern in run.record) for axis in "xy"):
+                raise model.error("run.record", f'--dxf needs the path of {shown(name)}; add "points.*"')
 
     def keep(self, so_far: Callable[[], "Result"]) -> None:
         """Called often during a run. Now and then it writes `--save`, so that a kill loses little."""
@@ -92,7 +101,8 @@ class Outputs:
                     with notices_told():
                         getattr(mechsim, option)(result, path)
                 else:
-                    {"save": result.save, "csv": result.to_csv, "events": result.events_to_csv}[option](path)
+                    tables = {"csv": result.to_csv, "events": result.events_to_csv, "dxf": result.to_dxf}
+                    (result.save if option == "save" else tables[option])(path)
             except ModelError as error:
                 tell(error)
                 complete = False

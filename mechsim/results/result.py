@@ -242,6 +242,19 @@ class Result:
         """Write `events`, as `--events` does."""
         write_events(self._model, self._recording, path)
 
+    def to_dxf(self, path: Destination) -> None:
+        """Write the shapes as they stand at the end, and the sampled paths of the traced points, in millimetres."""
+        from mechsim.model.drawings.export import write_dxf
+
+        state, traced = self.state, [name for name, point in self._model.points.items() if point.trace]
+        poses = {
+            body: (x, y, angle) for body, (x, y, angle) in zip(state.bodies, state.positions.tolist(), strict=True)
+        }
+        paths = {name: self[f"points.{name}.x", f"points.{name}.y"] for name in traced}
+        if paths and len(self.times) < 2 and self.end_time > self.start_time:
+            raise ModelError("run.samples: a trace needs 2 or more; remove the key and run again")
+        write_dxf(path, self._model, poses, paths)
+
     def to_pandas(self) -> Any:
         """The columns of `to_csv` as a DataFrame, indexed by time."""
         return series_frame(self._recording)

@@ -30,7 +30,7 @@ from mechsim.viz.zoom import zoomed_bounds
 from mechsim.wording import counted, prefixed
 
 _LEDGER_ROWS = 9
-_MOST_NAMES = 30  # of points, in one drawing
+_MOST_NAMES = 12  # of points, in one drawing
 
 
 def _machine(axes: Axes, scene: Scene, poses: Array, bounds: Array | None = None) -> Stage:
@@ -48,6 +48,8 @@ def _name_points(view: Stage, model: Model) -> None:
         name: axes.transAxes.inverted().transform(view.pixels(np.array(p.at))) for name, p in model.points.items()
     }
     places = {name: place for name, place in places.items() if ((place >= 0) & (place <= 1)).all()}
+    if len(places) > _MOST_NAMES:
+        places = {name: place for name, place in places.items() if model.points[name].trace}
     for name, (x, y) in places.items() if len(places) <= _MOST_NAMES else ():
         label = axes.annotate(style.legible(name, 14), (x, y), (6, 6), "axes fraction", "offset points")
         label.set(size=10, weight="bold", path_effects=halo)

@@ -1,6 +1,7 @@
 """The material that a model leaves out: what joins a body's shapes and pins into one piece."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 
@@ -57,7 +58,18 @@ def _ring(body: int, ends: Array, radius: float) -> Part | None:
     return Part("polygon", body, np.vstack(loops), breaks=(len(turn),))
 
 
-def _add_bars(scene: Scene, body: int) -> None:
+def _link(scene: Scene, name: str, body: int, radius: float) -> list[Array]:
+    """The outlines of a body that is one of a linkage's links: to scale, if it has a width."""
+    if (link := scene.model.links.get(name)) is None:
+        return []
+    pins = scene.local(body, [scene.model.points[pin].at for pin in link.pins])
+    if len(pins) == 3 and not link.width and (plate := _plate(pins, radius)) is not None:
+        return [plate]
+    radius = link.width / 2 if link.width else radius
+    return [capsule(start, end, radius) for start, end in combinations(pins, 2)]
+
+
+def _add_bars(scene: Scene, name: str, body: int) -> None:
     solids, held = scene.solids[body], [*scene.anchors[body], *_islands(scene, body)]
     if len(solids) == 1 and all(surrounds(solids[0], point) for point in held):
         return
@@ -71,7 +83,10 @@ def _add_bars(scene: Scene, body: int) -> None:
     if not shaped and ends and (ring := _ring(body, apart, 1.2 * unit)):
         scene.backing[body].insert(0, ring._replace(fill=fill, edge=edge))
         return
-    if not shaped and not middle and (plate := _plate(apart, radius)) is not None:
+    if bars := _link(scene, name, body, radius):
+        drawn = [Part("polygon", body, bar) for bar in bars]
+        bars += [capsule(_ORIGIN, end, radius) for end in apart if not any(surrounds(one, end) for one in drawn)]
+    elif not shaped and not middle and (plate := _plate(apart, radius)) is not None:
         bars = [plate]
     elif len(apart) == 2 and np.hypot(*apart.sum(axis=0)) < 1e-6 * scene.size:
         bars = [capsule(apart[0], apart[1], radius)]
@@ -83,7 +98,9 @@ def _add_bars(scene: Scene, body: int) -> None:
         *(Part("polygon", body, bar, fill, None) for bar in bars),
     ]
     scene.backing[body][:0] = scene.bars[body]
-    if not solids and not middle:  # the centre of mass: a bob at the end of a single bar, or else a dot
+    if (
+        not solids and not middle and name not in scene.model.links
+    ):  # the centre of mass: a bob at the end of a single bar, or else a dot
         radius = unit * (1.6 if len(apart) < 2 and body not in scene.hubs else 0.3)
         scene.marks[body].append(Part("circle", body, rows(_ORIGIN), mixed(fill, INK, 0.15), edge, radius=radius))
 
@@ -101,6 +118,10 @@ def add_links(scene: Scene, name: str, body: int) -> None:
         scene.marks[body].append(Part("line", body, tick, None, disc.edge))
     bare = not any(parts[body] for parts in (scene.solids, scene.holes, scene.backing, scene.marks))
     turning = body in scene.hubs or (bare and _is_armless(scene, name, body))
-    if turning and not any(surrounds(part, _ORIGIN) for part in (*solids, *scene.backing[body])):
+    if (
+        turning
+        and name not in scene.model.links
+        and not any(surrounds(part, _ORIGIN) for part in (*solids, *scene.backing[body]))
+    ):
         _add_wheel(scene, name, body)
-    _add_bars(scene, body)
+    _add_bars(scene, name, body)

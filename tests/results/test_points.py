@@ -8,6 +8,7 @@ from pytest import approx
 
 import mechsim
 from mechsim import Body, Circle, Contact, Model, Point, Run, Torque
+from mechsim.cli.outputs import Outputs
 from mechsim.studies import sweep
 
 AXES = ("x", "y", "vx", "vy", "ax", "ay")
@@ -78,3 +79,22 @@ def test_a_continued_run_carries_them_on():
 def test_a_sweep_measures_them():
     found = sweep(thrown(), {"bodies.disc.velocity.0": [3, 5]}, ["final.points.rim.x"], workers=1)
     assert found["final.points.rim.x"] == approx(rim(np.array([1.0]))[0, 0] + np.array([0, 2]))
+
+
+def test_shapes_at_the_end_and_traces_go_to_dxf(tmp_path):
+    import ezdxf
+
+    assert Outputs("", {"dxf": str(tmp_path / "a.dxf")}).write(mechsim.simulate(thrown()), "dxf")
+    space = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
+    (disc,), (trace,) = space.query('CIRCLE[layer=="disc"]'), space.query("LWPOLYLINE")
+    assert tuple(disc.dxf.center) == approx((4000, 1000, 0))
+    assert np.array(trace.get_points("xy")) == approx(1000 * rim(np.linspace(0, 1, 11))[:, :2])
+
+
+@pytest.mark.parametrize(
+    ("run", "name", "words"),
+    [({}, "a.png", "end the name with .dxf"), ({"record": "bodies.*"}, "a.dxf", 'add "points.*"')],
+)
+def test_a_drawing_that_cannot_be_made_is_refused_before_the_run(run, name, words, tmp_path):
+    with pytest.raises(mechsim.ModelError, match=words):
+        Outputs("", {"dxf": str(tmp_path / name)}).check_recorded(thrown(**run))
