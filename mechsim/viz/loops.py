@@ -84,8 +84,10 @@ def draw_loops(
         if loose:
             look = {"color": style.MUTED, "lw": 0.9, "ls": "--", "label": "lines that close no loop"}
             axes.add_collection(LineCollection([_rows(line) for line in loose], **look))
+        blocking = drawing.blocking_gap(0)
+        figures = [open_ for open_ in drawing.figures if open_.nearly_closed or open_ is blocking]
         faults = {
-            "gap": [end for open_ in drawing.figures[:_MOST_GAPS] for gap in open_.gaps for end in gap],
+            "gap": [end for open_ in figures[:_MOST_GAPS] for gap in open_.gaps for end in gap],
             "crossing": [complex(*own.fault) for own in drawing.loops[:_MOST_NUMBERS] if own.fault],
         }
         for (label, places), marker in zip(faults.items(), "oX", strict=True):

@@ -120,12 +120,16 @@ def test_ellipses_and_splines_are_followed_exactly():
     def periodic(space):  # the uniform quadratic spline cuts a sixth from its square
         space.add_spline(degree=2).set_closed([(0, 0, 0), (6, 0, 0), (6, 6, 0), (0, 6, 0)], 2)
 
+    def unwrapped(space):
+        space.add_open_spline([(0, 0), (6, 0), (6, 6), (0, 6)], 2).closed = True
+
     def fit_points(space):
         space.add_spline([(5 * math.cos(a), 5 * math.sin(a)) for a in np.arange(36) * PI / 18]).closed = True
 
     assert measured(dxf(half_ellipse)) == approx((9 * PI, 4 / PI, 0), abs=1e-9)
     assert measured(dxf(rational_circle)) == approx((25 * PI, 0, 0), abs=1e-9)
     assert measured(dxf(periodic)) == approx((30, 3, 3))
+    assert measured(dxf(unwrapped)) == approx((30, 3, 3))
     assert measured(dxf(fit_points)) == approx((25 * PI, 0, 0), abs=1e-3)
 
 
@@ -160,6 +164,17 @@ def test_edges_that_overlap_and_parts_that_touch_at_a_corner():
         lines(space, [(40, 20), (50, 20), (50, 30), (40, 20)])
 
     assert [measured(dxf(draw), loop=loop)[0] for loop in (0, 1)] == approx([800, 50])
+
+
+def test_specks_spikes_slits_and_engraved_lines_do_no_harm():
+    def draw(space):
+        hole = [(10, 10), (10, 12), (12, 12), (12, 10), (10, 10)]
+        rim = [(40, 0), (40.0001, -0.0001), (39.9999, -0.0002), (40, 20), (45, 25), (40, 20), (0, 20)]
+        space.add_lwpolyline([(0, 0), *hole, (0, 0), *rim], close=True)
+        for y in (4, 5, 6):
+            space.add_line((20, y), (35, y))
+
+    assert measured(dxf(draw))[0] == approx(796, abs=0.01)
 
 
 @pytest.mark.parametrize("version", ["", "9\n$ACADVER\n1\nAC1006\n"])

@@ -97,7 +97,7 @@ class Drawing:
         a, b = figure.gaps[0]
         where = f"from {self.place_text(as_point(a))} to {self.place_text(as_point(b))}"
         more = f", and {len(figure.gaps) - 1} more" * (len(figure.gaps) > 1)
-        remedy = "close it in the drawing, or name the part's layer if these lines are no part of it"
+        remedy = "close it in the drawing, or if these lines are not the part, name its layer"
         if abs(b - a) < 0.02 * figure.length and self.unit:
             remedy = f'close it in the drawing, or join it with tolerance = "{self.length_text(1.05 * abs(b - a))}"'
         return f"an outline is not closed: it has a gap of {self.length_text(abs(b - a))} {where}{more}; {remedy}"

@@ -71,7 +71,12 @@ class _Reader:
             controls, weights, knots = list(tool.control_points), list(tool.weights()), list(tool.knots())
         if not 0 < len(knots) - len(controls) - 1 < 25 or knots != sorted(knots):
             raise ValueError(f"a spline in it has {len(knots)} knots that do not suit its points; export it again")
-        return spline_spans([self._place(matrix, point) for point in controls], weights, knots)
+        places, degree = [self._place(matrix, point) for point in controls], len(knots) - len(controls) - 1
+        spans = list(spline_spans(places, weights, knots))
+        gap = abs(spans[0].points[0] - spans[-1].points[-1]) if spans else 0.0
+        if entity.closed and gap > 1e-3 * sum(span.reach for span in spans):  # it leaves the wrapping to the reader
+            spans = list(spline_spans(places + places[:degree], weights + weights[:degree], range(len(knots) + degree)))
+        return iter(spans)
 
     def _strokes(self, entity: Any, matrix: Matrix44) -> Iterable[Stroke]:
         kind, keys = entity.dxftype(), entity.dxf

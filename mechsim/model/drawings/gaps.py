@@ -30,7 +30,8 @@ class OpenFigure(NamedTuple):
 
     @property
     def nearly_closed(self) -> bool:
-        return all(abs(b - a) <= NARROW * self.length for a, b in self.gaps)
+        """Its gaps are narrow beside its own width too, as those between parallel lines are not."""
+        return abs(self.gaps[0][1] - self.gaps[0][0]) <= min(NARROW * self.length, self.area / self.length)
 
 
 def open_figures(loose: Sequence[Chain]) -> Iterator[OpenFigure]:

@@ -47,20 +47,27 @@ class Joiner:
                 self.loose.append(run)
 
     def _closes(self, chain: Chain) -> bool:
-        """An entity that is closed in itself is a ring, whatever else touches it."""
-        strokes = list(chain.strokes)
-        gap = abs(strokes[0].points[0] - strokes[-1].points[-1])
-        if gap > min(self._tolerance, 0.01 * sum(stroke.reach for stroke in strokes)):
+        """An entity that is closed in itself is a ring, whatever else touches it.
+
+        One that visits a corner twice, as by a slit to a hole, is joined like loose strokes.
+        """
+        (start, end), strokes = _ends(chain.strokes), chain.strokes
+        if abs(end - start) > min(self._tolerance, 0.01 * sum(stroke.reach for stroke in strokes)):
             return False
-        # A last stroke that only makes up for rounding would be a spike, or a notch.
-        while len(strokes) > 2 and strokes[-1].reach < min(self._tolerance, 0.01 * strokes[-2].reach):
-            strokes.pop()
-        self.widest = max(self.widest, abs(strokes[0].points[0] - strokes[-1].points[-1]))
-        if len(strokes) == 1 and strokes[0].arc:
+        ring = self._tidied(chain)
+        if len({stroke.points[0] for stroke in ring.strokes}) < len(ring.strokes):
             return False
-        strokes[-1] = strokes[-1].between(strokes[-1].points[0], strokes[0].points[0])
-        self.rings.append(chain._replace(strokes=strokes))
+        self.rings.append(ring)
         return True
+
+    def _tidied(self, ring: Chain) -> Chain:
+        """Closed exactly, and without the specks that make up for rounding: each would be a spike or a notch."""
+        reaches = np.array([stroke.reach for stroke in ring.strokes])
+        speck = reaches < np.minimum(self._tolerance, 0.02 * np.maximum(np.roll(reaches, 1), np.roll(reaches, -1)))
+        kept = [stroke for stroke, small in zip(ring.strokes, speck, strict=True) if not small]
+        ends = [stroke.points[0] for stroke in (*kept[1:], kept[0])]
+        self.widest = max(self.widest, *(abs(end - stroke.points[-1]) for stroke, end in zip(kept, ends, strict=True)))
+        return ring._replace(strokes=[s.between(s.points[0], end) for s, end in zip(kept, ends, strict=True)])
 
     def _join(self, chains: Sequence[Chain]) -> list[Chain]:
         edges = []
@@ -79,8 +86,10 @@ class Joiner:
         edges = self._without_repeats(self._regrouped(edges, self._bridged(edges)))
         edges = self._without_repeats(list(self._cut_at_overlaps(edges)))
         loose: list[Edge] = []
+        rims: list[Chain] = []
         while edges := pruned(edges, loose):
-            edges = take_rims(edges, self.rings, loose)
+            edges = take_rims(edges, rims, loose)
+        self.rings += map(self._tidied, rims)
         return list(runs(loose))
 
     def _regrouped(self, edges: list[Edge], groups: Groups) -> list[Edge]:

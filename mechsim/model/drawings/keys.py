@@ -84,8 +84,9 @@ def _left_out(drawing: Drawing, number: int) -> list[str]:
             notes.append(f"loop {index} meets loop {number} at {drawing.place_text(place)}, so it is no hole in it")
             break
     for figure in drawing.figures:
-        if chosen.loop.surrounds(place := (figure.gaps[0][0].real, figure.gaps[0][0].imag)):
-            notes.append(f"lines that end at {drawing.place_text(place)} close no loop, so they are no hole")
+        place = figure.gaps[0][0].real, figure.gaps[0][0].imag
+        if figure.area > chosen.area or chosen.loop.surrounds(place):
+            notes.append(f"lines that end at {drawing.place_text(place)} close no loop, so they are left out")
             break
     return notes
 
