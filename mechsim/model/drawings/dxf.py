@@ -55,7 +55,7 @@ class _Reader:
             if abs(bulge) < 1e-7 or start == end:
                 yield Stroke(ends)
                 continue
-            center = start.lerp(end) + (end - start).orthogonal().replace(z=0) * (1 / bulge - bulge) / 4
+            center = start.lerp(end) + (end - start).orthogonal().replace(z=0.0) * (1 / bulge - bulge) / 4
             u = start - center
             arcs = list(self._conic(matrix, center, u, Vec3(-u.y, u.x, 0), 0.0, 4 * math.atan(bulge)))
             arcs[0] = arcs[0]._replace(points=(ends[0], *arcs[0].points[1:]))
