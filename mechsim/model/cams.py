@@ -30,7 +30,7 @@ _OF_A_LIFT = ("base_radius", "follower", "roller_radius", "follower_offset")
 
 
 def _lift_problems(keys: dict[str, Any]) -> list[Problem]:
-    problems = [Problem("lift is given as well; keep one of them", key) for key in ("points", "smooth") if key in keys]
+    problems = [Problem("lift is given as well; keep one of them", "points")] if "points" in keys else []
     if "base_radius" not in keys:
         problems.append(Problem("missing; add the cam's radius where the lift is 0 (m)", "base_radius"))
     if "follower" not in keys and "roller_radius" not in keys:
@@ -47,7 +47,7 @@ class Cam(Profile):
     kind: Literal["cam"] = Field(default="cam", description="The kind of shape.")
     points: Corners | None = Field(default=None, description="Points on the profile, clockwise or counter-clockwise.")
     smooth: Length | None = Field(
-        default=None, description="For rounded or measured points: use the smoothest profile within this distance."
+        default=None, description="For rounded or measured points or lifts: use the smoothest within this distance."
     )
     file: Annotated[str, Text()] | None = Field(
         default=None, description="Instead of `points`: a CSV table with the columns x, y or angle, radius."
@@ -75,6 +75,16 @@ class Cam(Profile):
             raise ModelError(
                 Problem('a flat follower has none; remove it, or set follower = "roller"', "roller_radius")
             )
+        rows = self._rows()
+        if self.smooth and not rows:
+            raise ModelError(
+                Problem("only points and tables can be smoothed, and these laws are exact; remove it", "smooth")
+            )
+        if self.smooth and 20 * self.smooth > max(abs(lift) for _, lift in rows):
+            message = (
+                f'{self.smooth:g} m is over a twentieth of the lift; give about the error of the rows, such as "1 um"'
+            )
+            raise ModelError(Problem(message, "smooth"))
         cam = self._lift_cam()
         if cam.roller is not None and abs(cam.offset) >= (reach := cam.base_radius + cam.roller):
             message = f"{cam.offset:g} m makes the roller miss the base circle; give less than {reach:g} m"
@@ -129,12 +139,16 @@ class Cam(Profile):
                 )
         return smooth
 
+    def _rows(self) -> list[Point]:
+        """Of its lift, if that is a table."""
+        return [row for row in self.lift or () if isinstance(row, tuple)]
+
     def _lift_cam(self) -> LiftCam:
         from mechsim.model.geometry.lifts import LiftCam
 
         if self.lift is None or self.base_radius is None:
             raise ModelError("this cam is given by points, so it has no follower; give it a lift")
-        return LiftCam(self.lift, self.base_radius, self.roller_radius, self.follower_offset or 0.0)
+        return LiftCam(self.lift, self.base_radius, self.roller_radius, self.follower_offset or 0.0, self.smooth)
 
     def _profile(self) -> tuple[Point, ...]:
         """The points that the profile passes through, in its own frame. A lift has them closely spaced."""

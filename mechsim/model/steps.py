@@ -29,7 +29,7 @@ class Step(Element):
         default=None, description="The lesser arc of this radius, turning left if positive."
     )
     spline: Annotated[tuple[Point, ...], Many(vector("m"), "[[x, y], ...]", 1, MAX_POINTS)] | None = Field(
-        default=None, description="A cubic spline through these points. Alone in its path, it closes smoothly."
+        default=None, description="A cubic spline through these points. If it ends where it starts, it is smooth there."
     )
     controls: Annotated[tuple[Point, ...], Many(vector("m"), "[[x, y], ...]", 1, 24)] | None = Field(
         default=None, description="A Bézier curve with these inner control points, as drawings have."

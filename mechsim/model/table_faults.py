@@ -12,6 +12,7 @@ from scipy.interpolate import PPoly
 from mechsim.model import smoothing
 from mechsim.model.curves import curve_through
 from mechsim.model.drives import MOST_SMOOTHED_ROWS, Motion
+from mechsim.model.geometry.lifts import closed_table
 from mechsim.model.outlines import closed_spline
 from mechsim.model.shapes import Cam
 from mechsim.model.smoothing import Reals
@@ -72,7 +73,17 @@ def _curvature(spline: PPoly) -> Reals:
     return np.asarray((dx * ddy - dy * ddx) / np.hypot(dx, dy) ** 3)
 
 
+def _lift_fault(cam: Cam) -> str | None:
+    """A lift table is a motion whose time is the cam's angle."""
+    angles, lifts = closed_table(tuple(cam._rows()), None)
+    motion = Motion(times=(angles - angles[0]).tolist(), values=lifts.tolist(), periodic=True, smooth=cam.smooth)
+    fault = _rounding(motion, angles - angles[0], closed_table(tuple(cam._rows()), cam.smooth)[1], "m")
+    return fault and fault.replace("/s²", "/rad²")
+
+
 def cam_fault(cam: Cam) -> str | None:
+    if cam._rows():
+        return _lift_fault(cam)
     if cam.points is None or len(cam.points) < _FEWEST_ROWS:
         return None
     typed = smoothing.as_places(cam.points)

@@ -178,13 +178,13 @@ def test_specks_spikes_slits_and_engraved_lines_do_no_harm():
 
 
 @pytest.mark.parametrize("version", ["", "9\n$ACADVER\n1\nAC1006\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_file_without_subclass_marks_and_with_decimal_commas(version, encoding):
     corners = "".join(f"10\n{x},5\n20\n{y}\n30\n0\n" for x, y in PLATE)
     header = f"999\nby a script\n0\nSECTION\n2\nHEADER\n{version}9\n$INSUNITS\n70\n1\n0\nENDSEC\n"
     with open("bare.DXF", "w", encoding=encoding, newline="\r\n") as file:
-        file.write(f"{header}0\nSECTION\n2\nENTITIES\n0\nLWPOLYLINE\n8\ncut\n90\n4\n70\n1\n{corners}0\nENDSEC\n")
-    assert measured("bare.DXF", layer="cut") == approx((800 * 25.4**2, 20.5 * 25.4, 254))
+        file.write(f"{header}0\nSECTION\n2\nENTITIES\n0\nLWPOLYLINE\n8\nGröße\n90\n4\n70\n1\n{corners}0\nENDSEC\n")
+    assert measured("bare.DXF", layer="Größe") == approx((800 * 25.4**2, 20.5 * 25.4, 254))
 
 
 def gapped(space):

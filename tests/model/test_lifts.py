@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 
 import mechsim
 from mechsim import Cam, ModelError
+from mechsim.model.table_faults import cam_fault
 
 
 def modified_sine(x):
@@ -108,6 +109,16 @@ def test_a_table_in_any_form_passes_through_its_rows(follower, tmp_path):
     assert mechsim.load(tmp_path / "m.toml").shapes["cam"] == shape
 
 
+def test_a_rounded_table_is_noticed_and_smoothing_gives_its_true_radius():
+    rows = [[math.radians(angle), round(math.sin(math.radians(angle)) ** 2, 4)] for angle in range(360)]
+    assert 'smooth = "100 um"' in cam_fault(cam(rows, follower="flat"))
+    smoothed = cam(rows, follower="flat", smooth="100 um")
+    assert cam_fault(smoothed) is None
+    assert smoothed.least_radius() == approx(4 + 1 - 2, rel=0.005)
+    with pytest.raises(ModelError, match=r"undercut .* set smooth"):
+        cam([[angle, round(lift, 2)] for angle, lift in rows], follower="flat")
+
+
 @pytest.mark.parametrize(
     ("lift", "keys", "words"),
     [
@@ -118,6 +129,7 @@ def test_a_table_in_any_form_passes_through_its_rows(follower, tmp_path):
         ([{"rise": 1, "over": math.tau, "law": "harmonic"}], {"follower": "flat"}, "ends 1 m from where it starts"),
         (steps("cycloid"), {"follower": "flat"}, "lift.1.law: .* did you mean 'cycloidal'"),
         ([{"rise": 1, "law": "harmonic"}], {"follower": "flat"}, "lift.0.over: missing"),
+        (steps(), {"follower": "flat", "smooth": 1e-6}, "smooth: only points and tables"),
         (steps(), {}, "follower: missing"),
         (steps(), {"follower": "roller"}, "roller_radius: missing"),
         (steps(), {"follower": "flat", "roller_radius": 1}, "roller_radius: a flat follower has none"),

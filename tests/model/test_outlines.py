@@ -55,9 +55,10 @@ def test_holes_are_subtracted_and_run_clockwise():
 
 def test_a_spline_alone_closes_smoothly_as_a_cam_does():
     points = [[math.cos(a) * 2, math.sin(a)] for a in np.arange(12) * math.tau / 12]
-    shape = outline([{"spline": points}])
-    assert shape._area_moments() == approx(Cam(body="ground", points=points)._area_moments(), abs=1e-12)
-    assert shape._loops()[0].turns() == approx([0], abs=1e-12)
+    returning = [points[0], {"spline": points[1:], "to": points[0]}]
+    for shape in (outline([{"spline": points}]), outline(returning), outline([{"spline": points[:6]}], sectors=2)):
+        assert shape._area_moments() == approx(Cam(body="ground", points=points)._area_moments(), abs=1e-12)
+        assert shape._loops()[0].turns() == approx([0], abs=1e-12)
 
 
 def test_an_open_spline_follows_the_curve_that_its_points_lie_on():

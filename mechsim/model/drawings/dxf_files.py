@@ -15,7 +15,7 @@ from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import DXFError
 
 from mechsim.errors import ModelError, Problem, shown
-from mechsim.model.text_files import first_bytes, read_text
+from mechsim.model.text_files import UNDECODED, first_bytes, read_text
 
 Tag = tuple[int, str]
 
@@ -103,7 +103,10 @@ def _mended(path: Path, notes: dict[str, None]) -> tuple[bytes, int]:
     if "ENTITIES" not in sections or section == "ENTITIES":
         raise ValueError("it has no whole ENTITIES section, so it is cut short or no DXF; export it again")
     tags = _with_fitting_version(tags if tags[-1] == (0, "EOF") else [*tags, (0, "EOF")])
-    return "".join(f"{code}\n{value}\n" for code, value in tags).encode("utf-8", "surrogateescape"), unit
+    text = "".join(f"{code}\n{value}\n" for code, value in tags)
+    if not UNDECODED.search(text):  # it is Unicode, whatever code page it claims
+        text = re.sub("[\x80-\uffff]", lambda letter: f"\\U+{ord(letter[0]):04X}", text)
+    return text.encode("utf-8", "surrogateescape"), unit
 
 
 def opened(path: Path, notes: dict[str, None]) -> tuple[Drawing, float | None]:

@@ -21,6 +21,7 @@ from mechsim.model.geometry.loops import Loop
 from mechsim.model.geometry.pieces import Arc, Piece, Places, Reals
 from mechsim.model.steps import Lift, LiftStep
 
+_ROUNDED = 'if the rows are rounded, set smooth to their last digit, such as "1 um"'
 Motion = tuple[Reals, Reals, Reals]  # a lift, and its first two derivatives
 
 
@@ -67,11 +68,23 @@ def _scaled(law: str, start: float, over: float, height: float, rise: float, ang
     return height + rise * lift, rise / over * slope, rise / over**2 * bend
 
 
-def _stretches(lift: Lift) -> Iterator[_Stretch]:
+@lru_cache(maxsize=64)
+def closed_table(rows: Lift, smooth: float | None) -> tuple[Reals, Reals]:
+    """Its angles and lifts, with a last row that closes the turn."""
+    angles, values = np.array(rows).T
+    angles, values = np.append(angles, angles[0] + math.tau), np.append(values, values[0])
+    if smooth:
+        from mechsim.model.smoothing import smoothed_values
+
+        values = smoothed_values(angles, values, smooth, periodic=True)
+    return angles, values
+
+
+def _stretches(lift: Lift, smooth: float | None) -> Iterator[_Stretch]:
     if not isinstance(lift[0], LiftStep):
         from scipy.interpolate import CubicSpline
 
-        angles, values = np.array([*lift, (lift[0][0] + math.tau, lift[0][1])]).T
+        angles, values = closed_table(lift, smooth)
         spline = CubicSpline(angles, values, bc_type="periodic")
         yield _Stretch(angles, lambda angle: (spline(angle), spline(angle, 1), spline(angle, 2)))
         return
@@ -94,10 +107,11 @@ class LiftCam:
     base_radius: float
     roller: float | None
     offset: float
+    smooth: float | None
 
     @cached_property
     def _stretches(self) -> list[_Stretch]:
-        return list(_stretches(self.lift))
+        return list(_stretches(self.lift, self.smooth))
 
     def _pitch(self, motion: Motion) -> tuple[Places, Places, Reals]:
         """The roller's centre and its derivative, both over u, and the curvature of its path."""
@@ -166,5 +180,6 @@ def cam_loop(cam: LiftCam) -> Loop:
         else:
             cause = f"the roller's centre must turn on a radius of {radius + cam.roller:.4g} m, less than its own"
             remedy = "give a smaller roller or a larger base_radius"
-        raise ModelError(Problem(f"{message}, where {cause}; {remedy}, or spread the rise over a wider angle", "lift"))
+        other = "spread the rise over a wider angle" if isinstance(cam.lift[0], LiftStep) else _ROUNDED
+        raise ModelError(Problem(f"{message}, where {cause}; {remedy}, or {other}", "lift"))
     return Loop(tuple(cam._piece(stretch) for stretch in cam._stretches[::-1]))

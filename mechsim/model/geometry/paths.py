@@ -33,8 +33,10 @@ def _arc(start: Point, end: Point, sweep: float) -> Piece:
     return Arc.between(start, end, sweep) if abs(sweep) > _FLAT else Line(start, end)
 
 
-def _spline(points: list[Point], alone: bool, same: float) -> list[Piece]:
+def _spline(points: list[Point], same: float) -> list[Piece]:
+    """One that ends where it starts closes smoothly."""
     points = [points[0], *(b for a, b in pairwise(points) if math.dist(a, b) > same)]
+    alone = math.dist(points[0], points[-1]) <= same
     if len(points) < 3:
         return [Line(*points)] if len(points) == 2 else []
     if alone and len(points) < 4:
@@ -42,10 +44,10 @@ def _spline(points: list[Point], alone: bool, same: float) -> list[Piece]:
     return [through(points[:-1] if alone else points, closed=alone)]
 
 
-def _pieces(start: Point, step: Step, alone: bool, same: float) -> list[Piece]:
+def _pieces(start: Point, step: Step, same: float) -> list[Piece]:
     end, chord = step._end(), math.dist(start, step._end())
     if step.spline:
-        return _spline([start, *step.spline, end], alone, same)
+        return _spline([start, *step.spline, end], same)
     if step.controls:
         weights = (1.0, *step.weights, 1.0) if step.weights else None
         points = [start, *step.controls, end]
@@ -74,13 +76,17 @@ def _pieces(start: Point, step: Step, alone: bool, same: float) -> list[Piece]:
 
 def path_loop(path: Sequence[Step], sectors: int = 1) -> Loop:
     """In the direction given. The first step starts where the last ends, or where that of the sector before does."""
+    if sectors > 1 and len(path) == 1 and path[0].spline:  # one spline through all sectors is smooth between them
+        turns = (cmath.rect(1.0, math.tau * k / sectors) for k in range(sectors))
+        points = [as_point(complex(*point) * turn) for turn in turns for point in path[0]._points()]
+        path, sectors = [Step.model_construct(spline=tuple(points))], 1
     last = path[-1]._end()
     start = last if sectors == 1 else as_point(complex(*last) * cmath.rect(1.0, -math.tau / sectors))
     size = max(math.dist(start, point) for step in path for point in step._points())
     pieces: list[Piece] = []
     for index, step in enumerate(path):
         try:
-            made = _pieces(start, step, len(path) == sectors == 1, _SAME * size)
+            made = _pieces(start, step, _SAME * size)
         except ValueError as error:
             raise ModelError(problem.under(index) for problem in problems_of(error)) from None
         pieces += made
