@@ -17,7 +17,7 @@ def run_along(kin: Kinematics, face: Piece, pair: Pair) -> float:
     """From the start of an edge, an arc or a curve to the foot of the tip."""
     meet, a, b = pair.meet, kin.frames[pair.a], kin.frames[pair.b]
     if face.kind != EDGE:
-        return meet.run
+        return pair.footing.run
     x, y = turned(a, face.x, face.y)
     return meet.nx * (b.y - a.y + meet.arm_y - y) - meet.ny * (b.x - a.x + meet.arm_x - x)
 

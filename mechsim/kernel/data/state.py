@@ -17,7 +17,6 @@ class Meeting:
     radius: float
     bend: float  # curvature of the path of that circle's centre along the face
     glide: float  # and its speed along it
-    run: float  # from the start of an outline's face to the foot of the tip
 
 
 class ContactMode:
@@ -74,6 +73,15 @@ class Pulse:
     next: int  # in its body's list of pairs that press
 
 
+class Footing:
+    """Where on an outline's pieces a pair meets."""
+
+    run: float  # from the start of the face to the foot of the tip
+    face_at: float  # the parameters of curves, from which the next search starts
+    tip_at: float
+    known: bool
+
+
 class Pair:
     """A place where a one-sided or a friction force can act: two pieces, a joint's limit, or a joint's friction."""
 
@@ -94,6 +102,7 @@ class Pair:
     side: int  # of a limit: the sign of its gap
     stop: float  # and the coordinate there
     pulse: Pulse
+    footing: Footing
 
 
 class JointState:

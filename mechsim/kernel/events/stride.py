@@ -2,6 +2,7 @@
 
 import math
 
+from mechsim.kernel.collision.footings import time_on_curves
 from mechsim.kernel.data.codes import GOING, NO_FORCE, NOT_FINITE, SLIDING, TINY_STEP
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
@@ -102,6 +103,8 @@ def _begin(w: World) -> int:
             scales.acceleration, island.searched * math.pow(WIDENING, min(island.repeats, MOST_WIDENINGS))
         )
         widen_margins(state, scales, stepper, problem)
+        if model.curved:
+            island.step = min(island.step, time_on_curves(model, state, kin, w.active))
         for i in range(problem.row_count):
             problem.rows[i].watch.at_start = problem.rows[i].watch.margin
             note_lightness(state, scales, problem.rows[i])

@@ -1,9 +1,9 @@
 """The run's check on itself: energy that a passive element gave, jumps of the ledger, and shapes inside each other."""
 
-from mechsim.kernel.collision.curves import foot_on, middle_of
+from mechsim.kernel.collision.curves import foot_on, is_hollow, seek_point_in_hollow
 from mechsim.kernel.collision.handover import pressed_depth
 from mechsim.kernel.collision.reach import has_back
-from mechsim.kernel.data.codes import ARC, CAM, CIRCLE, EDGE, SHAPES
+from mechsim.kernel.data.codes import ARC, CAM, CIRCLE, CURVE, EDGE, SHAPES
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Piece
@@ -122,8 +122,9 @@ def _is_nearer(model: Model, piece: Piece, x: float, y: float, distance: float) 
         return False
     if piece.kind == CIRCLE:
         return True
-    height, _, _, _, before, after, _ = foot_on(model.numbers, piece, x, y, middle_of(model.numbers, piece))
-    return norm(min(before, after, 0.0), height) < distance
+    at = seek_point_in_hollow(model.numbers, piece, x, y) if piece.kind == CURVE and is_hollow(piece) else piece.summit
+    height, _, _, _, before, after, _, _ = foot_on(model.numbers, piece, x, y, at, True)
+    return (abs(height) if piece.kind == CURVE else norm(min(before, after, 0.0), height)) < distance
 
 
 @routine
@@ -134,7 +135,7 @@ def _buried_depth(model: Model, kin: Kinematics, pair: Pair) -> float:
         return 0.0
     if not has_back(face):
         return -meet.gap
-    if meet.inside <= 0.0 or not 0.0 < meet.run < face.length:
+    if meet.inside <= 0.0 or not 0.0 < pair.footing.run < face.length:
         return 0.0
     x, y = contact_point(kin, pair)
     x, y = unturned(a, x - a.x, y - a.y)
