@@ -104,6 +104,7 @@ def test_a_horn_between_tangent_arcs_is_no_crossing():
     [
         ([[0, 0], [2, 2], [2, 0], [0, 2]], {}, r"path: the outline crosses itself at \[1(\.0000\d)?, 1|0\.9999"),
         ([[0, 1], [0, 0], {"to": [4, 0], "through": [2, 1.00001]}, [4, 1]], {}, r"crosses itself at \[(1\.99|2\.00)"),
+        ([{"to": [1, 1], "radius": 3}, {"spline": [[-1, 0], [2, 2]]}], {}, "crosses itself"),
         ([[0, 0], [1, 0]], {}, "enclose no area"),
         ([[0, 0], {"to": [4, 0], "radius": 1}], {}, "path.1: a radius of 1 m cannot reach .* at least 2"),
         ([[0, 0], {"to": [1, 0], "through": [2, 0]}], {}, "path.1: .* in line"),

@@ -26,6 +26,11 @@ JOINED = 5e-5  # of the drawing's size: ends so close differ only by the digits 
 UNIT_NAMES = {1e-3: "mm", 1e-2: "cm", 1.0: "m", 0.0254: "in", 0.3048: "ft", 1e-6: "µm"}
 
 
+@lru_cache(maxsize=4096)
+def _meeting(one: Loop, other: Loop) -> Point | None:
+    return met[0] if (met := crossing([one, other], apart=True)) else None
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnLoop:
     """In the drawing's unit."""
@@ -50,7 +55,8 @@ class DrawnLoop:
         return met[0] if (met := crossing([self.loop])) else None
 
     def overlaps_box(self, other: DrawnLoop) -> bool:
-        return all(self.box[k] <= other.box[k + 2] and other.box[k] <= self.box[k + 2] for k in (0, 1))
+        a, b = self.box, other.box
+        return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
 
     def holds(self, other: DrawnLoop) -> bool:
         if other.area >= self.area or not self.overlaps_box(other):
@@ -58,8 +64,7 @@ class DrawnLoop:
         return self.loop.surrounds(other.loop.pieces[0].start) and self.meets(other) is None
 
     def meets(self, other: DrawnLoop) -> Point | None:
-        met = crossing([self.loop, other.loop], apart=True) if self.overlaps_box(other) else None
-        return met[0] if met else None
+        return _meeting(self.loop, other.loop) if self.overlaps_box(other) else None
 
     def path(self, unit: float) -> steps.Path:
         return tuple(stroke.step(unit) for stroke in self.chain.strokes)

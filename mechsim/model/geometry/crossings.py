@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.model.geometry.loops import Loop
-from mechsim.model.geometry.pieces import Piece, Places, Reals, as_point, cross
+from mechsim.model.geometry.pieces import Line, Piece, Places, Reals, as_point, cross
 from mechsim.model.values import Point
 
 TOUCHING = 1e-10  # of the loops' size
+_ACUTE, _HALVES = 2.6, 0.5 ** np.arange(1, 8)
 _CHUNK = 200_000  # pairs of chords looked at together
 _MOST_SUSPECTS = 4096  # so many parts of two chords stay close only where the pieces run along each other
 
@@ -74,8 +75,14 @@ def _meeting(one: Piece, span: Reals, other: Piece, other_span: Reals, touching:
 def _cut(loop: Loop) -> tuple[list[Piece], Reals, Places, Places, Reals]:
     """For each of its chords: the piece, the fractions and places of both ends, and how far the piece may stray."""
     pieces, spans, chords = list[Piece](), [], []
-    for piece in loop.pieces:
+    acute = np.abs(loop.turns()) > _ACUTE
+    for index, piece in enumerate(loop.pieces):
         fractions = piece.fractions(0.2)
+        # Neighbouring chords are not compared, so they are made short where a corner could hide a crossing.
+        if acute[index] and not isinstance(piece, Line):
+            fractions = np.union1d(fractions, fractions[1] * _HALVES)
+        if acute[(index + 1) % len(acute)] and not isinstance(piece, Line):
+            fractions = np.union1d(fractions, 1 - (1 - fractions[-2]) * _HALVES)
         spans.append(np.column_stack([fractions[:-1], fractions[1:]]))
         chords.append(_chords(piece, fractions[:-1], fractions[1:]))
         pieces += [piece] * (len(fractions) - 1)

@@ -74,7 +74,9 @@ class Loop:
 
     def surrounds(self, point: Point) -> bool:
         """Whichever way it runs. Near a curved side, chords are halved until they cannot mislead."""
-        place, (corners, owners) = complex(*point), self._rough
+        place, (corners, owners), (middle, reach) = complex(*point), self._rough, self._circle
+        if abs(place - middle) > reach:
+            return False
         seen = np.angle((np.roll(corners, -1) - place) * (corners - place).conj())
         winding = float(seen.sum())
         for index in set(owners[np.abs(seen) > 2].tolist()):
@@ -87,6 +89,12 @@ class Loop:
                 fractions = np.union1d(fractions, (fractions[:-1] + fractions[1:])[near] / 2)
             winding += float(finer.sum() - seen[owners == index].sum())
         return abs(winding) > math.pi
+
+    @cached_property
+    def _circle(self) -> tuple[complex, float]:
+        """One that holds it, with room to spare."""
+        middle = complex(self._rough[0].mean())
+        return middle, 1.2 * float(np.abs(self._rough[0] - middle).max())
 
     @cached_property
     def _rough(self) -> tuple[Places, NDArray[np.intp]]:
