@@ -106,6 +106,7 @@ def test_a_horn_between_tangent_arcs_is_no_crossing():
         ([[0, 1], [0, 0], {"to": [4, 0], "through": [2, 1.00001]}, [4, 1]], {}, r"crosses itself at \[(1\.99|2\.00)"),
         ([{"to": [1, 1], "radius": 3}, {"spline": [[-1, 0], [2, 2]]}], {}, "crosses itself"),
         ([[0, 0], [1, 0]], {}, "enclose no area"),
+        ([{"spline": [[1, 0], [1, 1], [1, 2]]}], {}, "crosses itself|enclose no area"),
         ([[0, 0], {"to": [4, 0], "radius": 1}], {}, "path.1: a radius of 1 m cannot reach .* at least 2"),
         ([[0, 0], {"to": [1, 0], "through": [2, 0]}], {}, "path.1: .* in line"),
         ([[0, 0], {"to": [1, 0], "through": [0.5, 1], "radius": 2}], {}, "path.1.radius: through is given as well"),

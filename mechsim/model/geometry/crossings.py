@@ -64,7 +64,7 @@ def _meeting(one: Piece, span: Reals, other: Piece, other_span: Reals, touching:
         near = _distance(a, b, c, d) <= stray + other_stray + touching
         if not near.any():
             return None
-        if max(np.abs(b - a).max(), np.abs(d - c).max()) < 1e4 * touching or near.sum() > _MOST_SUSPECTS:
+        if max(np.abs(b - a).max(), np.abs(d - c).max()) < 100 * touching or near.sum() > _MOST_SUSPECTS:
             return as_point(a[near][0])
         width, other_width = width / 2, other_width / 2
         low = (low[near, None] + width * np.array([0, 0, 1, 1])).ravel()

@@ -45,7 +45,7 @@ class Loop:
     def turns(self) -> list[float]:
         """The angle by which it turns left at the start of each piece: 0 where it goes on along the tangent."""
         leaving, arriving = ([complex(piece.at(end, 1)) for piece in self.pieces] for end in (0.0, 1.0))
-        return [cmath.phase(after / arriving[index - 1]) for index, after in enumerate(leaving)]
+        return [cmath.phase(after * arriving[index - 1].conjugate()) for index, after in enumerate(leaving)]
 
     def places(self, turn: float = 0.05) -> Places:
         """A polygon with all its corners, whose sides turn by about this angle at most where it is smooth."""
