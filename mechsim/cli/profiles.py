@@ -84,7 +84,7 @@ def _gear_line(name: str, gear: dict[str, Any], shift: float) -> str:
 def _mesh_line(name: str, mesh: dict[str, Any]) -> str:
     figures = f"contact ratio {mesh['contact_ratio']:.3f}, backlash {quantity(mesh['backlash'], 'm')}"
     text = f"Mesh {name}: {figures}, working pressure angle {math.degrees(mesh['pressure_angle']):.2f}°"
-    return text + "; below a ratio of 1 the teeth hand over with a blow" * (mesh["contact_ratio"] < 1)
+    return text + "; below a ratio of 1 the teeth hand over with a blow" * bool(mesh["contact_ratio"] < 1)
 
 
 def profile_lines(model: "Model", found: dict[str, Any]) -> list[str]:

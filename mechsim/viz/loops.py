@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -64,7 +65,14 @@ def _number(axes: Axes, loops: Sequence[Places], middle: complex, size: complex)
         taken.append(spots[np.lexsort((away.imag + 0.3 * away.real, np.minimum(clear, 1.5 * room)))[-1]])
         colour = _COLOURS[number % len(_COLOURS)]
         box = {"boxstyle": "round,pad=0.18", "fc": style.PAPER, "ec": colour, "lw": 0.7}
-        look = {"ha": "center", "va": "center", "size": 9, "weight": "bold", "color": colour, "bbox": box}
+        look: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "size": 9,
+            "weight": "bold",
+            "color": colour,
+            "bbox": box,
+        }
         axes.annotate(str(number), (taken[-1].real, taken[-1].imag), annotation_clip=False, **look)
 
 
@@ -72,8 +80,9 @@ def draw_loops(
     drawing: Drawing, path: str | os.PathLike[str] | None = None, zoom: str | None = None, span: str | None = None
 ) -> Figure:
     factor, unit = drawing.shown_unit
-    loops = [factor * np.append(places := own.loop.places(0.03), places[0]) for own in drawing.loops]
-    loose = [factor * polygon_of(chain.strokes, 33) for chain in drawing.loose]
+    polygons = (own.loop.places(0.03) for own in drawing.loops)
+    loops: list[Places] = [np.asarray(factor * np.append(places, places[0])) for places in polygons]
+    loose: list[Places] = [np.asarray(factor * polygon_of(chain.strokes, 33)) for chain in drawing.loose]
     middle, size = _view(drawing, [*loops, *loose], zoom, span)
     with matplotlib.rc_context(style.settings([drawing.path.name])):
         figure = ShownFigure(figsize=(8, float(np.clip(1.2 + 7 * size.imag / size.real, 3.5, 8))), layout="constrained")
@@ -82,7 +91,7 @@ def draw_loops(
         colours = [_COLOURS[number % len(_COLOURS)] for number in range(len(loops))]
         axes.add_collection(LineCollection([_rows(loop) for loop in loops], colors=colours or None, lw=1.2))
         if loose:
-            look = {"color": style.MUTED, "lw": 0.9, "ls": "--", "label": "lines that close no loop"}
+            look: dict[str, Any] = {"color": style.MUTED, "lw": 0.9, "ls": "--", "label": "lines that close no loop"}
             axes.add_collection(LineCollection([_rows(line) for line in loose], **look))
         blocking = drawing.blocking_gap(0)
         figures = [open_ for open_ in drawing.figures if open_.nearly_closed or open_ is blocking]

@@ -73,7 +73,7 @@ def test_loose_lines_and_arcs_in_any_order_and_direction_and_drawn_twice(rng, ro
     assert measured(dxf(draw)) == approx((800 + 100 * PI, 0, 0), abs=1e-9 + 200 * rounding)
 
 
-@pytest.mark.parametrize("way", ["lw", "r12", "binary", "hatch", "hatch edges", "xz"])
+@pytest.mark.parametrize("way", ["lw", "r12", "binary", "hatch", "hatch edges", "hatch curves", "xz"])
 def test_a_half_disc_by_a_bulge(way):
     def draw(space):
         corners = [(-5, 3, 1), (15, 3, 0)]
@@ -81,6 +81,10 @@ def test_a_half_disc_by_a_bulge(way):
             space.add_polyline2d(corners, "xyb", close=True)
         elif way == "hatch":
             space.add_hatch().paths.add_polyline_path(corners)
+        elif way == "hatch curves":
+            edges = space.add_hatch().paths.add_edge_path()
+            edges.add_ellipse((5, 3), (10, 0), 1, 180, 360)
+            edges.add_spline(control_points=[(15, 3), (5, 3), (-5, 3)], knot_values=[0, 0, 0, 1, 1, 1], degree=2)
         elif way == "hatch edges":
             edges = space.add_hatch().paths.add_edge_path()
             edges.add_arc((5, 3), 10, 180, 360)

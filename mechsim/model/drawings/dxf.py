@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ezdxf.document import Drawing
+from ezdxf.entities import factory
 from ezdxf.lldxf.const import DXFError
 from ezdxf.math import Matrix44, Vec3
 
@@ -150,24 +151,23 @@ def _sweep(first: float, last: float) -> float:
 
 def _boundaries(hatch: Any) -> Iterator[Any]:
     """The edges of a hatch, as the entities that would draw them."""
-    from ezdxf.entities import Arc, Ellipse, Line, LWPolyline, Spline
-
     plane = hatch.ocs()
     for path in hatch.paths:
         parts: list[Any] = []
         if hasattr(path, "vertices"):
-            parts.append(LWPolyline.new(dxfattribs={"flags": 1}))
+            parts.append(factory.new("LWPOLYLINE", {"flags": 1}))
             parts[0].set_points(path.vertices, "xyb")
         for edge in getattr(path, "edges", ()):
             if hasattr(edge, "radius"):
                 keys = {key: getattr(edge, key) for key in ("center", "radius", "start_angle", "end_angle")}
-                parts.append(Arc.new(dxfattribs=keys))
+                parts.append(factory.new("ARC", keys))
             elif hasattr(edge, "ratio"):
-                parts.append(Ellipse.new(dxfattribs=edge.construction_tool().dxfattribs()))
+                parts.append(factory.new("ELLIPSE", edge.construction_tool().dxfattribs()))
             elif hasattr(edge, "degree"):
-                parts.append(Spline.new().apply_construction_tool(edge.construction_tool()))
+                parts.append(factory.new("SPLINE"))
+                parts[-1].apply_construction_tool(edge.construction_tool())
             else:
-                parts.append(Line.new(dxfattribs={"start": edge.start, "end": edge.end}))
+                parts.append(factory.new("LINE", {"start": edge.start, "end": edge.end}))
         yield from (part.transform(Matrix44.ucs(plane.ux, plane.uy, plane.uz)) for part in parts)
 
 

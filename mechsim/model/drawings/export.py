@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, TextIO, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -106,4 +106,4 @@ def write_dxf(
         _add(space, Line(as_point(nearest - way * size), as_point(nearest + way * size)), keys)
     document.set_modelspace_vport(1.1 * _MM * size, _mm(as_point(middle)))
     with text_output(path) as file:
-        document.write(file)
+        document.write(cast(TextIO, file))

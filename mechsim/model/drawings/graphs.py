@@ -53,7 +53,7 @@ def take_rims(edges: list[Edge], rings: list[Chain], loose: list[Edge]) -> list[
     for index, half in enumerate(halves):
         leaving[half.first].append(index)
         figures.join(half.first, half.last)
-    following = {}
+    following: dict[int, int] = {}
     for around in leaving.values():
         if len(around) > 2:
             step = min(halves[index].stroke.reach for index in around) / 20

@@ -52,7 +52,8 @@ class Stroke(NamedTuple):
         return sum(abs(b - a) for a, b in pairwise(self.points))
 
     def step(self, scale: float) -> Step:
-        *inner, end = (as_point(point * scale + 0j) for point in self.points[1:])
+        points = tuple(as_point(point * scale + 0j) for point in self.points)
+        inner, end = points[1:-1], points[-1]
         if self.arc or not inner:
             return Step(to=end, through=inner[0] if inner else None)
         if not self.weights or min(self.weights) == max(self.weights):
@@ -60,7 +61,7 @@ class Stroke(NamedTuple):
         # A change of parameter makes both ends weigh 1, and leaves the curve as it is.
         first, *others, last = self.weights
         ratio = (first / last) ** (1 / (len(others) + 1))
-        return Step(to=end, controls=inner, weights=[w / first * ratio**k for k, w in enumerate(others, 1)])
+        return Step(to=end, controls=inner, weights=tuple(w / first * ratio**k for k, w in enumerate(others, 1)))
 
 
 class Chain(NamedTuple):

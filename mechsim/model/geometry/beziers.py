@@ -40,7 +40,9 @@ def bezier(points: Sequence[Point], weights: Sequence[float] | None = None) -> l
         place = top(t) / below
         return origin + place, (top_slope(t) - place * bottom_slope(t)) / below
 
-    first, last = (abs(end - _TRIM * (abs(formula(np.asarray(end))[1]) < _STOPPED * size)) for end in (0.0, 1.0))
+    first, last = (
+        abs(end - _TRIM) if abs(formula(np.asarray(end))[1]) < _STOPPED * size else end for end in (0.0, 1.0)
+    )
     ranges, legs = [(first, last)], np.diff(controls)
     if (legs * chord.conjugate()).real.min() < 0:  # otherwise it only ever advances along its chord
         speed, where = least(lambda t: np.abs(formula(t)[1]), 0.01, 0.99)

@@ -119,7 +119,7 @@ class LiftCam:
         center = math.sqrt((self.base_radius + (self.roller or 0.0)) ** 2 - self.offset**2) + lift - 1j * self.offset
         tangent = slope - 1j * center
         second = bend - 1j * slope - 1j * tangent
-        return center, tangent, -(tangent.conj() * second).imag / np.abs(tangent) ** 3
+        return np.asarray(center), np.asarray(tangent), -(tangent.conj() * second).imag / np.abs(tangent) ** 3
 
     def _profile(self, stretch: _Stretch, angle: Reals) -> tuple[Places, Places]:
         lift, slope, bend = motion = stretch.motion(angle)

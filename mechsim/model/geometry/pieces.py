@@ -44,7 +44,7 @@ class _Piece:
     def curvature(self, fractions: ArrayLike) -> Reals:
         """Positive where it turns left, which is where its solid is convex."""
         tangent = self.at(fractions, 1)
-        return cross(tangent, self.at(fractions, 2)) / np.abs(tangent) ** 3
+        return np.asarray(cross(tangent, self.at(fractions, 2)) / np.abs(tangent) ** 3)
 
     def _quadrature(self) -> tuple[Reals, Reals]:
         spans = self.spans()
@@ -70,7 +70,7 @@ class _Piece:
         turned = np.concatenate([[0.0], np.cumsum(np.abs(np.angle(tangents[1:] * tangents[:-1].conj())))])
         # Half of the samples go by length, or a long and nearly straight stretch would get none.
         measure = turned + fine * max(turned[-1], 1e-9)
-        return np.interp(np.linspace(0, measure[-1], 1 + math.ceil(measure[-1] / turn)), measure, fine)
+        return np.asarray(np.interp(np.linspace(0, measure[-1], 1 + math.ceil(measure[-1] / turn)), measure, fine))
 
 
 @dataclass(frozen=True)
