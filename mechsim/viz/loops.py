@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from mechsim.errors import ModelError, shown
 from mechsim.model.drawings.drawing import Drawing
@@ -85,7 +86,10 @@ def draw_loops(
     loose: list[Places] = [np.asarray(factor * polygon_of(chain.strokes, 33)) for chain in drawing.loose]
     middle, size = _view(drawing, [*loops, *loose], zoom, span)
     with matplotlib.rc_context(style.settings([drawing.path.name])):
-        figure = ShownFigure(figsize=(8, float(np.clip(1.2 + 7 * size.imag / size.real, 3.5, 8))), layout="constrained")
+        figure = ShownFigure(
+            figsize=(8, float(np.clip(1.2 + 7 * size.imag / size.real, 3.5, 8))),
+            layout=ConstrainedLayoutEngine(h_pad=0.15, w_pad=0.1),
+        )
         axes = figure.add_subplot()
         axes.set_title(style.legible(drawing.path.name, 60), loc="left", size=12, weight="bold")
         colours = [_COLOURS[number % len(_COLOURS)] for number in range(len(loops))]
