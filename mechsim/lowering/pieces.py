@@ -23,10 +23,6 @@ _ROOMY = 0.8  # of the largest roller that could go all round a cam: a smaller o
 _ROLLERS = 2000  # places at which that is tried
 
 
-def turns_of(shape: Shape) -> list[float]:
-    return [math.tau * copy / shape.copies for copy in range(shape.copies)]
-
-
 def _circle(center: Point, radius: float, **more: Any) -> Fields:
     x, y = center
     return {
@@ -186,7 +182,7 @@ def _moved(point: Point, offset: Point, turn: float) -> Point:
 
 def pieces_of(draft: Draft, shape: Shape, partners: Callable[[], Sequence[Shape]]) -> Iterator[Fields]:
     """`partners` gives the shapes of other bodies that it may meet."""
-    if isinstance(shape, Cam) and shape.points:
+    if isinstance(shape, Cam):
         _note_cam_fault(draft, shape)
     if isinstance(shape, Profile) and not _is_whole(shape, others := partners()):
         yield from _traced(draft, shape, others)

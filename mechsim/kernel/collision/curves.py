@@ -33,8 +33,8 @@ def _descend(
 ) -> tuple[float, float, float]:
     """Newton's step towards a minimum, no longer than `stride`, and the bracket that is known so far."""
     low, high = (low, at) if slope > 0.0 else (at, high)
-    at -= slope / bend if abs(slope) < bend * stride else (stride if slope > 0.0 else -stride)
-    return (at if low <= at <= high else 0.5 * (low + high)), low, high
+    onward = at - (slope / bend if abs(slope) < bend * stride else (stride if slope > 0.0 else -stride))
+    return (onward if abs(onward - at) < 0.75 * (high - low) else 0.5 * (low + high)), low, high
 
 
 @routine
@@ -54,9 +54,11 @@ def _foot_on_curve(
         slope, height = tx * (px - x) + ty * (py - y), ty * (x - px) - tx * (y - py)
         onward, low, high = _descend(at, slope, speed * (1.0 + curvature * height), stride, low, high)
         onward = min(max(onward, first), last)
-        if abs(slope) <= noise or abs(onward - at) <= ROUNDING * (last - first):
+        if abs(slope) <= noise:
             break
-        at = onward
+        at, step = onward, onward - at
+        if abs(step) <= ROUNDING * (last - first):
+            break
     before, after, nx, ny = (at - start) * speed, (end - at) * speed, ty, -tx
     if (at <= first or at >= last) and abs(slope) > noise:
         before, after, speed = before - slope, after + slope, math.inf

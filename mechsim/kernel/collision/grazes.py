@@ -45,12 +45,13 @@ def deepest_graze(model: Model, kin: Kinematics, scales: Scales, pair: Pair) -> 
     """The approach that curvature turns back within the gap tolerance: at a seam, or the mouth of an exact fit."""
     if pair.kind != SHAPES:
         return 0.0
-    if model.curved and model.pieces[pair.second].corner and model.pieces[pair.first].kind >= ARC:
+    face, tip = model.pieces[pair.first], model.pieces[pair.second]
+    if face.kind >= ARC and (tip.corner or face.curvature < 0.0 < pair.meet.bend):  # or in an exact fit
         room = max(pair.meet.gap + GRAZE * (scales.gap_tolerance + scales.lag * abs(pair.meet.slip)), 0.0)
         return min(math.sqrt(2.0 * _turning_back(kin, scales, pair) * room), STEEPEST_GRAZE * abs(pair.meet.slip))
     if pair.meet.bend <= 0.0:
         return 0.0
-    corner = model.pieces[pair.first].corner or model.pieces[pair.second].corner
+    corner = face.corner or tip.corner
     speed = _passing_speed(model, kin, pair)
     room = pair.meet.gap + GRAZE * (
         scales.gap_tolerance + scales.lag * speed if corner else min(scales.gap_tolerance, ROUND_GRAZE * scales.extent)

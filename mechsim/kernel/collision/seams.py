@@ -11,13 +11,14 @@ from mechsim.kernel.collision.handover import distance_between, inherit, share_b
 from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import in_play
 from mechsim.kernel.data.broad import BroadPhase
-from mechsim.kernel.data.codes import SHAPES
+from mechsim.kernel.data.codes import CURVE, SHAPES
 from mechsim.kernel.data.island import Island, Scales
 from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import OVERLAP, SEAM_ANGLE, SEAM_LATENESS, SEAM_REACH
+from mechsim.kernel.data.tolerances import IN_LINE, OVERLAP, SEAM_ANGLE, SEAM_LATENESS, SEAM_REACH
+from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
 
@@ -91,6 +92,40 @@ def cross_seams(model: Model, state: State, kin: Kinematics, island: Island, act
             heir.event.slow += 2.0 * abs(heir.meet.rate - pair.meet.rate)
             _stand_aside(pair)
             break
+
+
+@routine
+def _are_in_line(model: Model, kin: Kinematics, scales: Scales, pair: Pair, other: Pair) -> bool:
+    """Whether two pairs of curves have one line of action, and neither is at an end."""
+    if other.kind != SHAPES or other.law != pair.law or not share_bodies(pair, other):
+        return False
+    (x, y), (other_x, other_y) = contact_point(kin, pair), contact_point(kin, other)
+    return (
+        model.pieces[other.second].kind == CURVE
+        and min(pair.meet.inside, other.meet.inside) > OVERLAP * scales.gap_tolerance
+        and _angle_between(pair, other) <= IN_LINE
+        and abs(pair.meet.nx * (y - other_y) - pair.meet.ny * (x - other_x)) <= IN_LINE * scales.extent
+    )
+
+
+@routine
+def spare_twins(model: Model, state: State, kin: Kinematics, island: Island, active: ActiveSet) -> None:
+    """Of two rigid pairs of teeth in mesh, one takes the load.
+
+    Their rows are the same, so rounding would fix their shares, and friction would carry that noise into the motion.
+    """
+    scales = island.scales
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        rubs = _is_on_outline(model, pair) and model.laws[pair.law].friction > 0.0
+        for k in range(i if rubs and model.pieces[pair.second].kind == CURVE else 0):
+            other = state.pairs[active.used[k]]
+            if pair.mode.excused or other.mode.excused or not _are_in_line(model, kin, scales, pair, other):
+                continue
+            if abs(pair.meet.gap - other.meet.gap) <= scales.gap_tolerance and not (
+                pair.mode.closed and other.mode.closed
+            ):
+                _stand_aside(other if pair.mode.closed else pair)
 
 
 @routine

@@ -6,7 +6,7 @@ from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.grazes import deepest_graze, slowest_impact
 from mechsim.kernel.collision.handover import hand_over, joins, list_island_pressed
 from mechsim.kernel.collision.regions import in_play
-from mechsim.kernel.collision.seams import cross_seams
+from mechsim.kernel.collision.seams import cross_seams, spare_twins
 from mechsim.kernel.data.codes import GOING, JAM, JOINT_FRICTION, NEED_SPACE
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
@@ -96,6 +96,7 @@ def survey(w: World) -> bool:
         return False
     if model.curved:
         cross_seams(model, state, kin, island, active)
+        spare_twins(model, state, kin, island, active)
     for i in members.pairs:
         if involved > active.used_count and state.pairs[i].mode.closed and not state.pairs[i].event.touching:
             hand_over(model, settings, state, kin, scales, active, state.pairs[i])
