@@ -1,7 +1,7 @@
 """Where to look, for names that a newcomer may try but that live elsewhere or are spelt otherwise."""
 
 _SIGNAL = 'ask for a signal, as in result["bodies.NAME.x"]; result.signals lists them, and summary() has the end state'
-_STUDIES = ("sweep", "find_orbit", "poincare", "bifurcation", "spectrum", "Tube")
+_STUDIES = ("sweep", "find_orbit", "poincare", "bifurcation", "spectrum", "Tube", "linkages")
 _ADDING = [f"add_{what}" for what in ("body", "shape", "joint", "force", "contact")]
 
 _REMEDIES = {
@@ -20,6 +20,8 @@ _REMEDIES = {
             (*_ADDING, "add", "set", "update", "replace"),
             'a model never changes; make another with model.updated({"bodies.NAME": Body(...), "run.until": 2})',
         ),
+        **dict.fromkeys(("assemble", "assembled"), "a model is assembled as it is built; read model.bodies"),
+        **dict.fromkeys(("linkage", "transmission_angle"), "use mechsim.studies.linkages(model)"),
         "to_pymunk": "use mechsim.to_pymunk(model)",
     },
     "Result": {

@@ -1,5 +1,7 @@
 """`mechsim check`."""
 
+from dataclasses import asdict
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,11 +27,13 @@ _TABLES = {"bodies": "body", "shapes": "shape", "joints": "joint", "forces": "fo
 
 def _findings(simulation: "Simulation") -> dict[str, Any]:
     from mechsim.running.mobility import mobility
+    from mechsim.studies.linkage_checks import each_linkage
 
     model, world = simulation.model, simulation.world
     return {
         **{table: len(getattr(model, table)) for table in _TABLES},
         **mobility(world)._asdict(),
+        "linkages": [asdict(linkage) for linkage in islice(each_linkage(model), MOST_ROWS)],
         "until": model.run.until,
         "notices": world.notices,
     }
@@ -47,6 +51,7 @@ def _text(source: str, found: dict[str, Any]) -> str:
         f"{source} is valid: {parts}.",
         f"Degrees of freedom: {found['degrees_of_freedom']:,}{driven}",
         f"Redundant joints: {redundant}",
+        *(str(mechsim.studies.Linkage(**linkage)) for linkage in found["linkages"]),
     ]
     return "\n".join(lines if found["until"] is not None else [*lines, "It has no end time, so run it with --until."])
 
@@ -76,7 +81,8 @@ def check(
 ) -> None:
     """Check a model without running it, or list the loops of a DXF or SVG drawing.
 
-    Reports a model's degrees of freedom and redundant joints, and the figures of its cams and gears.
+    Reports a model's degrees of freedom and redundant joints, the figures of its cams and gears, and for a linkage
+    whether its input turns fully and its least transmission angle.
     """
     if draw is None and (zoom is not None or span is not None):
         raise ModelError("--zoom and --span choose the view of a picture; add --draw FILE")

@@ -32,7 +32,7 @@ Source = Annotated[
 ]
 Changes = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key, or a built-in machine's parameter."),
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a parameter, or a dotted key."),
 ]
 Until = Annotated[str | None, typer.Option(metavar="T", help="The end time, such as 0.5 or 20ms.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]

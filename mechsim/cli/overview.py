@@ -1,11 +1,14 @@
 """The short report of a run. Each section follows from what the model holds, and is left out if it is empty."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechsim.cli.text import MOST_ROWS, table
+from mechsim.model.values import GROUND
 from mechsim.results.digest import bearing_rows, drive_loads, most_struck
 from mechsim.results.result import Result
 from mechsim.wording import counted, quantity
@@ -107,14 +110,27 @@ def _bearings(result: Result) -> str:
     return table(("Bearings (impulses left out)", "worst", "limit", "verdict"), bearing_rows(result))
 
 
-def _bodies(result: Result) -> str:
-    state = result.state
-    motions = np.hstack([state.positions, state.velocities])
+def _rounded(names: Sequence[str], motions: NDArray[np.float64]) -> list[list[str]]:
+    """Rows of places, then velocities."""
     for block in np.hsplit(motions, 2):
         block[abs(block) < _NEGLIGIBLE * abs(block).max()] = 0.0
-    rows = [[name, *(f"{value:.6g}" for value in row)] for name, row in zip(state.bodies, motions, strict=True)]
+    return [[name, *(f"{value:.6g}" for value in row)] for name, row in zip(names, motions, strict=True)]
+
+
+def _bodies(result: Result) -> str:
+    state = result.state
+    rows = _rounded(state.bodies, np.hstack([state.positions, state.velocities]))
     header = "At the end", "x (m)", "y (m)", "angle (rad)", "vx (m/s)", "vy (m/s)", "spin (rad/s)"
     return table(header, rows, MOST_ROWS if len(rows) <= MOST_ROWS else 4)
+
+
+def _points(result: Result) -> str:
+    points = result.model.points
+    moving = sorted((name for name in points if points[name].body != GROUND), key=lambda name: not points[name].trace)
+    if not moving:
+        return ""
+    motions = np.array([[result.final(f"points.{name}.{key}") for key in ("x", "y", "vx", "vy")] for name in moving])
+    return table(("Points at the end", "x (m)", "y (m)", "vx (m/s)", "vy (m/s)"), _rounded(moving, motions))
 
 
 def _verification(verified: "Verification | None") -> str:
@@ -125,5 +141,5 @@ def _verification(verified: "Verification | None") -> str:
 
 
 def overview(result: Result, source: str, verified: "Verification | None" = None) -> str:
-    sections = (section(result) for section in (_impacts, _sliding, _drives, _energy, _bearings, _bodies))
+    sections = (section(result) for section in (_impacts, _sliding, _drives, _energy, _bearings, _bodies, _points))
     return "\n\n".join(filter(None, (_heading(result, source), *sections, _verification(verified))))

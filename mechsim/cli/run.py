@@ -49,6 +49,9 @@ def run(
     plot: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a one-page figure: .png, .pdf or .svg.")
     ] = None,
+    dxf: Annotated[
+        str | None, typer.Option(metavar="FILE.dxf", help="Write the shapes at the end, and the traced paths.")
+    ] = None,
     save: Annotated[str | None, typer.Option(metavar="FILE", help="Save the result, with its model.")] = None,
     verify: Annotated[
         bool, typer.Option("--verify", help="Repeat the run much more finely, and say how far the two agree.")
@@ -58,7 +61,9 @@ def run(
 
     MODEL may be a saved result. It is then reported, drawn or exported as it is, or continued with --until.
     """
-    outputs = Outputs(source, {"save": save, "events": events, "csv": csv, "plot": plot, "animate": animate})
+    outputs = Outputs(
+        source, {"save": save, "events": events, "csv": csv, "dxf": dxf, "plot": plot, "animate": animate}
+    )
     with listening() as stop:
         result, status, start = outcome(source, changes, until, outputs, stop)
         # The data go first and the slow pictures last, so that a second Ctrl-C costs the least.
@@ -73,5 +78,5 @@ def run(
                 tell(result.failure if status else f"The saved run ended early. {result.failure}")
         if stop.asked and status != INTERRUPTED:  # the run was over, so it is the rest that is not wanted
             raise typer.Exit(INTERRUPTED)
-        written &= outputs.write(result, "plot", "animate")
+        written &= outputs.write(result, "dxf", "plot", "animate")
     raise typer.Exit(status or (0 if written else 2))

@@ -47,7 +47,7 @@ def _names_used(typed: Any) -> Iterator[str]:
             continue  # told when it is evaluated
 
 
-def _constant(typed: Any, scope: Scope) -> Value:
+def constant(typed: Any, scope: Scope | None = None) -> Value:
     if isinstance(typed, bool) or type(typed).__name__ == "bool":
         return Value(float(typed))
     if isinstance(typed, numbers.Real):
@@ -58,7 +58,7 @@ def _constant(typed: Any, scope: Scope) -> Value:
         number, unit = split_quantity(typed if isinstance(typed, str) else as_text(typed))
         return measured(number, unit)._replace(bare=not unit)
     except ValueError as error:
-        if isinstance(typed, str) and scope.would_compute(typed):
+        if isinstance(typed, str) and scope and scope.would_compute(typed):
             raise ValueError(f"{shown(typed)} is not a quantity; to compute it, write {shown('=' + typed)}") from None
         raise ValueError(f"cannot read {shown(typed)}: {error}; give a number and its unit, as in '2.5 mm'") from None
 
@@ -68,7 +68,7 @@ def _value(typed: Any, scope: Scope, depth: int = 0) -> Value | Row:
         if not 0 < len(typed) <= MAX_ROWS:
             raise ValueError(f"the list has {len(typed):,} items; give 1 to {MAX_ROWS:,}")
         return Row(_value(item, scope, depth + 1) for item in typed)
-    value = scope.value(typed) if is_expression(typed) else _constant(typed, scope)
+    value = scope.value(typed) if is_expression(typed) else constant(typed, scope)
     if isinstance(value, Row):
         if depth:  # lists of lists of lists would grow without bound
             raise ValueError(f"{shown(typed)} is a list inside a list; give its items one by one")

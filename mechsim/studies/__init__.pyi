@@ -1,4 +1,6 @@
 from .drive_period import NoOrbit as NoOrbit
+from .linkage_checks import Linkage as Linkage
+from .linkage_checks import linkages as linkages
 from .orbits import Orbit as Orbit
 from .orbits import find_orbit as find_orbit
 from .sections import Section as Section

@@ -14,6 +14,7 @@ import numpy as np
 
 from bearings.units import is_quantity, to_si
 from mechsim.errors import ModelError, Problem, shown, suggestion
+from mechsim.model.parameters import constant
 from mechsim.studies.common import Array, whole
 
 MOST_RUNS = 1_000_000
@@ -25,7 +26,7 @@ _UNITS = (
     *("m^2/s", "Pa*m/s", "J/(kg*K)"),
 )
 _CALL = re.compile(r"([A-Za-z]\w*)\s*\((.*)\)", re.DOTALL)
-_ITEM = re.compile(r"(?:\[[^]]*\]|\{[^}]*\}|[^,])+")
+_ITEM = re.compile(r"(?:\[[^]]*\]|\{[^}]*\}|\([^)]*\)|[^,])+")
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,15 @@ class Variation:
 def _quantity(key: str, text: Any) -> tuple[float, str] | None:
     if isinstance(text, bool) or not (isinstance(text, str | Real) or is_quantity(text)):
         return None
-    for unit in ("Hz", *_UNITS) if key.endswith("frequency") and re.search(r"[^\d\s.eE+-]", str(text)) else _UNITS:
+    # A parameter has no unit of its own to turn hertz into, and 1 / f must stay its period.
+    is_parameter = "." not in key or key.startswith("parameters.")
+    counts_cycles = r"[^\d\s.eE+-]" if key.endswith("frequency") else "Hz|hertz" if is_parameter else None
+    for unit in ("Hz", *_UNITS) if counts_cycles and re.search(counts_cycles, str(text)) else _UNITS:
         with contextlib.suppress(ValueError):
             return to_si(text, unit), unit
+    with contextlib.suppress(ValueError):
+        if is_parameter and math.isfinite((value := constant(text)).number):
+            return value.number, value.dimension.unit
     return None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mechsim.errors import ModelError, Problem
@@ -19,15 +19,15 @@ from mechsim.model.values import GROUND, Pose
 Tables = Mapping[str, Mapping[str, Any]]
 
 
-def _sizes(
-    ties: Mapping[str, Tie], centres: Mapping[str, complex], masses: Mapping[str, tuple[float, float]]
+def sizes_of(
+    ties: Iterable[Tie], centres: Mapping[str, complex], masses: Mapping[str, tuple[float, float]]
 ) -> dict[str, float]:
     """How far each body reaches from its frame, which weighs its turning against its moving."""
     sizes = {
         name: math.hypot(math.sqrt(inertia / mass), abs(centres.get(name, 0j)))
         for name, (mass, inertia) in masses.items()
     }
-    for tie in ties.values():
+    for tie in ties:
         for body, point in zip(tie.joint.bodies, (tie.on_first, tie.on_second), strict=True):
             if body != GROUND:
                 sizes[body] = max(sizes[body], abs(point))
@@ -79,7 +79,7 @@ def assembled(
     links = tables["links"].keys()
     late = {name: None for name, joint in joints.items() if not (joint.anchors or links.isdisjoint(joint.bodies))}
     ties = {name: tie_of(name, joint, poses) for name, joint in joints.items() if name not in late}
-    sizes = _sizes(ties, centres, masses)
+    sizes = sizes_of(ties.values(), centres, masses)
     close_joints([row for tie in ties.values() for row in tie.rows()], poses, sizes, holds)
     closed = dict(poses)
     ties |= {name: tie_of(name, joints[name], poses) for name in late}
