@@ -15,12 +15,18 @@ from mechsim.model.checks import TABLES
 from mechsim.model.contacts import Contact
 from mechsim.model.drives import Motion, Oscillation
 from mechsim.model.element import Element, rule_of
+from mechsim.model.expressions import tree
 from mechsim.model.joints import BaseJoint, CoordinateJoint
+from mechsim.model.linkages import JOINT_KEYS, Link, Pin, Slide
 from mechsim.model.mass import CENTRED
 from mechsim.model.model import Model
+from mechsim.model.parameters import MAX_PARAMETERS
+from mechsim.model.patterns import MAX_PATTERN_WORK
 from mechsim.model.points import Point
 from mechsim.model.run import Run
 from mechsim.model.shapes import BaseShape, Solid
+from mechsim.model.steps import LiftStep, Step
+from mechsim.model.values import Unless
 
 _OPENING = """\
 # The model file
@@ -49,24 +55,39 @@ assert load("ball.toml").contacts["hit"].restitution == 0.5
 Bare numbers are SI and radians. Any quantity may be a string with a unit: `"180 rpm"`, `"100mm"`, `"50 µm"`.
 x is right, y is up and angles are counter-clockwise. `ground` is a body that always exists; its frame is the world.
 In Python it may also be a Pint quantity, in a model and in any function's argument; answers are plain numbers in SI.
+Any quantity may also be an [expression](describing.md#parameters-and-expressions), such as `"=R - 15 mm"`, and any
+named table may be a [pattern](describing.md#patterns), with `repeat = N`.
 A key with two units takes the first on a revolute joint and the second on a sliding one.
 Files may be UTF-8 or UTF-16, with any line ending and with comments in any code page. Names may be in any script."""
 
 _MASS = f"""\
 A body that leaves out `mass` or `inertia` takes it from its shapes. Each shape with an area then needs a density and
 a `thickness` (or `solid = "sphere"`). Holes subtract, and overlapping shapes count twice. A `mass` that is given
-scales the inertia. The shapes' centre of mass must lie at the body's origin, within {CENTRED:g} of the radius of
-gyration; otherwise the model is refused, with the shift that mends it."""
+scales the inertia. With `origin`, the shapes may lie anywhere in the frame. With `position`, their centre of mass must
+lie there, within {CENTRED:g} of the radius of gyration; otherwise the model is refused."""
+
+_PARAMETERS = """\
+Each key names a number, a quantity, an expression, or a list of those. A name has letters, digits and `_`.
+`--set NAME=VALUE`, sweeps and `Model.updated` reach it by that name, or as `parameters.NAME`."""
+
+_PIN_KEYS = """\
+It also takes a revolute joint's keys, or with `slide` a slot's: {keys}. Between two bodies it is the joint NAME,
+with the ground first. Where more meet, the first is joined to each other by the joint NAME_LINK."""
+
+_OVERRIDES = """\
+Keys that replace those of one element that a pattern, a link or a pin made. `remove = true` leaves the element out, and
+`remove = ["key", ...]` sets keys back to their defaults."""
 
 _PAIRS = """\
 Only shapes paired by a contact touch. A plane or hole meets no plane or hole, and a circle must be smaller than its
-hole. A cam meets circles; it meets flat faces only if it is convex, and never a cam or a hole. A wildcard skips pairs
-on one body and pairs of planes and holes. A contact that names both shapes overrides a wildcard."""
+hole. All other shapes meet. A wildcard skips pairs on one body and pairs of planes and holes.
+A contact that names both shapes overrides a wildcard."""
 
 _CSV = """\
 ## CSV tables
 
 A cam's or a motion's `file` is found relative to the model file. It is read at load, so the model holds the numbers.
+A cam's `lift` may name one too, with the columns angle and lift.
 
 ```text
 Cam 7, as measured
@@ -85,6 +106,8 @@ Decimal commas are read, but a mark that might group thousands is refused."""
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
+    if isinstance(rule_of(field), Unless):
+        return "required, unless anchored"
     return "" if field.default is None or field.default_factory else f"`{json.dumps(field.default)}`"
 
 
@@ -130,6 +153,13 @@ def _limits() -> str:
         "points of a polygon or cam": limits.MAX_POINTS,
         "points that all copies add (a circle is 1, a segment 2, a box 4)": limits.MAX_COPIED_POINTS,
         "points of all shapes and their copies": limits.MAX_ALL_POINTS,
+        "steps of a path or a lift": limits.MAX_STEPS,
+        "holes of an outline": limits.MAX_HOLES,
+        "teeth of a gear, or sectors of an outline": limits.MAX_TEETH,
+        "parameters": MAX_PARAMETERS,
+        "characters in an expression": tree.MAX_LENGTH,
+        "brackets within one another in an expression": tree.MAX_NESTING,
+        "values that all patterns stand for (an expression counts by its length)": MAX_PATTERN_WORK,
         "rows of a motion": limits.MAX_ROWS,
         "samples of a run": limits.MAX_SAMPLES,
         "frames of an animation": limits.MAX_FRAMES,
@@ -143,18 +173,27 @@ def reference() -> str:
     """The page, as Markdown."""
     parts = [
         _OPENING,
-        *("## Top level", _keys(Model, {"run", *TABLES}).split("\n\n")[-1]),
+        *("## Top level", _keys(Model, {"run", "parameters", "overrides", *TABLES}).split("\n\n")[-1]),
         *("## `[run]`", _keys(Run)),
+        *("## `[parameters]`", _PARAMETERS),
         *("## `[bodies.NAME]`", _keys(Body), _MASS),
         *("## `[materials.NAME]`", _keys(Material), _materials()),
         *("## `[shapes.NAME]`", "Points are **in the body's frame**.", *_kinds("shapes", BaseShape, Solid)),
-        *("## `[joints.NAME]`", "Points and axes are **in world coordinates at the start**."),
+        *("### A step of `path` or `holes`", _keys(Step), "### A step of `lift`", _keys(LiftStep)),
+        *(
+            "## `[joints.NAME]`",
+            "Points and axes are **in world coordinates at the start**, unless `anchors` is given.",
+        ),
         *_kinds("joints", BaseJoint, CoordinateJoint),
         *("### `oscillate` (`Oscillation`)", _keys(Oscillation), "### `motion` (`Motion`)", _keys(Motion)),
         *("## `[forces.NAME]`", "Points are **in world coordinates at the start**, and move with their body."),
         *_kinds("forces"),
         *("## `[contacts.NAME]`", _keys(Contact), _PAIRS),
         *("## `[points.NAME]`", _keys(Point)),
+        *("## `[links.NAME]`", _keys(Link)),
+        *("## `[pins.NAME]`", _keys(Pin), _PIN_KEYS.format(keys=", ".join(f"`{key}`" for key in JOINT_KEYS))),
+        *("### `slide`", _keys(Slide)),
+        *("## `[overrides.TABLE.NAME]`", _OVERRIDES),
         _CSV,
         *("## Limits on size", _limits()),
     ]
