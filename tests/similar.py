@@ -45,6 +45,8 @@ class Similarity(NamedTuple):
             shape.update(kind="polygon", vertices=[[x + i * width / 2, y + j * height / 2] for i, j in corners])
         if shape["kind"] in ("circle", "hole"):
             shape.setdefault("center", [0, 0])
+        if shape["kind"] == "outline" and ground:
+            shape.update(origin=self.point(shape.get("origin", (0, 0))), angle=shape.get("angle", 0.0) + self.turn)
         place = self.point if ground else lambda point: [self.length * value for value in point]
         for key in shape.keys() & {"center", "point", "start", "end", "size"}:
             shape[key] = place(shape[key])
@@ -73,17 +75,19 @@ class Similarity(NamedTuple):
             force["value"] *= size
 
     def model(self, model):
-        data = to_data(model)
+        data = to_data(model._as_built())
         data["gravity"] = self.direction(model.gravity, self.length)
         for body in data["bodies"].values():
             body["position"] = self.point(body.get("position", (0, 0)))
-            body["velocity"] = self.direction(body.get("velocity", (0, 0)), self.length)
+            if "velocity" in body:
+                body["velocity"] = self.direction(body["velocity"], self.length)
             body["angle"] = body.get("angle", 0.0) + self.turn
         for table, change in (
             ("bodies", None),
             ("shapes", self._shape),
             ("joints", self._joint),
             ("forces", self._force),
+            ("points", None),
         ):
             for element in data.get(table, {}).values():
                 for key in element.keys() & _POWERS.keys():
@@ -109,6 +113,8 @@ class Similarity(NamedTuple):
             body["position"] = self._back(body["position"], self.length, self.shift)
             body["velocity"] = self._back(body["velocity"], self.length)
             body["angle"] -= self.turn
+        for point in summary.get("points", {}).values():
+            point["position"] = self._back(point["position"], self.length, self.shift)
         for joint in summary["joints"].values():
             joint["force"] = self._back(joint["force"], force)
         for contact in summary["contacts"].values():

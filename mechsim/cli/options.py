@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mechsim.cli.examples import shipped
+from mechsim.cli.streams import notices_told
 from mechsim.errors import ModelError, shown
 
 if TYPE_CHECKING:
@@ -62,4 +63,5 @@ def load_model(source: str, changes: list[str] | None, until: str | None = None)
     from mechsim.loading import load
 
     keys, saved = parse_changes(changes, until), saved_result(source)
-    return load(source, keys) if saved is None else saved.model.updated(keys)
+    with notices_told():
+        return load(source, keys) if saved is None else saved.model.updated(keys)

@@ -15,7 +15,7 @@ from mechsim.model.expressions.scope import Scope
 from mechsim.model.limits import MAX_ALL_POINTS
 from mechsim.model.pairing import NameIndex, pairing_problems
 from mechsim.model.parameters import evaluated
-from mechsim.model.patterns import Expansion, Origin, Origins, as_written, checked_overrides, override
+from mechsim.model.patterns import Expansion, Origin, Origins, as_written, checked_overrides, is_removed, override
 from mechsim.model.values import GROUND, Text, problems_of
 from mechsim.model.written import kept, kept_element
 
@@ -80,7 +80,9 @@ class Building:
             for entries in self._typed.values()
             for entry in entries.values()
         )
-        expanded = Expansion(self._typed, self.scope, self.origins).entries() if self.patterned else self._typed
+        expanded = (
+            Expansion(self._typed, self.scope, self.origins).entries(self.overrides) if self.patterned else self._typed
+        )
         self._entries = {table: self._named(table, entries) for table, entries in expanded.items()}
         for table in _FIRST:
             self._build(table)
@@ -94,6 +96,8 @@ class Building:
         from mechsim.model.assembly.links import linkage_entries
 
         for table, name, entry, source in linkage_entries(self._entries, self.tables, self.problems):
+            if is_removed(self.overrides, table, name):
+                continue
             if name in self._entries[table]:
                 message = f"it makes {table}.{name}, and that name is taken; rename one of the two"
                 self.problems.append(Problem(message, ".".join(source)))

@@ -15,12 +15,13 @@ from mechsim.model.limits import MAX_KEY_PARTS
 from mechsim.model.linkages import JOINT_KEYS
 from mechsim.model.parameters import with_unit_of
 from mechsim.model.patterns import REMOVE, Description
+from mechsim.model.source import OF_A_DRAWING, Source
 from mechsim.model.syntax import size_problem
 from mechsim.model.values import is_list
 
-_TEXT_KEYS = {"name", "file", "record", *REFERENCES}
+_TEXT_KEYS = {"name", "file", "layer", "unit", "record", *REFERENCES}
 _MODEL_KEYS = ("format", "name", "gravity", "run", "parameters", "overrides", *TABLES)
-_FROM_FILE = ("points", "times", "values")
+_FROM_FILE = ("points", "times", "values", "path", "holes", "lift")
 _IN_BRACKETS = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # an expression's commas part no items
 _BARE_ITEM = re.compile(rf"[^][,\s](?:{_IN_BRACKETS}|\[[^][]*+\]|[^][,])*+")
 
@@ -128,6 +129,17 @@ def in_full(changes: Mapping[str, Any], description: Description | None) -> Mapp
     return found
 
 
+def with_drawings(changes: Mapping[str, Any], source: Source) -> Mapping[str, Any]:
+    """A change to how an outline is taken from its drawing reads that drawing again."""
+    again: dict[str, Any] = {}
+    for dotted in changes:
+        shape, _, key = str(dotted).removeprefix("shapes.").rpartition(".")
+        if key in OF_A_DRAWING and shape in source.drawings:
+            typed = source.drawings[shape]
+            again |= {f"shapes.{shape}.{key}": typed[key] for key in sorted(typed, key=lambda key: key != "file")}
+    return {**again, **changes}
+
+
 def _set_parameter(keys: _Opened, description: Description | None, path: list[str], value: Any) -> None:
     typed, name = dict(keys.get("parameters") or {}), path[0]
     old: Any = description.parameters.get(name) if description else None
@@ -198,7 +210,7 @@ def _change(model: Element, description: Description | None, keys: _Opened, path
 
 
 def changed(
-    model: Element, description: Description | None, changes: Mapping[str, Any]
+    model: Element, changes: Mapping[str, Any], description: Description | None = None
 ) -> tuple[dict[str, Any], list[Problem]]:
     """The keys as they were written with the changes made, and the paths that lead nowhere."""
     keys, problems = _Opened(model), []

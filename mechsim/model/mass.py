@@ -24,12 +24,19 @@ def mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
         raise ModelError(Problem("missing, and the body takes its mass from its shapes; add it (0: none)", "density"))
     if isinstance(shape, Circle) and shape.solid == "sphere":
         mass = density * 4 / 3 * math.pi * shape.radius**3
-        one = centred_at(shape.center, mass, 0.4 * mass * shape.radius**2)
-    elif shape.thickness is None:
+        return _with_copies(shape, centred_at(shape.center, mass, 0.4 * mass * shape.radius**2))
+    if shape.thickness is None:
         other = ', or solid = "sphere"' if isinstance(shape, Circle) else ""
         raise ModelError(Problem(f"missing, and the body takes its mass from its shapes; add it{other}", "thickness"))
-    else:
-        one = area.scaled(density * shape.thickness)
+    return _with_copies(shape, area.scaled(density * shape.thickness))
+
+
+def plate_moments(shape: Solid) -> Moments:
+    """Of its area alone."""
+    return _with_copies(shape, shape._area_moments())
+
+
+def _with_copies(shape: Solid, one: Moments) -> Moments:
     if shape.copies == 1:
         return one
     polar = one.moved((-shape.about[0], -shape.about[1])).polar

@@ -14,7 +14,7 @@ from mechsim.files import Destination, text_output
 from mechsim.guesses import explain
 from mechsim.model.bodies import Body, Material, built_in_materials
 from mechsim.model.building import Building
-from mechsim.model.changes import Changes, as_changes, changed, in_full
+from mechsim.model.changes import Changes, as_changes, changed, in_full, with_drawings
 from mechsim.model.checks import TABLES
 from mechsim.model.collector import collector_paused
 from mechsim.model.contacts import Contact
@@ -179,7 +179,7 @@ class Model(Element):
         Instead of a dict, give a list of (key, value) or of "KEY=VALUE".
         """
         changes = in_full(as_changes(changes), self._description)
-        keys, problems = changed(self, self._description, changes)
+        keys, problems = changed(self, with_drawings(changes, self._source), self._description)
         source = self._source.overriding(changes)
         try:
             if self._description and all(str(key).partition(".")[0] == "run" for key in changes):
@@ -209,6 +209,12 @@ class Model(Element):
         with text_output(path) as file:
             file.write(text)
 
+    def to_dxf(self, path: Destination) -> None:
+        """Write the shapes, as they stand at the start, as a DXF drawing in mm."""
+        from mechsim.model.drawings.export import write_dxf
+
+        write_dxf(path, self)
+
     if not TYPE_CHECKING:  # or a type checker would accept any name
 
         def __getattr__(self, name):
@@ -225,5 +231,5 @@ def built(keys: Mapping[str, Any], source: Source) -> Model:
             model = Model(**keys)
     except ModelError as error:
         raise ModelError(source.located(error.problems)) from None
-    model._source = source
+    model._source = source.noting_drawings(keys.get("shapes"))
     return model

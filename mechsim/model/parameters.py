@@ -60,7 +60,8 @@ def constant(typed: Any, scope: Scope | None = None) -> Value:
     except ValueError as error:
         if isinstance(typed, str) and scope and scope.would_compute(typed):
             raise ValueError(f"{shown(typed)} is not a quantity; to compute it, write {shown('=' + typed)}") from None
-        raise ValueError(f"cannot read {shown(typed)}: {error}; give a number and its unit, as in '2.5 mm'") from None
+        reason = str(error).partition(";")[0]
+        raise ValueError(f"cannot read {shown(typed)}: {reason}; give a number and its unit, as in '2.5 mm'") from None
 
 
 def _value(typed: Any, scope: Scope, depth: int = 0) -> Value | Row:
@@ -110,7 +111,7 @@ def evaluated(typed: object) -> dict[str, Value | Row]:
         raise ModelError(Problem(f"{len(typed):,} are past the limit; use at most {MAX_PARAMETERS:,}", "parameters"))
     _check_names(typed)
     uses = {name: [used for used in _names_used(value) if used in typed] for name, value in typed.items()}
-    scope, problems, failed = Scope(dict.fromkeys(typed, Value(math.nan))), [], set[str]()
+    scope, problems, failed = Scope(dict.fromkeys(typed, Value(math.nan))), list[Problem](), set[str]()
     items = 0
     for name in _in_order(uses):
         if failed.intersection(uses[name]) or len(problems) > MOST_SHOWN:

@@ -31,6 +31,7 @@ class Origin(NamedTuple):
 
 
 Origins = dict[str, dict[str, Origin]]
+Overrides = Mapping[str, Mapping[str, Mapping[str, Any]]]  # by table and name
 
 
 class Description(NamedTuple):
@@ -43,6 +44,10 @@ class Description(NamedTuple):
 
 def is_pattern(entry: object) -> bool:
     return keys_of(entry).get(REPEAT) is not None
+
+
+def is_removed(overrides: Overrides, table: str, name: str) -> bool:
+    return overrides.get(table, {}).get(name, {}).get(REMOVE) is True
 
 
 def typed_keys(entry: object) -> dict[str, Any]:
@@ -101,15 +106,15 @@ class Expansion:
         if self._problems:
             raise ModelError(self._problems)
 
-    def entries(self) -> dict[str, dict[Any, Any]]:
+    def entries(self, overrides: Overrides) -> dict[str, dict[Any, Any]]:
         """A name that cannot be made would make each use of it a mistake too, so those are raised at once."""
-        tables = {table: self._table(table) for table in self._written}
+        tables = {table: self._table(table, overrides) for table in self._written}
         self._scope.count(None)
         if self._problems:
             raise ModelError(self._problems)
         return tables
 
-    def _table(self, table: str) -> dict[Any, Any]:
+    def _table(self, table: str, overrides: Overrides) -> dict[Any, Any]:
         entries: dict[Any, Any] = {}
         counts, origins = self._counts[table], self._origins[table]
         for written, entry in self._written[table].items():
@@ -122,6 +127,8 @@ class Expansion:
                 key = None
                 try:
                     name = self._scope.filled(written) if isinstance(written, str) else written
+                    if name != written and is_removed(overrides, table, name):
+                        continue
                     if name in entries:
                         raise ValueError(_taken(table, name, origins.get(name)))
                     member = dict(typed)
@@ -150,12 +157,16 @@ def checked_overrides(overrides: object) -> dict[str, dict[str, dict[str, Any]]]
     form = "write [overrides.bodies.NAME], then the keys to change"
     if not isinstance(overrides, Mapping):
         raise ModelError(Problem(f"{shown(overrides)} is not a table; {form}", "overrides"))
+    checked = {}
     for table, entries in overrides.items():
         if table not in TABLES:
             raise ModelError(Problem(f"unknown table; {suggestion(table, TABLES)}", f"overrides.{table}"))
-        if not (isinstance(entries, Mapping) and all(isinstance(keys, Mapping) for keys in entries.values())):
+        if not isinstance(entries, Mapping | None) or not all(
+            isinstance(keys, Mapping | None) for keys in (entries or {}).values()
+        ):
             raise ModelError(Problem(f"{shown(entries)} is not a table of names; {form}", f"overrides.{table}"))
-    return {table: {name: dict(keys) for name, keys in entries.items()} for table, entries in overrides.items()}
+        checked[table] = {name: dict(keys) for name, keys in (entries or {}).items() if keys is not None}
+    return checked
 
 
 def override(
@@ -165,10 +176,11 @@ def override(
     for name, keys in overrides.items():
         key, removed = f"overrides.{table}.{name}", keys.get(REMOVE, False) or []
         if removed is True:
-            if name in origins:
-                del entries[name], origins[name]
-        elif name not in origins:
-            remedy = "change its own table" if name in entries else suggestion(name, origins)
+            continue  # it was never made
+        if name not in origins:
+            remedy = (
+                "change its own table" if name in entries else f"remove this override, or {suggestion(name, origins)}"
+            )
             yield Problem(f"no pattern, link or pin makes {shown(name)}; {remedy}", key)
         elif not isinstance(removed, list | tuple):
             yield Problem(f"{shown(removed)} is not allowed; write true, or a list of keys", f"{key}.{REMOVE}")

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from mechsim.errors import Problem
 
+OF_A_DRAWING = ("file", "layer", "loop", "unit", "tolerance")
 FOLDER: ContextVar[Path] = ContextVar("folder of the model file", default=Path())
 
 STRING_OR_COMMENT = "|".join(
@@ -71,6 +73,16 @@ class Source:
     folder: Path = field(default_factory=Path)
     text: str = field(default="", repr=False)
     overridden: tuple[str, ...] = ()
+    drawings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by shape, the keys that chose its loop
+
+    def noting_drawings(self, shapes: object) -> Source:
+        """An outline keeps only its steps, so what it was read from is kept here, to choose another loop later."""
+        found = {
+            name: {key: keys[key] for key in (*OF_A_DRAWING, "holes") if key in keys}
+            for name, keys in (shapes.items() if isinstance(shapes, Mapping) else ())
+            if isinstance(keys, dict) and "file" in keys and keys.get("kind") == "outline"
+        }
+        return replace(self, drawings={**self.drawings, **found}) if found else self
 
     def overriding(self, keys: Iterable[object]) -> Source:
         return replace(self, overridden=tuple({*self.overridden, *(key for key in keys if isinstance(key, str))}))

@@ -7,25 +7,30 @@ from collections.abc import Mapping
 from typing import Any
 
 from bearings.units import is_quantity
+from mechsim.model.checks import REFERENCES
 from mechsim.model.element import REPEAT, Element, expressions_in, given, is_waiting
 from mechsim.model.parameters import as_text
 from mechsim.model.source import FOLDER
 from mechsim.model.values import is_list
+
+_FILE_KEYS = ("file", "points", "path", "lift")  # each may name a file
+
+
+def _names_a_file(value: object) -> bool:
+    return isinstance(value.get("file") if isinstance(value, Mapping) else value, str | os.PathLike)
 
 
 def _table(typed: Mapping[str, Any], built: Any) -> dict[str, Any]:
     """A file gives way to its numbers, unless an expression says how to read it."""
     typed = {key: value for key, value in typed.items() if value is not None}
     known = given(built) if isinstance(built, Element) else {}
-    for key, value in typed.items():
-        if isinstance(known.get(key), tuple) and not is_list(value) and not any(expressions_in(value)):
-            typed[key] = known[key]  # the name of a file may stand for a list
-    if isinstance(typed.get("file"), str | os.PathLike):
-        used_up = {key: value for key, value in typed.items() if key not in known and key != REPEAT}
-        if known and not any(expressions_in(used_up)):
-            typed = known | {key: value for key, value in typed.items() if key not in used_up}
+    computed = {key for key, value in typed.items() if any(expressions_in(value))}
+    if files := [key for key in _FILE_KEYS if key in typed and key not in computed and _names_a_file(typed[key])]:
+        if known and computed <= known.keys() - {"holes"} | {REPEAT}:
+            typed = known | {key: typed[key] for key in typed if key in computed or key in (REPEAT, *REFERENCES)}
         else:
-            typed["file"] = str((FOLDER.get() / os.fspath(typed["file"])).absolute())
+            name = typed[files[0]]["file"] if isinstance(typed[files[0]], Mapping) else typed[files[0]]
+            typed[files[0]] = str((FOLDER.get() / os.fspath(name).replace("\\", "/")).absolute())
     return {key: kept(value, known.get(key)) for key, value in typed.items()}
 
 

@@ -98,7 +98,7 @@ def dyads(
         {part[body] for body in (*tie.joint.bodies, carriers[tie.name])} for tie in ties if tie.name in carriers
     ]
     placed: set[object] = {GROUND}
-    found = []
+    found: list[Dyad] = []
     while True:
         outer: dict[object, list[Pair]] = {}
         for pair in pairs:

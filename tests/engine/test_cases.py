@@ -17,6 +17,8 @@ VIEWS = {
 # `Similarity` rescales neither materials, contact stiffnesses nor tables, and does not restore signals.
 UNSCALED = {"two_balls", "hertz_row", "soft_discs", "soft_graze", "soft_star", "geneva_exact_fit", "faceted_gears"}
 UNSCALED |= {"two_rams", "corner", "drive_torque", "cam_table", "cam_table_notice", "timing_chart_notice"}
+UNSCALED |= {"bar_from_its_end", "four_bar_by_lengths", "cam_from_lift", "involute_pair"}
+UNSCALED |= {"rocker_by_path", "rocker_by_dxf", "arc_in_arc"}
 UNMOVED = {"timing_chart"}
 
 

@@ -58,11 +58,23 @@ def test_a_python_function_is_named_and_not_stored(tmp_path):
 
 def test_the_model_fixture_has_every_kind_and_survives_writing(tmp_path):
     """When a kind is added, give it a fixture of its own and read that here too."""
-    model = mechsim.load(MODEL)
-    used = {type(element) for table in (model.shapes, model.joints, model.forces) for element in table.values()}
+    models = [mechsim.load(MODEL), mechsim.load(FIXTURES / "described.toml")]
+    used = {
+        type(one) for model in models for table in (model.shapes, model.joints, model.forces) for one in table.values()
+    }
     assert used == {*get_args(Shape), *get_args(Joint), *get_args(AnyForce)} - {mechsim.CustomForce}
-    model.save(tmp_path / "again.toml")
-    assert mechsim.load(tmp_path / "again.toml") == model
+    for model in models:
+        model.save(tmp_path / "again.toml")
+        assert mechsim.load(tmp_path / "again.toml") == model
+
+
+def test_the_described_fixture_opens_with_its_parameters_and_goes_on():
+    saved = mechsim.load_result(FIXTURES / "described.result")
+    assert saved.model.to_toml() == mechsim.load(FIXTURES / "described.toml").to_toml()
+    assert saved["points.A.x"] == pytest.approx(0.05 * np.cos(1 + 2 * np.pi * saved.times))
+    later = mechsim.simulate(saved.model.updated({"run.until": 0.05}), start=saved)
+    assert later.final("points.A.x") == pytest.approx(0.05 * np.cos(1 + 0.1 * np.pi))
+    assert saved.model.updated({"crank": "60 mm"}).points["A"].at == pytest.approx((0.06 * np.cos(1), 0.06 * np.sin(1)))
 
 
 def test_the_saved_fixture_opens_whole(tmp_path):

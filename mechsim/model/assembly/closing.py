@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from mechsim.errors import ModelError, Problem, shown
-from mechsim.model.assembly.closure import TURN, Array, Closure, Row, groups
+from mechsim.model.assembly.closure import MOST_STEPS, TURN, Array, Closure, Row, groups
 from mechsim.model.values import GROUND, Pose
 from mechsim.wording import quantity
 
@@ -16,7 +16,7 @@ Holds = Mapping[str, Collection[str]]
 
 _SHAKES = (0.1, 0.1, 0.5, 0.5, 1.5, 1.5, 3.0, 3.0)  # rad: guesses that lie in line give no hint which way to fold
 _MANY_GROUPS = 50  # more are first tried as one
-_MANY_ROWS = 2000  # more are shaken only once
+_MANY_ROWS = 200  # more are given fewer steps, and shaken only twice
 _MOST_NAMED = 12
 
 
@@ -75,17 +75,21 @@ def _open_loop(closure: Closure, poses: Array, misses: Array, holds: Holds) -> P
 
 
 def _solved(closure: Closure, guess: Array, holds: Holds, shakes: Sequence[float]) -> Array:
-    poses, misses = closure.closed(guess)
-    found, random = [poses] if closure.is_closed(poses, misses) else [], np.random.default_rng(0)
-    for shake in () if found else shakes:
+    """Either the angles or the places may be the better part of a guess, so each is trusted in turn."""
+    stiff, random = closure.stiffened(), np.random.default_rng(0)
+    steps = MOST_STEPS if len(closure.rows) <= _MANY_ROWS else MOST_STEPS // 6
+    tries = [stiff.closed(guess, steps), closure.closed(guess, steps)]
+    for shake in () if any(closure.is_closed(*tried) for tried in tries) else shakes:
         turns = random.uniform(-shake, shake, guess.shape) * (0, 0, 1) * (closure.freedom > 0)
-        tried, tried_misses = closure.closed(guess + turns)
-        if closure.is_closed(tried, tried_misses):
-            found.append(tried)
-        elif tried_misses @ tried_misses < 0.999 * (misses @ misses):
-            poses, misses = tried, tried_misses
+        tries.append(stiff.closed(guess + turns, steps))
+    found: list[Array] = []
+    for poses, misses in tries:
+        if closure.is_closed(poses, misses) and all(
+            closure.distance(poses, one) > 1e-6 * closure.size for one in found
+        ):
+            found.append(poses)
     if not found:
-        raise ModelError(_open_loop(closure, poses, misses, holds))
+        raise ModelError(_open_loop(stiff, *min(tries, key=lambda tried: tried[1] @ tried[1]), holds))
     return min((closure.nearest(one, guess) for one in found), key=lambda one: closure.distance(one, guess))
 
 
@@ -109,4 +113,4 @@ def close_joints(rows: Sequence[Row], poses: dict[str, Pose], sizes: Mapping[str
         except ModelError:
             pass
     for some in sets:
-        close(some, _SHAKES if len(some) <= _MANY_ROWS else _SHAKES[:1])
+        close(some, _SHAKES if len(some) <= _MANY_ROWS else _SHAKES[:2])

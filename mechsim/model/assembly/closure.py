@@ -6,6 +6,7 @@ With poses q scaled so that a body's turn counts as the travel of its rim, each 
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ CLOSED = 1e-11  # of the size: the largest gap that counts as none
 _ROUNDING = 4e-16  # of the coordinates
 _LEAST_DAMPING = 1e-14  # lets rows repeat one another
 _LONGEST_TURN = 0.3  # rad in one step, so that the nearest branch is not jumped over
-_MOST_STEPS = 300
+MOST_STEPS = 300
 _MOST_DENSE = 200  # rows
 
 
@@ -141,7 +142,7 @@ class Closure:
     def is_closed(self, poses: Array, misses: Array) -> bool:
         return bool(np.abs(misses).max(initial=0.0) <= CLOSED * self.size + 16 * self.rounding(poses))
 
-    def closed(self, poses: Array, steps: int = _MOST_STEPS) -> tuple[Array, Array]:
+    def closed(self, poses: Array, steps: int = MOST_STEPS) -> tuple[Array, Array]:
         """Poses that meet the rows, or that miss them least, and the misses."""
         (misses, jacobian), damping = self.misses(poses), _LEAST_DAMPING
         for _ in range(steps):
@@ -158,18 +159,24 @@ class Closure:
                 break
         return poses, misses
 
+    def stiffened(self) -> Closure:
+        """The same rows, met by shifting the bodies rather than by turning them."""
+        stiff = copy.copy(self)
+        stiff.freedom = self.freedom / (1, 1, 10 * len(self.bodies))
+        return stiff
+
     def distance(self, poses: Array, others: Array) -> float:
         return float(np.linalg.norm((poses - others) * self.scales))
 
     def nearest(self, poses: Array, guess: Array) -> Array:
         """From closed poses, along whatever freedom the rows leave, to those nearest the guess."""
         share = 1.0
-        for _ in range(100):
+        for _ in range(100 if len(self.rows) <= _MOST_DENSE else 20):
             back, jacobian = ((guess - poses) * self.scales).ravel(), self.misses(poses)[1]
             back -= self.least(jacobian, jacobian @ back)
             if share * np.abs(back).max() <= 1e-8 * self.size:
                 break
-            tried, misses = self.closed(self.moved(poses, share * back), 30)
+            tried, misses = self.closed(self.moved(poses, share * back), 15)
             if self.is_closed(tried, misses) and self.distance(tried, guess) < self.distance(poses, guess):
                 poses, share = tried, min(1.0, 2 * share)
             else:

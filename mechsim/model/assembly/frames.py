@@ -9,7 +9,7 @@ from typing import Any
 from mechsim.errors import ModelError, Problem
 from mechsim.model.bodies import Body, Material, built_in_materials
 from mechsim.model.element import Table
-from mechsim.model.mass import CENTRED, mass_moments
+from mechsim.model.mass import CENTRED, mass_moments, plate_moments
 from mechsim.model.outlines import Moments
 from mechsim.model.shapes import Shape, Solid
 
@@ -37,12 +37,7 @@ def _moments(body: Body, shapes: Mapping[str, Shape], materials: Mapping[str, Ma
     except ModelError:
         if not (body.mass and body.inertia):
             return Moments(0.0, 0.0, 0.0, 0.0)  # what is missing is told when the mass is sought
-        uniform = ({"density": float(shape.density != 0), "thickness": 1.0} for shape in solids)
-        discs = ({"solid": "disc"} if shape.kind == "circle" else {} for shape in solids)
-        parts = [
-            mass_moments(shape.model_construct(**vars(shape) | keys | disc), materials)
-            for shape, keys, disc in zip(solids, uniform, discs, strict=True)
-        ]
+        parts = [plate_moments(shape) for shape in solids if shape.density != 0]
     return Moments(*(math.fsum(part[k] for part in parts) for k in range(4)))
 
 

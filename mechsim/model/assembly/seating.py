@@ -108,6 +108,8 @@ class Seating:
                 misses, jacobian = both.misses(now)
                 moved = both.moved(now, both.least(jacobian, -misses, _DAMPING))
             before = gaps
+            if joints:
+                moved = Closure(joints, self._sizes, holds, list(poses)).closed(moved)[0]
             poses = dict(zip(closure.bodies, map(tuple, moved.tolist()), strict=True))
         assert nearest is not None
         return nearest
@@ -126,6 +128,7 @@ class Seating:
             if isinstance(outcome := self._tried(seats, rows, holds, start), dict):
                 poses |= outcome
                 return
+        assert isinstance(outcome, _Gap)
         state = f"stay {quantity(outcome.gap, 'm')} apart"
         if outcome.gap < 0:
             state = f"still overlap by {quantity(-outcome.gap, 'm')}"

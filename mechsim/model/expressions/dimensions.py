@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bearings.units import in_base_units, tidied
+from mechsim.errors import shown
 
 _BASES = {"kilogram": "kg", "meter": "m", "second": "s", "kelvin": "K", "ampere": "A"}
 
@@ -70,10 +71,14 @@ class Value(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _unit(text: str) -> tuple[float, Dimension]:
-    factor, powers = in_base_units(text)
+    try:
+        factor, powers = in_base_units(text)
+    except ValueError as error:
+        reason = str(error) if "known unit" in str(error) else f"{shown(text)} is not a unit"
+        raise ValueError(f"{reason}; check its spelling") from None
     radians, cycles = powers.pop("radian", 0.0), powers.pop("cycle", 0.0)
     if powers.keys() - _BASES:
-        raise ValueError(f"{text!r} is not a unit of mechanics")
+        raise ValueError(f"{shown(text)} is not a unit of mechanics; use one made of kg, m, s, K and A")
     return factor, Dimension(tuple(float(powers.get(base, 0)) for base in _BASES), radians, cycles)
 
 
