@@ -55,6 +55,7 @@ def test_the_models_hold_every_kind_of_element():
         ({"kind": "plane", "point": [0, -1], "normal": [0, 1], "copies": 4}, BOX, [0.7, 0], 0, 0.2),
         (ROUND, BALL, [1.1, 0], 0, 0.1),
         (ROUND, ROUND, [0, 1.95], 1, 0.05),
+        ({**BALL, "radius": 2}, ROUND, [0, 3.02], 0, -0.02),
         (WASHER, BALL, [0.2, 0.3], 0, math.hypot(0.2, 0.3) - 0.3),
         (WASHER, BOX, [1.45, 0.1], 0, 0.05),
         (WASHER, {**BALL, "radius": 0.01}, [0.75, 0], 0, 0.26),  # wholly inside

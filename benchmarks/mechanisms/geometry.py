@@ -141,7 +141,7 @@ def _curved_depth(one: Outline, other: Outline, near: NDArray[np.bool_]) -> Real
     points, depths = own.deepest(origin, turn, lambda points: solid.about(points, one.radius))
     # One that has got wholly inside has no point near the boundary, so any one of them is tried too.
     spares = origin + turn * own.points[0]
-    buried = solid.about(spares, solid.reach)
+    buried = solid.about(spares, solid.reach + one.radius)
     return solid.confirmed(np.where(buried > depths, spares, points), np.maximum(buried, depths)) + one.radius
 
 
