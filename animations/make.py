@@ -6,11 +6,20 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import mechsim
 
 GALLERY = Path(__file__).resolve().parent
-NAMES = ("swager", "woodpecker", "worn_slider_crank", "cam_jump", "gear_rattle", "newtons_cradle", "swager_clearance")
+SCRIPTS = ("woodpecker", "worn_slider_crank", "cam_jump", "gear_rattle", "newtons_cradle", "swager_clearance")
+# Model files, each filmed over whole cycles so that the film loops.
+MODELS: dict[str, dict[str, Any]] = {
+    "geneva_drive": {"window": (0.5, 1.0), "slow": 10, "magnify": "drive", "span": "24 mm"},
+    "deadbeat_escapement": {"window": (3.0, 4.0), "slow": 5},
+    "gear_pair": {"window": (0.1, 0.11), "slow": 400},
+    "jansen_leg": {"slow": 4},
+}
+NAMES = ("swager", *SCRIPTS, *MODELS)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no animation named {min(unknown)}; choose from {', '.join(NAMES)}")
@@ -18,6 +27,9 @@ for name in sys.argv[1:] or NAMES:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         if name == "swager":
             mechsim.animate(mechsim.simulate(mechsim.load("swager")), "swager.gif")
+        elif name in MODELS:
+            result = mechsim.simulate(mechsim.load(GALLERY.parent / "scenarios" / f"{name}.toml"))
+            mechsim.animate(result, f"{name}.gif", fps=20, width=720, **MODELS[name])
         else:
             runpy.run_path(str(GALLERY.parent / "scenarios" / f"{name}.py"), run_name="__main__")
         made = Path(shutil.copy(f"{name}.gif", GALLERY))

@@ -1,16 +1,16 @@
 """The material that a model leaves out: what joins a body's shapes and pins into one piece."""
 
 import math
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
-from mechsim.viz.parts import Array, Part, capsule, outer_points, polar, rows, surrounds
+from mechsim.viz.parts import Array, Part, capsule, covered, outer_points, polar, rim, rows, surrounds
 from mechsim.viz.scene import CENTRAL, Scene
 from mechsim.viz.style import INK, mixed
 
 _ORIGIN = np.zeros(2)
-_MOST_BARS = 100
+_MOST_BARS, _MOST_JOINED = 100, 20
 
 
 def _islands(scene: Scene, body: int) -> list[Array]:
@@ -58,6 +58,22 @@ def _ring(body: int, ends: Array, radius: float) -> Part | None:
     return Part("polygon", body, np.vstack(loops), breaks=(len(turn),))
 
 
+def _joined(scene: Scene, middle: list[Part], solids: list[Part]) -> list[Part]:
+    """The shapes that overlap or abut those in the middle, or others that do. They need no bar to hold them."""
+    known = set(map(id, middle))
+    loose = [part for part in solids if id(part) not in known and part.kind in ("circle", "polygon")]
+    if not middle or not 0 < len(loose) <= _MOST_JOINED:
+        return []
+    nudges = 1e-4 * scene.size * polar(1.0, np.arange(4) * math.pi / 2)[:, None]
+    edges = {id(part): (np.vstack(rim(part, scene.size / 100)) + nudges).reshape(-1, 2) for part in (*middle, *loose)}
+    found = list(middle)
+    for part in found:
+        met = [covered(part, edges[id(one)]).any() or covered(one, edges[id(part)]).any() for one in loose]
+        found += compress(loose, met)
+        loose = [one for one, joined in zip(loose, met, strict=True) if not joined]
+    return found[len(middle) :]
+
+
 def _link(scene: Scene, name: str, body: int, radius: float) -> list[Array]:
     """The outlines of a body that is one of a linkage's links: to scale, if it has a width."""
     if (link := scene.model.links.get(name)) is None:
@@ -74,7 +90,9 @@ def _add_bars(scene: Scene, name: str, body: int) -> None:
     if len(solids) == 1 and all(surrounds(solids[0], point) for point in held):
         return
     middle = [part for part in (*solids, *scene.backing[body]) if surrounds(part, _ORIGIN)]
-    ends = [point for point in held if np.hypot(*point) > 1e-6 * scene.size]
+    middle += _joined(scene, middle, solids)
+    inner = [part.points.mean(axis=0) for part in middle]  # which may lie outside a hollow shape
+    ends = [point for point in held if all(math.dist(point, one) > 1e-6 * scene.size for one in (_ORIGIN, *inner))]
     ends = [point for point in ends if not any(surrounds(part, point) for part in middle)][:_MOST_BARS]
     shaped = any(part.kind != "dot" for part in solids)
     unit = min((scene.unit_at(body, end) for end in ends), default=scene.unit)

@@ -103,7 +103,7 @@ class Scene:
         found = [np.empty((0, 4))]
         for part in (part for parts in self.shapes.values() for part in parts if part.kind in ("circle", "polygon")):
             points = outer_points(part)
-            if (sides := np.ptp(points, axis=0)).min() < 4 * self.unit:
+            if (sides := np.ptp(points, axis=0)).min() < 4 * self.unit and sides.max() < 10 * self.unit:
                 middle = to_world(self.start[part.body], points.min(axis=0) + sides / 2)
                 found.append(rows((*middle, sides.max() / 2, sides.min())))
         return np.vstack(found)

@@ -34,8 +34,9 @@ from mechsim.viz.style import INK, MUTED, PAPER
 def _attach(scene: Scene, body: int, point: ArrayLike, other: int = -1) -> Array:
     """Note the point, and stand it on a foot if it is on bare ground: above it, if the `other` body hangs below."""
     local = scene.local(body, point)
+    first_here = body < 0 and all(math.dist(local, one) > 1e-6 * scene.size for one in scene.anchors[body])
     scene.anchors[body].append(local)
-    if body < 0 and not any(surrounds(part, local) for part in scene.solids[body]):
+    if first_here and not any(surrounds(part, local) for part in scene.solids[body]):
         unit = scene.unit_at(body, local)
         side = -1 if other >= 0 and scene.start[other, 1] < local[1] - unit else 1
         foot = local + side * unit * rows(
@@ -99,6 +100,17 @@ def _askew(outline: Array, axis: Array) -> bool:
     return bool(np.ptp(outline, axis=0).prod() < 0.4 * boxed)
 
 
+def _stem(outline: Array, axis: Array) -> tuple[tuple[float, float], tuple[float, float]] | None:
+    """The stretch and width of two straight sides that pass the origin along the axis, if the rest is much wider."""
+    along, across = outline @ axis, outline @ left_of(axis)
+    onward, width = np.roll(along, -1), float(np.ptp(across))
+    sides = (along * onward < 0) & (np.abs(np.roll(across, -1) - across) < 1e-6 * width)
+    if sides.sum() != 2 or np.ptp(across[sides]) > 0.6 * width:
+        return None
+    low, high = np.sort([along[sides], onward[sides]], axis=0)
+    return (float(low.max()), float(high.min())), (float(across[sides].min()), float(across[sides].max()))
+
+
 def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, second: int) -> None:
     unit, play = scene.unit, joint.clearance or 0.0
     on_first, on_second = scene.local(first, joint.at), _attach(scene, second, joint.at)
@@ -131,6 +143,7 @@ def _sliding(scene: Scene, name: str, joint: Prismatic | Slot, first: int, secon
                 (float(d.min()), float(d.max())) for d in (outline @ own_axis, outline @ left_of(own_axis))
             )
             across = (-joint.width / 2, joint.width / 2) if play and joint.width else across
+            along, across = (not play and _stem(outline, own_axis)) or (along, across)
         elif not held:
             block = strip(on_second, own_axis, along, across)
             scene.solids[second].insert(0, Part("polygon", second, block, *scene.colours(second)))
