@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mechsim.lowering.draft import rotated
-from mechsim.model import Model, Plane, Revolute
+from mechsim.model import Model, Plane, Revolute, TorsionSpring
 from mechsim.model.anchors import anchor_points, force_anchors, force_bodies
-from mechsim.model.base_force import Symmetries
+from mechsim.model.base_force import BaseForce, Symmetries
 from mechsim.model.joints import SlidingJoint
 from mechsim.model.values import GROUND, Point
 from mechsim.studies.common import Array
@@ -77,6 +77,12 @@ def _groups(model: Model, links: Iterable[Link]) -> Iterator[Array]:
             yield np.array([shares.get(name, 0.0) for name in model.bodies])
 
 
+def _symmetries(force: BaseForce) -> Symmetries:
+    """A torsion spring without stiffness is a drag, which feels only speeds."""
+    drag = isinstance(force, TorsionSpring) and not force.stiffness
+    return Symmetries(slide=True, turn=True, spin=True) if drag else force._symmetries
+
+
 class _Reader:
     def __init__(self, model: Model, drifting: set[str]) -> None:
         self.model = model
@@ -84,7 +90,7 @@ class _Reader:
         self.anchors = anchor_points(model)
         # A law written in Python may depend on anything, so it counts unless the run shows its bodies leaving for good.
         self.ties = [
-            _Tie((*bodies, 1.0), force._symmetries, dict(force_anchors(model, force)).get(GROUND))
+            _Tie((*bodies, 1.0), _symmetries(force), dict(force_anchors(model, force)).get(GROUND))
             for force in model.forces.values()
             for bodies in [force_bodies(model, force)]
             if not (force._in_python and drifting.intersection(bodies))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mechsim.model import Circle, Hole
 from mechsim.model.joints import SlidingJoint
+from mechsim.results.events import KINDS
 from mechsim.results.result import Result
 from mechsim.viz.motion import Motion
 from mechsim.viz.parts import Array, rows, to_body, to_world, turned
@@ -66,6 +67,14 @@ def hardest(result: Result, start: float, end: float, most: int) -> NDArray[np.i
     return np.array([group[points["normal_impulse"][group].argmax()] for group in np.array_split(chosen, most)])
 
 
+def _entered(result: Result, scene: Scene) -> NDArray[np.intp]:
+    """For each row of `impact_points` between two of the model's shapes, the body that its normal points into."""
+    recording, shapes = result._recording, scene.model.shapes
+    owners = [scene.index[shapes[name].body] for name in recording.shapes[: len(shapes)]]
+    seconds = recording.log["second"][recording.log["kind"] == KINDS.index("impact")]
+    return np.array([*owners, -1], dtype=np.intp)[np.minimum(seconds, len(owners))]
+
+
 def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp]) -> Flashes:
     hits = result.impact_points[chosen]
     names, impulses = hits["name"].tolist(), hits["normal_impulse"]
@@ -74,6 +83,7 @@ def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.
     directions /= np.maximum(np.hypot(*directions.T), 1e-300)[:, None]
     holders, near, strengths = np.full(len(hits), -1, dtype=np.intp), points.copy(), np.zeros(len(hits))
     units = np.array([scene.sites[name].unit for name in names])
+    entered = _entered(result, scene)[chosen]
     for name in dict.fromkeys(names):
         site, mine = scene.sites[name], hits["name"] == name
         strengths[mine] = np.sqrt(np.abs(impulses[mine]) / max(impulses[units == site.unit].max(), 1e-300))
@@ -84,9 +94,7 @@ def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.
             directions[mine] = 0.0
         elif name in scene.model.contacts:
             # The table's normal may point into either shape; turn it into the struck one.
-            inner = to_world(struck, site.bore.pin) if site.bore else struck[:, :2]
-            inward = ((inner - points[mine]) * normals[mine]).sum(axis=1) > 0
-            directions[mine] *= np.where(inward, 1.0, -1.0)[:, None]
+            directions[mine] *= np.where(entered[mine] == site.struck, 1.0, -1.0)[:, None]
         holders[mine] = site.holder
         points[mine] = to_body(holder, points[mine]) if site.point is None else site.point
         directions[mine] = turned(directions[mine], -holder[:, 2]) if site.direction is None else site.direction

@@ -135,7 +135,7 @@ class Finder:
         best = int(cost.argmin())
         # Across a wide gap the middle would show neither shape, so the view keeps to one that can move.
         (start, end), gap = ends[best][:: 1 if bodies[best][0] >= 0 else -1], float(gaps[best])
-        return start + (end - start) * (0.5 if gap <= span / 2 else span / 4 / gap), gap, bodies[best]
+        return start + (end - start) * (0.5 if gap <= span / 2 else span**2 / 8 / gap**2), gap, bodies[best]
 
 
 def _spaced(hits: Any, lit: float) -> Any:

@@ -90,6 +90,8 @@ class Frames:
         width, height = np.ptp(self._shot.bounds, axis=0)
         if not len(self._flashes.times) and not self._shot.magnifier:
             return (20, 52, 924, 438), None, None
+        if not len(self._flashes.times):
+            return (20, 56, 500, 434), (544, 73, 400, 400), None
         if width > 1.5 * height:
             if self._shot.magnifier:
                 return (20, 216, 540, 274), (584, 196, 360, 276), (70, 44, 874, 96)

@@ -1,10 +1,12 @@
 """The turns after which outlines, gears and cams look the same."""
 
 import math
+from pathlib import Path
 
 import pytest
 
 import mechsim
+from mechsim.studies import find_orbit
 from mechsim.studies.symmetry import Symmetry
 
 
@@ -44,3 +46,11 @@ def test_a_bodys_pitch_is_that_of_its_shape(shape, folds):
         contacts={"hit": {"between": ["a", "floor"]}},
     )
     assert Symmetry(model, {}, set()).pitches == pytest.approx([math.tau / folds])
+
+
+@pytest.mark.parametrize(
+    ("name", "wheel", "period"), [("geneva_drive", -math.pi / 2, 0.5), ("ratchet", math.pi / 12, 0.5)]
+)
+def test_an_indexing_wheel_repeats_after_one_slot_or_tooth(name, wheel, period):
+    orbit = find_orbit(Path(__file__).parents[2] / "scenarios" / f"{name}.toml")
+    assert (orbit.period, orbit.advance["wheel"][2]) == pytest.approx((period, wheel))

@@ -11,6 +11,7 @@ import mechsim
 from mechsim import Body, Box, Circle, Contact, Model, Plane, Prismatic, Revolute, Run, Slot, Spring
 from mechsim.viz import style
 from mechsim.viz.camera import plan, track_of
+from mechsim.viz.flashes import flashes_of
 from mechsim.viz.frames import Frames
 from mechsim.viz.parts import to_world
 from mechsim.viz.stage import Stage
@@ -267,3 +268,24 @@ def test_a_gear_is_drawn_on_its_involutes():
     half_angle = np.pi / 50 + np.tan(pressure) - pressure - np.tan(there) + there
     assert len(flank) > 10
     assert abs(np.angle(flank)) == pytest.approx(half_angle, abs=1e-6 / 0.025)
+
+
+def test_an_arrow_points_into_a_hollow_shape_that_is_struck_from_inside():
+    """The cup's centre of mass is on the ball's side of its wall."""
+    cup = [[0.3, -0.2], [0.3, 0.2], [-0.3, 0.2], [-0.3, 0.15], [0.25, 0.15], [0.25, -0.15], [-0.3, -0.15], [-0.3, -0.2]]
+    model = Model(
+        run=Run(until=0.3),
+        bodies={"cup": Body(mass=1, inertia=1), "ball": Body(mass=9, inertia=1, velocity=[1, 0])},
+        shapes={"cup": mechsim.Outline(body="cup", path=cup), "ball": Circle(body="ball", radius=0.05)},
+        contacts={"hit": Contact(between=["cup", "ball"], restitution=0.5)},
+    )
+    result = mechsim.simulate(model)
+    shot = plan(result)
+    assert flashes_of(result, shot.motion, shot.scene, np.array([0])).directions[0] == pytest.approx([1, 0])
+
+
+def test_a_valve_is_guided_by_its_stem_and_its_touching_shapes_need_no_bars():
+    scene = furnished(mechsim.load(FOLDER.parents[1] / "scenarios" / "valve_train.toml"))
+    rails = [part.points[:, 0] for part in scene.backing[-1] if len(part.points) == 4]
+    assert [abs(rail).min() for rail in rails] == pytest.approx([0.003, 0.003])
+    assert scene.bars[scene.index["valve"]] == []
