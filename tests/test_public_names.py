@@ -10,8 +10,8 @@ import mechsim
 
 PUBLIC = {
     "mechsim": """
-        Model Run Body Material Contact
-        Circle Hole Plane Segment Box Polygon Cam
+        Model Run Body Material Contact Point Link Pin
+        Circle Hole Plane Segment Box Polygon Outline SpurGear Cam
         Revolute Prismatic Slot Fixed Distance Gear Oscillation Motion
         Spring TorsionSpring Torque Force Motor CustomForce
         Frame Impact Impulse
@@ -21,6 +21,7 @@ PUBLIC = {
     """,
     "mechsim.studies": """
         sweep Sweep find_orbit Orbit NoOrbit poincare bifurcation Section spectrum Spectrum Tube Mode SpeedDiagram
+        linkages Linkage
     """,
     "mechsim.machines": "swager paper_impact PaperImpact",
     "bearings": """

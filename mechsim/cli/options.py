@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mechsim.cli.examples import shipped
+from mechsim.cli.streams import notices_told
 from mechsim.errors import ModelError, shown
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ Source = Annotated[
 ]
 Changes = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key, or a built-in machine's parameter."),
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a parameter, or a dotted key."),
 ]
 Until = Annotated[str | None, typer.Option(metavar="T", help="The end time, such as 0.5 or 20ms.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
@@ -62,4 +63,5 @@ def load_model(source: str, changes: list[str] | None, until: str | None = None)
     from mechsim.loading import load
 
     keys, saved = parse_changes(changes, until), saved_result(source)
-    return load(source, keys) if saved is None else saved.model.updated(keys)
+    with notices_told():
+        return load(source, keys) if saved is None else saved.model.updated(keys)

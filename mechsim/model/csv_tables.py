@@ -16,7 +16,14 @@ from mechsim.model.values import Quantity
 
 _ANGLES = {"angle", "theta", "phi", "θ", "φ"}
 _RADII = {"radius", "r", "rho", "ρ"}
+_LIFTS = {"lift", "s", "rise", "displacement", "value", "values"}
 _TIMES = {"time", "times", "t"}
+
+
+def beside_model(name: str | os.PathLike[str]) -> Path:
+    """The file that a model names, relative to the model's own."""
+    path = FOLDER.get() / Path(str(name).replace("\\", "/"))  # a model from Windows names its files with \
+    return Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path
 
 
 def with_file(keys: dict[str, Any], read: Callable[[Path], dict[str, Any]]) -> tuple[dict[str, Any], list[Problem]]:
@@ -26,8 +33,7 @@ def with_file(keys: dict[str, Any], read: Callable[[Path], dict[str, Any]]) -> t
     if not isinstance(name, str | os.PathLike):
         return keys, [Problem(f'{shown(name)} is not the name of a file; write it like "table.csv"', "file")]
     try:
-        path = FOLDER.get() / Path(str(name).replace("\\", "/"))  # a model from Windows names its tables with \
-        read_keys = read(Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path)
+        read_keys = read(beside_model(name))
     except ModelError as error:
         # A mistake with no line in the table is best shown at the line that names the table.
         return keys, [p if p.line else Problem(str(p), "file") for p in error.problems]
@@ -58,6 +64,19 @@ def cam_keys(path: Path) -> dict[str, Any]:
     if span > 2 * math.pi * 0.9999 and math.isclose(radii[0], radii[-1], rel_tol=1e-6):
         angles, radii = angles[:-1], radii[:-1]  # the last row closes the turn, if only to the digits typed
     return {"points": [(r * math.cos(a), r * math.sin(a)) for a, r in zip(angles, radii, strict=True)]}
+
+
+def lift_keys(path: Path) -> dict[str, Any]:
+    columns = read_columns(path, MAX_POINTS + 1)
+    angle = _named(columns, _ANGLES) or columns[0]
+    others = [column for column in columns if column is not angle]
+    lift = others[0] if len(others) == 1 else _named(others, _LIFTS)
+    if lift is None:
+        raise angle.error(f"there are {len(columns)} columns; head the two to use angle (deg) and lift (mm)")
+    angles = angle.in_si(Quantity("rad"))
+    if not angle.unit and (span := max(angles) - min(angles)) > 2 * math.pi * 1.001:
+        raise angle.error(f"the angles span {span:g} rad; if they are degrees, head the column angle (deg)")
+    return {"lift": list(zip(angles, lift.in_si(Quantity("m")), strict=True))}
 
 
 def motion_keys(path: Path) -> dict[str, Any]:

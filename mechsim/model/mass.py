@@ -15,7 +15,7 @@ from mechsim.model.shapes import Circle, Shape, Solid
 CENTRED = 1e-4
 
 
-def _mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
+def mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
     area = shape._area_moments()
     density = materials[shape.material].density if shape.density is None and shape.material else shape.density
     if area.total == 0 or density == 0:
@@ -24,13 +24,23 @@ def _mass_moments(shape: Solid, materials: Mapping[str, Material]) -> Moments:
         raise ModelError(Problem("missing, and the body takes its mass from its shapes; add it (0: none)", "density"))
     if isinstance(shape, Circle) and shape.solid == "sphere":
         mass = density * 4 / 3 * math.pi * shape.radius**3
-        one = centred_at(shape.center, mass, 0.4 * mass * shape.radius**2)
-    elif shape.thickness is None:
+        return _with_copies(shape, centred_at(shape.center, mass, 0.4 * mass * shape.radius**2))
+    if shape.thickness is None:
         other = ', or solid = "sphere"' if isinstance(shape, Circle) else ""
         raise ModelError(Problem(f"missing, and the body takes its mass from its shapes; add it{other}", "thickness"))
-    else:
-        one = area.scaled(density * shape.thickness)
-    return one if shape.copies == 1 else Moments(one.total, 0.0, 0.0, one.polar).scaled(shape.copies)
+    return _with_copies(shape, area.scaled(density * shape.thickness))
+
+
+def plate_moments(shape: Solid) -> Moments:
+    """Of its area alone."""
+    return _with_copies(shape, shape._area_moments())
+
+
+def _with_copies(shape: Solid, one: Moments) -> Moments:
+    if shape.copies == 1:
+        return one
+    polar = one.moved((-shape.about[0], -shape.about[1])).polar
+    return centred_at(shape.about, one.total, polar).scaled(shape.copies)
 
 
 def _pair(x: float, y: float, size: float) -> str:
@@ -53,7 +63,7 @@ def mass_from_shapes(
     parts, problems = [], []
     for key, shape in solids.items():
         try:
-            parts.append(_mass_moments(shape, materials))
+            parts.append(mass_moments(shape, materials))
         except ModelError as error:
             problems += [problem.under("shapes", key) for problem in error.problems]
     if problems:
@@ -69,8 +79,8 @@ def mass_from_shapes(
         position = _pair(body.position[0] + cos * x - sin * y, body.position[1] + sin * x + cos * y, gyration)
         message = (
             f"its shapes have their centre of mass at {_pair(x, y, gyration)}, not at the body's origin; "
-            f"subtract that from every point of {shown(list(shapes))} and set position = {position}, "
-            "or give mass and inertia"
+            f"write origin in place of position, or subtract that from every point of {shown(list(shapes))} and set "
+            f"position = {position}, or give mass and inertia"
         )
         raise ModelError(Problem(message, f"bodies.{name}"))
     return body.mass or mass, body.inertia or polar * (body.mass or mass) / mass

@@ -211,6 +211,13 @@ class Result:
                 }
                 for name in model.joints
             },
+            "points": {
+                name: {
+                    "position": [final(f"points.{name}.x"), final(f"points.{name}.y")],
+                    "velocity": [final(f"points.{name}.vx"), final(f"points.{name}.vy")],
+                }
+                for name in model.points
+            },
             "contacts": {name: {"normal_force": final(f"contacts.{name}.normal_force")} for name in model.contacts},
             "energy": {"change": change, "residual": change - sum(ledger.values()), "ledger": ledger},
             "impact_counts": dict(self.impact_counts),
@@ -234,6 +241,19 @@ class Result:
     def events_to_csv(self, path: Destination) -> None:
         """Write `events`, as `--events` does."""
         write_events(self._model, self._recording, path)
+
+    def to_dxf(self, path: Destination) -> None:
+        """Write the shapes as they stand at the end, and the sampled paths of the traced points, in millimetres."""
+        from mechsim.model.drawings.export import write_dxf
+
+        state, traced = self.state, [name for name, point in self._model.points.items() if point.trace]
+        poses = {
+            body: (x, y, angle) for body, (x, y, angle) in zip(state.bodies, state.positions.tolist(), strict=True)
+        }
+        paths = {name: self[f"points.{name}.x", f"points.{name}.y"] for name in traced}
+        if paths and len(self.times) < 2 and self.end_time > self.start_time:
+            raise ModelError("run.samples: a trace needs 2 or more; remove the key and run again")
+        write_dxf(path, self._model, poses, paths)
 
     def to_pandas(self) -> Any:
         """The columns of `to_csv` as a DataFrame, indexed by time."""

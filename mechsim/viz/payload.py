@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from mechsim.results.result import Result
 from mechsim.viz import style
-from mechsim.viz.camera import Shot, bounds_of
+from mechsim.viz.camera import Shot, bounds_of, track_of
 from mechsim.viz.charts import impact_series, series_label
 from mechsim.viz.flashes import FLASH_SECONDS, Flashes, flashes_of, hardest, reactions_of
 from mechsim.viz.motion import Knots
 from mechsim.viz.parts import Part
+from mechsim.viz.points import traces_of
 
 _BYTES_A_POSE = 36
 _JOINT_ROWS = 12  # for each event
@@ -132,9 +133,15 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
     start, end = (shot.motion.start, shot.motion.end) if whole else (shot.start, shot.end)
     notes = [shot.caveat] if shot.caveat else []
     motion = _motion(shot, start, end, budget, notes)
+    # The player may cover more of the run than the shot does, and then so do its traces.
+    traces = traces_of(result, start, end).values()
+    parts = [*(part for part in shot.parts if part.kind != "trace"), *traces]
     magnifier = None
     if lens:
         magnifier = lens._asdict() | {"point": lens.point.tolist(), "ghost": list(map(_part, lens.ghost))}
+        if lens.follows:
+            track = track_of(result, shot, lens, start, end)
+            magnifier["track"] = {"times": packed(track.times), "rows": packed(np.column_stack(track[1:]))}
         if lens.bore:
             magnifier["bore"] = lens.bore._asdict() | {
                 "centre": lens.bore.centre.tolist(),
@@ -147,13 +154,14 @@ def payload(result: Result, shot: Shot, whole: bool, budget: int) -> dict[str, A
         "stretch": shot.end - shot.start,
         "slow": shot.slow,
         "flashSeconds": FLASH_SECONDS,
+        "faint": style.FAINT,
         "colours": {
             name: getattr(style, name.upper()) for name in ("ink", "muted", "rule", "flash", "glow", "reaction")
         },
         "bodies": len(scene.start),
         "key": scene.key(),
-        "parts": list(map(_part, shot.parts)),
-        "bounds": bounds_of(scene, shot.parts, shot.motion.glimpses(start, end)).tolist(),
+        "parts": list(map(_part, parts)),
+        "bounds": bounds_of(scene, parts, shot.motion.glimpses(start, end)).tolist(),
         "magnifier": magnifier,
         "motion": motion,
         **_impulses(result, shot, _chosen(result, shot, start, end, budget // 500, notes), notes),

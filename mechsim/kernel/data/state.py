@@ -74,6 +74,15 @@ class Pulse:
     next: int  # in its body's list of pairs that press
 
 
+class Footing:
+    """Where on an outline's pieces a pair meets."""
+
+    run: float  # from the start of the face to the foot of the tip
+    face_at: float  # the parameters of curves, from which the next search starts
+    tip_at: float
+    known: bool
+
+
 class Pair:
     """A place where a one-sided or a friction force can act: two pieces, a joint's limit, or a joint's friction."""
 
@@ -94,6 +103,7 @@ class Pair:
     side: int  # of a limit: the sign of its gap
     stop: float  # and the coordinate there
     pulse: Pulse
+    footing: Footing
 
 
 class JointState:
@@ -111,4 +121,6 @@ class State:
     joints: Table[JointState]
     pairs: Table[Pair]
     pair_count: int
+    blunted: int  # a law, counted from one, whose Hertz stiffness had to do without a true curvature
+    crossed: bool  # a contact has moved on to another pair, so the time step must look at the pairs again
     jolted: bool  # a table has moved on to its next row, where its rate may jump
