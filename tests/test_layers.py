@@ -61,8 +61,8 @@ UPWARD = {
 }
 # Parts of the kernel that know no mechanics, and all that each may take from the rest of it.
 NARROW = {
-    "integrators": "runtime data.codes data.tolerances data.limits_stiff data.stepper linalg.frames.norm",
-    "solvers": "runtime data.codes data.tolerances data.limits_solver data.limits_stepping data.batches "
+    "integrators": "runtime data.codes data.tolerances data.stiff_tolerances data.stepper linalg.frames.norm",
+    "solvers": "runtime data.codes data.tolerances data.solver_tolerances data.stepping_tolerances data.batches "
     "data.problem data.system data.kinematics.Row data.kinematics.Kick linalg",
 }
 

@@ -233,7 +233,7 @@ class Ring(Film):
 
     def solve_where(self, full: Mask, source: Array) -> Array:
         if self._band:
-            return self._band.solve_where(full[self._order], source[self._order])[self._places]
+            return np.asarray(self._band.solve_where(full[self._order], source[self._order])[self._places])
         solution = np.zeros(source.shape)
         if full.any():
             # The packed Cholesky stays on one thread. The blocked one stalls for seconds when every core is busy.

@@ -69,7 +69,7 @@ def by_anchors(random: Random) -> Sketch:
     """A four-bar whose bodies each have a frame of their own, anywhere and at any angle."""
     at, sketch = _four_bar(random), Sketch(1.0, -1j * GRAVITY)
     frames = {"ground": (0j, 1 + 0j)}
-    for name, (a, b) in {"crank": "OA", "coupler": "AB", "rocker": "DB"}.items():
+    for name, (a, b) in {"crank": ("O", "A"), "coupler": ("A", "B"), "rocker": ("D", "B")}.items():
         origin, turn = random.choice([at[a], at[a] + vector(random, 0.3)]), cmath.rect(1, random.uniform(-3, 3))
         frames[name], centre = (origin, turn), (at[a] + at[b]) / 2 + vector(random, 0.05)
         body = sketch.bodies[name] = parts.body(random, origin + vector(random, 0.03), abs(at[b] - at[a]))

@@ -111,7 +111,8 @@ def shape(random: Random, size: float, kind: str) -> Table:
         form = {"module": module, "teeth": teeth, "shift": random.choice([0.0, random.uniform(0, 0.4)])}
         return {"kind": "spur-gear", **form, THICKNESS: module / 2}
     if kind == "lift":
-        follower = random.choice([{"follower": "flat"}, {"follower": "roller", "roller_radius": 0.2 * size}])
+        followers: list[Table] = [{"follower": "flat"}, {"follower": "roller", "roller_radius": 0.2 * size}]
+        follower = random.choice(followers)
         steps = lift(random, size * random.uniform(0.05, 0.2), least=1.8)
         return {"kind": "cam", "base_radius": 0.7 * size, "lift": steps, **follower, THICKNESS: 0.7 * size}
     table: Table = {"kind": "outline", "angle": random.choice([0.0, random.uniform(-3, 3)])}

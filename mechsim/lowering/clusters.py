@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
-from mechsim.kernel.data.limits_broad import FEW_PAIRS, FORESEEN, MANY_CLUSTERS
+from mechsim.kernel.data.broad_tolerances import FEW_PAIRS, FORESEEN, MANY_CLUSTERS
 from mechsim.kernel.data.model import Cluster
 from mechsim.kernel.data.schedule import Track
 from mechsim.kernel.runtime.layout import blank

@@ -18,7 +18,7 @@ def _clearances(draft: Draft, contents: Tables) -> NDArray[np.float64]:
     for name, joint in draft.model.joints.items():
         if isinstance(joint, Revolute) and joint.support and joint.bearing and joint.bearing.kind != "ball":
             carrying = (forces["joint"] == draft.joint_index[name]) & (forces["address"] != 0)
-            clearances[carrying] = joint.bearing.calculator().clearance
+            clearances[carrying] = joint.bearing.calculator().clearance  # type: ignore[union-attr]
     return clearances
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
+from mechsim.kernel.data.broad_tolerances import FEW_PAIRS
 from mechsim.kernel.data.kinematics import Frame, Row
-from mechsim.kernel.data.limits_broad import FEW_PAIRS
 from mechsim.kernel.data.model import Body
 from mechsim.kernel.data.world import World
 from mechsim.kernel.runtime.layout import blank

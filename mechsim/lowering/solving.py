@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechsim.kernel.data.codes import PRISMATIC, TABLEAU
-from mechsim.kernel.data.limits_solver import SPARSE_ROWS
+from mechsim.kernel.data.solver_tolerances import SPARSE_ROWS
 from mechsim.kernel.data.system import Lock
 from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mechsim.kernel.data import codes
 from mechsim.kernel.data.broad import Cell, Node, Place, Tree
-from mechsim.kernel.data.limits_broad import CURSORS, EDGE_SKIN, FEW_PAIRS, GRID_LEVELS, MOST_SKIN, ROUND_SKIN
+from mechsim.kernel.data.broad_tolerances import CURSORS, EDGE_SKIN, FEW_PAIRS, GRID_LEVELS, MOST_SKIN, ROUND_SKIN
 from mechsim.kernel.runtime.layout import blank
 from mechsim.lowering.draft import Draft
 from mechsim.lowering.tables import Lengths, Tables

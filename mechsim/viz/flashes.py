@@ -72,7 +72,7 @@ def _entered(result: Result, scene: Scene) -> NDArray[np.intp]:
     recording, shapes = result._recording, scene.model.shapes
     owners = [scene.index[shapes[name].body] for name in recording.shapes[: len(shapes)]]
     seconds = recording.log["second"][recording.log["kind"] == KINDS.index("impact")]
-    return np.array([*owners, -1], dtype=np.intp)[np.minimum(seconds, len(owners))]
+    return np.asarray(np.array([*owners, -1])[np.minimum(seconds, len(owners))], dtype=np.intp)
 
 
 def flashes_of(result: Result, motion: Motion, scene: Scene, chosen: NDArray[np.intp]) -> Flashes:

@@ -220,7 +220,7 @@ def test_an_eccentric_cam_drives_any_round_follower_as_a_crank_does(settings, ot
     model = follower(eccentric("cam", 0.04, 0.01), other, lift(0) + 1e-6, -1)
     result = simulate(model, until=1, **{**settings, "tolerance": 1e-8})
     assert result["bodies.a.y"][50:] == approx(lift(result["bodies.cam.angle"][50:]), abs=2e-8)
-    assert [kind for kind in result.events["kind"][result.events["time"] > 0.05]] == []
+    assert list(result.events["kind"][result.events["time"] > 0.05]) == []
 
 
 @both_methods

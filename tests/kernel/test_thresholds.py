@@ -1,4 +1,4 @@
-"""Every threshold has its name in `data/tolerances.py`, and none is left there unused."""
+"""Every threshold has its name in `data/*tolerances.py`, and none is left there unused."""
 
 import ast
 from pathlib import Path
@@ -9,7 +9,7 @@ import mechsim
 
 PACKAGE = Path(mechsim.__file__).parent
 KERNEL = PACKAGE / "kernel"
-TOLERANCES = KERNEL / "data" / "tolerances.py"
+TOLERANCES = sorted((KERNEL / "data").glob("*tolerances.py"))
 
 
 def parsed(path):
@@ -38,14 +38,15 @@ def test_an_inline_threshold_is_caught(test, number):
     assert thresholds(ast.parse(f"@routine\ndef near(x, y):\n    return {test}")) == {number}
 
 
-def test_every_threshold_is_used():
-    own = [node for node in ast.walk(parsed(TOLERANCES)) if isinstance(node, ast.Name)]
+@pytest.mark.parametrize("file", TOLERANCES, ids=lambda file: file.stem)
+def test_every_threshold_is_used(file):
+    own = [node for node in ast.walk(parsed(file)) if isinstance(node, ast.Name)]
     used = {node.id for node in own if isinstance(node.ctx, ast.Load)}
     for path in PACKAGE.rglob("*.py"):
         for node in ast.walk(parsed(path)) if "tolerances" in path.read_text(encoding="utf-8") else ():
-            if isinstance(node, ast.ImportFrom) and node.module == "mechsim.kernel.data.tolerances":
+            if isinstance(node, ast.ImportFrom) and node.module == f"mechsim.kernel.data.{file.stem}":
                 used |= {alias.name for alias in node.names}  # ruff finds an import that is not used
-            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "tolerances":
+            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == file.stem:
                 used.add(node.attr)
     named = [node.id for node in own if isinstance(node.ctx, ast.Store)]
     assert len(named) == len(set(named))

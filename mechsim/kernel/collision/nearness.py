@@ -9,8 +9,8 @@ import math
 
 from mechsim.kernel.collision.reach import has_curve, least_distance, least_turn
 from mechsim.kernel.data.broad import Place, Search
+from mechsim.kernel.data.broad_tolerances import DEEPER
 from mechsim.kernel.data.codes import ARC, CAM, CIRCLE, EDGE, HOLE, PLANE
-from mechsim.kernel.data.limits_broad import DEEPER
 from mechsim.kernel.data.model import Model, Piece
 from mechsim.kernel.data.tolerances import LEAN, MISFIT, PRESSED_LEAN
 from mechsim.kernel.linalg.frames import norm

@@ -20,10 +20,10 @@ from mechsim.kernel.collision.trees import (
     seek_leaf,
 )
 from mechsim.kernel.data.broad import BroadPhase, Place, Search
+from mechsim.kernel.data.broad_tolerances import FEW_FINDS, MANY_FINDS, SKIN_GROWTH
 from mechsim.kernel.data.codes import UNUSED
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Frame, Kinematics
-from mechsim.kernel.data.limits_broad import FEW_FINDS, MANY_FINDS, SKIN_GROWTH
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.tolerances import CONSIDERING_WORK, HYSTERESIS, LISTING_WORK, OVERLAP

@@ -1,6 +1,6 @@
-"""Every threshold of the kernel, with the scale that it multiplies and its reason.
+"""The kernel's thresholds, each with the scale that it multiplies and its reason.
 
-A line without a remark is explained by the one before it.
+A line without a remark is explained by the one before it. Four parts keep theirs beside this, in `*_tolerances.py`.
 """
 
 # Lengths. `gap_tolerance` is the run's tolerance times the model's size; `rounding` follows from the coordinates.

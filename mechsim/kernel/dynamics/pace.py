@@ -9,11 +9,11 @@ import math
 from mechsim.kernel.data.codes import ARGUMENTS, GIVEN
 from mechsim.kernel.data.island import Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics, Load
-from mechsim.kernel.data.limits_stiff import DAMPED, FOLLOWED, RESTING
 from mechsim.kernel.data.model import Force, Model, Settings
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepper import Pace
+from mechsim.kernel.data.stiff_tolerances import DAMPED, FOLLOWED, RESTING
 from mechsim.kernel.data.tolerances import (
     FINE_PULSE,
     FINE_SPRING,

@@ -9,9 +9,9 @@ its own. Then the forces f are linear in g, and g = -direction bound(f) is itera
 from mechsim.kernel.data.codes import HELD, TABLEAU
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics, Row
-from mechsim.kernel.data.limits_solver import PIN_ROUNDS
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import Block, ContactProblem
+from mechsim.kernel.data.solver_tolerances import PIN_ROUNDS
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import ROUNDING
 from mechsim.kernel.dynamics.direct import FREE, give_column, is_sliding_pin, read_rows

@@ -1,15 +1,15 @@
 """Which blocks are solved as sparse systems, and what those are made of."""
 
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_solver import (
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
+from mechsim.kernel.data.solver_tolerances import (
     CONTACT_ROWS_A_JOINT_ROW,
     SPARE_ENTRIES,
     SPARSE_JOINTED_ROWS,
     SPARSE_RESPONSES,
     SPARSE_ROWS,
 )
-from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.problem import Block, ContactProblem, ContactRow
 from mechsim.kernel.data.state import State
 from mechsim.kernel.linalg.ordering import find_pattern, list_equation, order_equations
 from mechsim.kernel.linalg.rows import along, free_mobility

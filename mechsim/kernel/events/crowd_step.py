@@ -5,7 +5,10 @@ import math
 from mechsim.kernel.data.batches import B_N, B_T, F_N, F_T, FRICTION
 from mechsim.kernel.data.codes import ROUTH_POISSON, ROUTH_STRONGE
 from mechsim.kernel.data.island import Scales
-from mechsim.kernel.data.limits_stepping import (
+from mechsim.kernel.data.model import Model
+from mechsim.kernel.data.state import Pair, State
+from mechsim.kernel.data.stepping import Crowd, Stepping, Touch
+from mechsim.kernel.data.stepping_tolerances import (
     CALM,
     CROWD_SWEEPS,
     MENDED_TO,
@@ -23,9 +26,6 @@ from mechsim.kernel.data.limits_stepping import (
     SLOP_TRAVEL,
     TOUCH_WORK,
 )
-from mechsim.kernel.data.model import Model
-from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.stepping import Crowd, Stepping, Touch
 from mechsim.kernel.data.tolerances import NO_GAIN_BY_ITERATION, NOISE_SPEED, SLACK, SWEPT, SWEPT_CLOSE, SWEPT_FLOOR
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.rounds import note_gain

@@ -8,11 +8,11 @@ whose laws the batches do not know, may act on a crowd and stay in use.
 from mechsim.kernel.data.batches import COLOURS
 from mechsim.kernel.data.codes import OWN_LAW, SHAPES
 from mechsim.kernel.data.island import Scales
-from mechsim.kernel.data.limits_stepping import CROWD_ROWS, FIRST_POINTS, NEAR_ROW, POINTS_A_BODY
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepping import Knot, Stepping
+from mechsim.kernel.data.stepping_tolerances import CROWD_ROWS, FIRST_POINTS, NEAR_ROW, POINTS_A_BODY
 from mechsim.kernel.data.tolerances import DENSE_LIMIT
 from mechsim.kernel.elements.contacts import rows_of
 from mechsim.kernel.events.knots import ends_of, root_of, tie, untie

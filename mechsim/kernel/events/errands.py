@@ -6,7 +6,7 @@ reads only what the stage before has fetched. Nothing here changes the run.
 
 from mechsim.kernel.collision.grid import fetch_around
 from mechsim.kernel.collision.pair_lists import next_pair
-from mechsim.kernel.data.limits_broad import LONGEST_ERRAND
+from mechsim.kernel.data.broad_tolerances import LONGEST_ERRAND
 from mechsim.kernel.data.schedule import ARRIVE, Errand, Schedule
 from mechsim.kernel.data.world import World
 from mechsim.kernel.runtime.language import part, prefetch, routine

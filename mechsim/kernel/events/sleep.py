@@ -10,11 +10,11 @@ import math
 
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import HELD_STILL, WAKING_STEPS
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
 from mechsim.kernel.data.stepping import Stepping
+from mechsim.kernel.data.stepping_tolerances import HELD_STILL, WAKING_STEPS
 from mechsim.kernel.data.tolerances import EASING
 from mechsim.kernel.events.knots import ends_of, root_of, tie, untie
 from mechsim.kernel.events.step_bodies import gravity_of

@@ -4,11 +4,11 @@ import math
 
 from mechsim.kernel.data.island import Members
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import LEAST_LISTED_STEPS, NEAR_FALLS
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepping import Stepping
+from mechsim.kernel.data.stepping_tolerances import LEAST_LISTED_STEPS, NEAR_FALLS
 from mechsim.kernel.data.tolerances import STRETCHED
 from mechsim.kernel.dynamics.bodies import keep_headings
 from mechsim.kernel.elements.energy import add_to_ledger

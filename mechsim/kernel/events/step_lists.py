@@ -6,7 +6,7 @@ from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.neighbours import list_pairs, relist
 from mechsim.kernel.collision.pair_lists import make_pair, next_pair
 from mechsim.kernel.collision.regions import has_two_sides
-from mechsim.kernel.data.limits_stepping import LEAST_LISTED_STEPS
+from mechsim.kernel.data.stepping_tolerances import LEAST_LISTED_STEPS
 from mechsim.kernel.data.tolerances import LISTED_TIME_STEPS
 from mechsim.kernel.data.world import World
 from mechsim.kernel.linalg.frames import norm

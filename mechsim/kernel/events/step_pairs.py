@@ -8,8 +8,8 @@ from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import note_side
 from mechsim.kernel.collision.seams import step_over_seam
 from mechsim.kernel.data.codes import JOINT_FRICTION, SHAPES, UNUSED
-from mechsim.kernel.data.limits_stepping import FEW_AWAKE, NEAR_FALLS
 from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.stepping_tolerances import FEW_AWAKE, NEAR_FALLS
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.pace import pace_pulse
 from mechsim.kernel.events.sleep import is_about_to_touch, wake_roused

@@ -8,10 +8,10 @@ from mechsim.kernel.collision.regions import has_two_sides, in_play, run_along, 
 from mechsim.kernel.data.codes import ARC, CIRCLE, EDGE, SHAPES
 from mechsim.kernel.data.island import Scales
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import BRUSHING_STEPS, MOST_SLOP
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.stepping import Stepping
+from mechsim.kernel.data.stepping_tolerances import BRUSHING_STEPS, MOST_SLOP
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
 

@@ -15,12 +15,12 @@ from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import DONE, GOING, JAM, LOCKED, NEED_SPACE, NOT_FINITE
 from mechsim.kernel.data.island import Island, Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stepping import SLEEPING_SAMPLES
 from mechsim.kernel.data.model import Model, Settings
 from mechsim.kernel.data.output import Counts, Sampler, Trouble
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepper import Pace
+from mechsim.kernel.data.stepping_tolerances import SLEEPING_SAMPLES
 from mechsim.kernel.data.tolerances import (
     CHECK_EVERY,
     FASTEST,

@@ -7,7 +7,8 @@ spoils a Jacobian. Implicit steps are themselves shortened where Newton's method
 
 import math
 
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.state import Pair
+from mechsim.kernel.data.stiff_tolerances import (
     AFFORDABLE,
     BARRED_STEPS,
     CALM,
@@ -18,7 +19,6 @@ from mechsim.kernel.data.limits_stiff import (
     RECOVERY,
     RESTED_STEPS,
 )
-from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.tolerances import CHECK_EVERY, STIFFEST
 from mechsim.kernel.data.world import World
 from mechsim.kernel.events.coupling import count_homes, list_unknowns

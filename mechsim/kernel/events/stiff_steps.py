@@ -13,7 +13,9 @@ the difference, so that a stiff spring is relaxed there whatever step comes next
 import math
 
 from mechsim.kernel.collision.gaps import locate
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.model import Force
+from mechsim.kernel.data.stepper import Stepper
+from mechsim.kernel.data.stiff_tolerances import (
     BALANCED,
     BALANCING_ITERATIONS,
     RETREAT,
@@ -21,8 +23,6 @@ from mechsim.kernel.data.limits_stiff import (
     SPEED_NUDGE,
     SUDDEN_GROWTH,
 )
-from mechsim.kernel.data.model import Force
-from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.world import World
 from mechsim.kernel.dynamics.constraints import obey_all_joints, rate_error, spread_velocities
 from mechsim.kernel.elements.forces import apply_forces_along

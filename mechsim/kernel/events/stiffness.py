@@ -4,7 +4,10 @@ import math
 
 from mechsim.kernel.data.island import Island, Members, Scales
 from mechsim.kernel.data.kinematics import Kinematics
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.model import Model, Settings
+from mechsim.kernel.data.problem import ContactProblem
+from mechsim.kernel.data.stepper import Jacobian
+from mechsim.kernel.data.stiff_tolerances import (
     BEARING_WORK,
     BODY_WORK,
     CONTACT_ROW_WORK,
@@ -18,9 +21,6 @@ from mechsim.kernel.data.limits_stiff import (
     STAKED_STEPS,
     UNHINDERED,
 )
-from mechsim.kernel.data.model import Model, Settings
-from mechsim.kernel.data.problem import ContactProblem
-from mechsim.kernel.data.stepper import Jacobian
 from mechsim.kernel.data.tolerances import (
     FELT,
     FELT_ENERGY,

@@ -11,19 +11,11 @@ from mechsim.kernel.data.schedule import Schedule, Track
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import OVERLAP
-from mechsim.kernel.integrators.interpolant import excursion
+from mechsim.kernel.integrators.interpolant import change, excursion
 from mechsim.kernel.linalg.frames import norm, orient
 from mechsim.kernel.runtime.language import part, routine
-from mechsim.kernel.runtime.layout import Table
 
 CURVE = 6 * DEGREE  # numbers in a body's interpolants
-
-
-@routine
-def _change(terms: Table[float], k: int, x: float, z: float) -> float:
-    """`integrators.interpolant`'s polynomial, for one of a body's six numbers."""
-    high = terms[k + 18] + x * (terms[k + 24] + z * (terms[k + 30] + x * terms[k + 36]))
-    return x * (terms[k] + z * (terms[k + 6] + x * (terms[k + 12] + z * high)))
 
 
 @routine
@@ -44,13 +36,12 @@ def follow_track(
     else:
         terms = part(schedule.curves, CURVE * body, CURVE)
         x = time / track.length
-        z = 1.0 - x
-        frame.x = start[0] + _change(terms, 0, x, z)
-        frame.y = start[1] + _change(terms, 1, x, z)
-        frame.angle = start[2] + _change(terms, 2, x, z)
-        frame.vx = start[3] + _change(terms, 3, x, z)
-        frame.vy = start[4] + _change(terms, 4, x, z)
-        frame.spin = start[5] + _change(terms, 5, x, z)
+        frame.x = start[0] + change(terms, 6, 0, x)
+        frame.y = start[1] + change(terms, 6, 1, x)
+        frame.angle = start[2] + change(terms, 6, 2, x)
+        frame.vx = start[3] + change(terms, 6, 3, x)
+        frame.vy = start[4] + change(terms, 6, 4, x)
+        frame.spin = start[5] + change(terms, 6, 5, x)
     orient(frame)
 
 
@@ -114,7 +105,7 @@ def _course(
         return start[0] + 0.5 * time * (start[3] + vx), start[1] + 0.5 * time * (start[4] + vy), vx, vy, 0.0
     terms, x = part(schedule.curves, CURVE * body, CURVE), time / track.length
     stray = min(span * track.speed, 2.0 * track.travel) + 0.5 * span * span * norm(model.gravity_x, model.gravity_y)
-    return start[0] + _change(terms, 0, x, 1.0 - x), start[1] + _change(terms, 1, x, 1.0 - x), 0.0, 0.0, stray
+    return start[0] + change(terms, 6, 0, x), start[1] + change(terms, 6, 1, x), 0.0, 0.0, stray
 
 
 @routine

@@ -8,7 +8,8 @@ never take more than a share of a run. Work is counted and not timed, so runs re
 
 import math
 
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.stepper import NODES, Stepper, Wager
+from mechsim.kernel.data.stiff_tolerances import (
     DOUBT,
     EXPLICIT_EVALUATIONS,
     FADING,
@@ -19,7 +20,6 @@ from mechsim.kernel.data.limits_stiff import (
     MOST_REACH,
     STAKED_STEPS,
 )
-from mechsim.kernel.data.stepper import NODES, Stepper, Wager
 from mechsim.kernel.integrators.guess import TERMS_KEPT
 from mechsim.kernel.integrators.jacobian import has_room_for
 from mechsim.kernel.integrators.stages import factors_length, step_work

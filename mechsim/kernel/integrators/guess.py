@@ -7,8 +7,8 @@ which is cut off where its terms stop falling.
 from collections.abc import Callable
 from typing import TypeVar
 
-from mechsim.kernel.data.limits_stiff import STALE_PAST
 from mechsim.kernel.data.stepper import NODES, Stepper
+from mechsim.kernel.data.stiff_tolerances import STALE_PAST
 from mechsim.kernel.integrators.radau_tableau import SERIES, SHARES
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table

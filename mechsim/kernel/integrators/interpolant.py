@@ -15,12 +15,16 @@ _WIDEST = 0.25  # of x z, and so of every term's polynomial but the first
 
 
 @routine
-def component(stepper: Stepper, now: Table[float], i: int, x: float) -> float:
-    terms = stepper.interpolant
-    n = len(now)
+def change(terms: Table[float], n: int, i: int, x: float) -> float:
+    """y(x) - y0 for the i-th of n components."""
     z = 1.0 - x
     high = terms[i + 3 * n] + x * (terms[i + 4 * n] + z * (terms[i + 5 * n] + x * terms[i + 6 * n]))
-    return now[i] + x * (terms[i] + z * (terms[i + n] + x * (terms[i + 2 * n] + z * high)))
+    return x * (terms[i] + z * (terms[i + n] + x * (terms[i + 2 * n] + z * high)))
+
+
+@routine
+def component(stepper: Stepper, now: Table[float], i: int, x: float) -> float:
+    return now[i] + change(stepper.interpolant, len(now), i, x)
 
 
 @routine

@@ -11,8 +11,8 @@ the band. Unknowns that are more than two bands apart share no row, so one diffe
 from collections.abc import Callable
 from typing import TypeVar
 
-from mechsim.kernel.data.limits_stiff import ENTRY_WORK, FORCE_ROUNDINGS, POSE_NUDGE, ROW_WORK, SPEED_NUDGE
 from mechsim.kernel.data.stepper import NODES, Jacobian
+from mechsim.kernel.data.stiff_tolerances import ENTRY_WORK, FORCE_ROUNDINGS, POSE_NUDGE, ROW_WORK, SPEED_NUDGE
 from mechsim.kernel.data.tolerances import ROUNDING
 from mechsim.kernel.integrators.band import band_factor, band_origin, band_solve, band_width
 from mechsim.kernel.runtime.language import fits, part, routine

@@ -14,14 +14,14 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from mechsim.kernel.data.codes import DEGREE
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.stepper import NODES, Stepper
+from mechsim.kernel.data.stiff_tolerances import (
     FAILED_GROWTH,
     KEPT_GROWTH,
     MOST_IMPLICIT_GROWTH,
     SLOW_ITERATIONS,
     USUAL_ITERATIONS,
 )
-from mechsim.kernel.data.stepper import NODES, Stepper
 from mechsim.kernel.data.tolerances import SAFETY
 from mechsim.kernel.integrators.guess import guess, remember
 from mechsim.kernel.integrators.interpolant import interpolate

@@ -11,7 +11,8 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from mechsim.kernel.data.limits_stiff import (
+from mechsim.kernel.data.stepper import NODES, Jacobian, Stepper
+from mechsim.kernel.data.stiff_tolerances import (
     DIVERGING,
     ENTRY_WORK,
     ITERATIONS,
@@ -19,7 +20,6 @@ from mechsim.kernel.data.limits_stiff import (
     SETTLED_ROUNDINGS,
     USUAL_ITERATIONS,
 )
-from mechsim.kernel.data.stepper import NODES, Jacobian, Stepper
 from mechsim.kernel.data.tolerances import ROUNDING
 from mechsim.kernel.integrators.jacobian import (
     differences_work,

@@ -5,7 +5,7 @@ whose remaining equations are all coupled. So minimum degree means merging the t
 that lead elsewhere.
 """
 
-from mechsim.kernel.data.limits_solver import DEGREE_GROWTH
+from mechsim.kernel.data.solver_tolerances import DEGREE_GROWTH
 from mechsim.kernel.data.system import System
 from mechsim.kernel.runtime.language import fits, routine
 

@@ -5,7 +5,7 @@ There is no pivoting. Without sliding friction the matrix is positive definite a
 refinement mends what a small pivot loses.
 """
 
-from mechsim.kernel.data.limits_solver import DISTINCT
+from mechsim.kernel.data.solver_tolerances import DISTINCT
 from mechsim.kernel.data.system import Equation, Node, Side, System
 from mechsim.kernel.data.tolerances import SINGULAR
 from mechsim.kernel.runtime.language import part, routine

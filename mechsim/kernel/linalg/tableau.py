@@ -4,7 +4,7 @@ Each row of the tableau holds its right-hand sides, and then its coefficients. T
 """
 
 from mechsim.kernel.data.codes import TABLEAU
-from mechsim.kernel.data.limits_solver import CLEAR_PIVOT
+from mechsim.kernel.data.solver_tolerances import CLEAR_PIVOT
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 from mechsim.kernel.runtime.quads import LANES, put, quad

@@ -7,6 +7,8 @@ from typing import Any, get_args, get_origin
 from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.types import containers, misc
+from numba.core.types.common import SimpleIteratorType
+from numba.core.types.misc import EphemeralPointer
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model, type_callable
 
@@ -42,7 +44,7 @@ class QuadType(types.Type):
 QUAD = QuadType("Quad")
 
 
-class WalkType(types.SimpleIteratorType):
+class WalkType(SimpleIteratorType):
     def __init__(self) -> None:
         super().__init__("Walk", types.int64)
 
@@ -58,7 +60,7 @@ register_model(RosterType)(models.OpaqueModel)
 @register_model(WalkType)
 class _WalkModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, walk: Any) -> None:
-        fields = [("start", types.voidptr), ("count", types.int64), ("done", types.EphemeralPointer(types.int64))]
+        fields = [("start", types.voidptr), ("count", types.int64), ("done", EphemeralPointer(types.int64))]
         super().__init__(manager, walk, fields)
 
 
@@ -215,7 +217,7 @@ def _write_item(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 
 @lower_builtin("getiter", RosterType)  # type: ignore[untyped-decorator]
 def _start_walk(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    items, count = (_read_field(context, builder, *signature.args, *arguments, name) for name in fields_of(Roster))
+    items, count = (_read_field(context, builder, signature.args[0], arguments[0], name) for name in fields_of(Roster))
     fail_if(context, builder, builder.icmp_unsigned(">", count, builder.extract_value(items, 1)))
     walk = context.make_helper(builder, signature.return_type)
     walk.start, walk.count = builder.extract_value(items, 0), count

@@ -46,8 +46,8 @@ from mechsim.kernel.data.batches import (
     X,
     Y,
 )
-from mechsim.kernel.data.limits_stepping import CROWD_SWEEPS, POINT_WORK, RUN
 from mechsim.kernel.data.problem import Budget
+from mechsim.kernel.data.stepping_tolerances import CROWD_SWEEPS, POINT_WORK, RUN
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.solvers.batches import home_of, lane_of
 from mechsim.kernel.solvers.budget import toil

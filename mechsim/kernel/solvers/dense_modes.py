@@ -8,8 +8,8 @@ rows whose force is unknown, its row order and a residual.
 import math
 
 from mechsim.kernel.data.codes import HELD, SLIDING
-from mechsim.kernel.data.limits_solver import DISTINCT
 from mechsim.kernel.data.problem import Block, ContactProblem
+from mechsim.kernel.data.solver_tolerances import DISTINCT
 from mechsim.kernel.data.tolerances import SHIFT
 from mechsim.kernel.linalg.lu import lu_factor, lu_solve
 from mechsim.kernel.runtime.language import part, routine

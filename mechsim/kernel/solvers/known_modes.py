@@ -8,8 +8,8 @@ search which row to release.
 import math
 
 from mechsim.kernel.data.codes import GIVEN, HELD, OPEN, SLIDING
-from mechsim.kernel.data.limits_solver import DOUBTED, SKETCHED, SPARSE_ROUNDING
 from mechsim.kernel.data.problem import Block, Budget, ContactProblem, ContactRow
+from mechsim.kernel.data.solver_tolerances import DOUBTED, SKETCHED, SPARSE_ROUNDING
 from mechsim.kernel.data.system import Lock, System
 from mechsim.kernel.data.tolerances import (
     CONTRADICTION,

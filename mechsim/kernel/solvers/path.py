@@ -10,8 +10,8 @@ From far off, with nothing held, it cannot come back, and for impulses without r
 import math
 
 from mechsim.kernel.data.codes import GIVEN, HELD, OFF, OPEN, SLIDING
-from mechsim.kernel.data.limits_solver import FAR_START, FAR_STEPS, NEAR_START, NEAR_STEPS, PATH_STEPS
 from mechsim.kernel.data.problem import Block, Budget, ContactProblem, ContactRow
+from mechsim.kernel.data.solver_tolerances import FAR_START, FAR_STEPS, NEAR_START, NEAR_STEPS, PATH_STEPS
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.solvers.bounds import is_idle
 from mechsim.kernel.solvers.known_modes import ROUGH, SOLVED, UNSOLVED, finish_modes, sketch_modes, solve_modes

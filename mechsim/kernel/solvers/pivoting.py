@@ -6,8 +6,8 @@ and last, a small block tries every combination. A time step's large block witho
 """
 
 from mechsim.kernel.data.codes import HELD, OPEN, SLIDING
-from mechsim.kernel.data.limits_solver import CLOSING, IDLE_PIVOTS
 from mechsim.kernel.data.problem import Block, Budget, ContactProblem
+from mechsim.kernel.data.solver_tolerances import CLOSING, IDLE_PIVOTS
 from mechsim.kernel.data.tolerances import (
     BLOCK_PIVOTS,
     COMBINATIONS,

@@ -1,4 +1,4 @@
-"""More thresholds, each with the scale that it multiplies and its reason."""
+"""Thresholds of time steps and crowds, each with the scale that it multiplies and its reason."""
 
 LEAST_LISTED_STEPS = 1.5  # of a body's present travel, that its margin must still last: to the next step's middle
 BRUSHING_STEPS = 2.0  # of its approach: a corner this near the end of an edge may only be brushing past

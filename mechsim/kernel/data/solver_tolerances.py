@@ -1,4 +1,4 @@
-"""More thresholds, each with the scale that it multiplies and its reason."""
+"""Thresholds of the sparse solver, each with the scale that it multiplies and its reason."""
 
 # Which blocks are solved as one sparse system with their joints.
 SPARSE_ROWS = 10  # contact rows: with so many that is cheaper than their dense matrix
