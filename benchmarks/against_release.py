@@ -101,6 +101,9 @@ def measure() -> Section:
         source = str(machine_file(name))
         before = clocked(release, source, _STALLED.get(name, _PATIENCE)) if release else None
         rows.append(row(f"`{name}`", clocked(ROOT, source, _PATIENCE), before))
+        if name == "gears":
+            exact = clocked(ROOT, str(ROOT / "scenarios/gear_pair.toml"), _PATIENCE)
+            rows.append(row("`gear_pair`, against the release's `gears`", exact, before))
     before = clocked(release, "swager", _PATIENCE, _SWAGER_TIME) if release else None
     ours = clocked(ROOT, "swager", _PATIENCE, _SWAGER_TIME)
     rows.append(row("`swager`, for each simulated second", ours, before, _SWAGER_TIME))

@@ -29,7 +29,7 @@ only by quarter turns: round discs multiply any sideways offset at each hit, so 
 
 The tests in `tests/engine/` also check:
 
-- every shape, joint, drive and law, and Hertz forces, against closed forms;
+- every shape, joint, drive and law, involute teeth, and Hertz forces, against closed forms;
 - compliant contacts, corners, seams, singular starts and continued runs, against closed forms and SciPy;
 - that time-stepping converges at first order on the swager and the woodpecker, and ends where events do;
 - the [random mechanisms](#random-mechanisms) below, by both methods, and independence of frame, units and order;

@@ -31,7 +31,7 @@ def misfits(motion: Motion) -> Iterator[tuple[str, Reals]]:
         yield f"the middle of {name}", abs(np.mean(pins, axis=0) - motion.tracks[name].position)
         if "angle" in link:
             span = (pins[1] - pins[0])[:1]
-            yield f"the angle of {name}", np.abs(span - np.abs(span) * np.exp(1j * link["angle"]))
+            yield f"the angle of {name}", np.abs(span / np.exp(1j * link["angle"]) - np.abs(span))
     for name, pin in typed.get("pins", {}).items():
         if "at" in pin:
             yield f"the pin {name}", abs(places[name] - complex(*pin["at"]))
