@@ -17,7 +17,7 @@ from mechsim.kernel.runtime import targets
 
 TESTS = Path(__file__).parents[1]
 WITHOUT_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None; "
-RIGHT = "miss = row.inverse_mass * (row.x.f + row.x.direction * row.x.bound)"
+RIGHT = "force = -row.x.direction * row.x.bound"
 
 
 def start(folder, *arguments, **settings):
@@ -50,9 +50,9 @@ def copy(tmp_path):
 
 
 def test_a_wrong_sign_in_the_solver_is_compiled_and_fails_the_properties(copy):
-    solver = copy / "mechsim" / "kernel" / "solvers" / "known_modes.py"
+    solver = copy / "mechsim" / "kernel" / "dynamics" / "small_blocks.py"
     assert RIGHT in solver.read_text()
-    solver.write_text(solver.read_text().replace(RIGHT, RIGHT.replace("+", "-")))
+    solver.write_text(solver.read_text().replace(RIGHT, RIGHT.replace("-", "+")))
     shutil.copy(TESTS / "engine" / "test_properties.py", copy)
     shutil.copytree(TESTS.parent / "benchmarks", copy / "benchmarks")
     (copy / "conftest.py").write_text(

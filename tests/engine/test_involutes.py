@@ -10,7 +10,7 @@ from pytest import approx
 
 from mechsim import Model, simulate
 
-METHODS = {"events": {}, "moreau": {"method": "moreau", "step": 2e-5}}
+METHODS = {"events": {"tolerance": 1e-10}, "moreau": {"method": "moreau", "step": 2e-5}}
 both_methods = pytest.mark.parametrize("settings", METHODS.values(), ids=METHODS)
 ANGLE, SPEED, TORQUE = math.radians(20), 60.0, 10.0
 BASE_PITCH = math.pi * 0.002 * math.cos(ANGLE)

@@ -128,7 +128,7 @@ def test_a_join_that_is_tangent_only_to_the_digits_of_a_drawing_is_no_impact(kin
     model = alone(circle("a", 0.01), floor, body(0.05, 0.01, velocity=[-1, 0]), 0.8)
     result = simulate(model, until=0.1)
     assert result.final("bodies.a.y") == approx(0.01 - 0.05 * kink, abs=1e-8)
-    assert later_events(result) == []
+    assert later_events(result) == (["lift", "rest"] if kink > 0 else [])  # over a crest it flies, for 6 us
 
 
 @both_methods
@@ -267,6 +267,15 @@ def test_hertz_force_follows_from_the_true_curvatures(settings, shape, ground, h
         result = simulate(strike(shape, ground, height, **law), until=1e-3, **settings)
         assert result.impacts("c")["peak_force"] == approx([peak], rel=2e-4)
         assert result.final("bodies.a.vy") == approx(0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 2e-7}], ids=METHODS)
+def test_a_ball_that_strikes_where_two_segments_join_has_the_whole_force(settings):
+    model = strike(circle("a", 0.04), {"body": "ground", "kind": "segment", "start": [-1, 0], "end": [0, 0]}, 0.04)
+    next_one = {"body": "ground", "kind": "segment", "start": [0, 0], "end": [1, 0], "material": "hard"}
+    result = simulate(model.updated({"shapes.b2": next_one, "contacts.c.between": ["a", "b*"]}), until=1e-3, **settings)
+    stiffness = 4 / 3 * MODULUS * math.sqrt(0.04)
+    assert result.impact_points["peak_force"] == approx([stiffness * (1.25 * 0.25 / stiffness) ** 0.6], rel=1e-4)
 
 
 def test_a_ball_on_a_corner_has_the_stiffness_that_it_has_on_a_face():

@@ -17,7 +17,15 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import IN_LINE, OVERLAP, SEAM_ANGLE, SEAM_LATENESS, SEAM_REACH
+from mechsim.kernel.data.tolerances import (
+    IN_LINE,
+    OVERLAP,
+    SEAM_ANGLE,
+    SEAM_LATENESS,
+    SEAM_REACH,
+    SHARED_DRIFT,
+    TANGENT,
+)
 from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
@@ -95,6 +103,22 @@ def cross_seams(model: Model, state: State, kin: Kinematics, island: Island, act
 
 
 @routine
+def merge_blows(model: Model, state: State, kin: Kinematics, scales: Scales, active: ActiveSet) -> None:
+    """Before the log is written. A round part that strikes a seam is one point, or Hertz's force would be split."""
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        event = pair.event
+        at_end = event.struck and pair.meet.inside <= OVERLAP * scales.gap_tolerance and pair.meet.radius > 0.0
+        for k in range(active.used_count if at_end and pair.kind == SHAPES and not pair.compliant else 0):
+            other = state.pairs[active.used[k]]
+            if k != i and other.event.struck and _is_same_touch(model, kin, scales, pair, other):
+                event.mass += other.event.mass
+                event.impulse += other.event.impulse
+                event.friction_impulse += other.event.friction_impulse
+                other.event.struck, other.event.impulse, other.event.friction_impulse = False, 0.0, 0.0
+
+
+@routine
 def _are_in_line(model: Model, kin: Kinematics, scales: Scales, pair: Pair, other: Pair) -> bool:
     """Whether two pairs of curves have one line of action, and neither is at an end."""
     if other.kind != SHAPES or other.law != pair.law or not share_bodies(pair, other):
@@ -126,6 +150,25 @@ def spare_twins(model: Model, state: State, kin: Kinematics, island: Island, act
                 pair.mode.closed and other.mode.closed
             ):
                 _stand_aside(other if pair.mode.closed else pair)
+
+
+@routine
+def keeps_up(model: Model, state: State, broad: BroadPhase, pair: Pair) -> bool:
+    """Whether an open pair's gap is only the drift that time steps left in a closed one, as with the next tooth."""
+    body = min(pair.a, pair.b)
+    index = broad.places[body].first if _is_on_outline(model, pair) else -1
+    while index >= 0:
+        other = state.pairs[index]
+        if (
+            other.mode.closed
+            and other.law == pair.law
+            and share_bodies(pair, other)
+            and pair.meet.gap <= SHARED_DRIFT * other.meet.gap
+            and _angle_between(pair, other) <= TANGENT
+        ):
+            return True
+        index = next_pair(broad.links[index], body)
+    return False
 
 
 @routine

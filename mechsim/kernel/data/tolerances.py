@@ -236,6 +236,7 @@ SEAM_ANGLE = 2e-5  # radians by which each of two normals that are one may be ou
 SEAM_LATENESS = 8.0  # gap tolerances: how far past a seam a contact may be found, with room for unequal measures
 SEAM_REACH = 4.0  # times that angle and the pieces' size: how far apart the two points of one touch may lie
 IN_LINE = 1e-7  # radians, and of the size: two contacts share a line of action, as the teeth of involute gears do
+SHARED_DRIFT = 2.0  # times a closed pair's gap, which may be a step old: a parallel pair that is nearer touches too
 EXACT_FIT = 4.0  # gap tolerances: a hollow with less clearance has no one nearest point
 MISFIT = 0.05  # of its curvature: a tip that is so much too large for a hollow cannot even be pressed onto it
 CONFORMING = 1e-6  # of the tip's curvature: a smaller sum of curvatures gives Hertz's law no stiffness

@@ -6,7 +6,7 @@ from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.grazes import deepest_graze, slowest_impact
 from mechsim.kernel.collision.handover import hand_over, joins, list_island_pressed
 from mechsim.kernel.collision.regions import in_play
-from mechsim.kernel.collision.seams import cross_seams, spare_twins
+from mechsim.kernel.collision.seams import cross_seams, merge_blows, spare_twins
 from mechsim.kernel.data.codes import GOING, JAM, JOINT_FRICTION, NEED_SPACE
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
@@ -142,6 +142,7 @@ def resolve(w: World) -> int:
     if outcome == GOING:
         outcome = choose_modes(w)
     book_drives(model, state, kin, members, active)
+    merge_blows(model, state, kin, scales, active)
     for i in members.pairs:
         pair = state.pairs[i]
         pair.mode.closed &= pair.event.touching

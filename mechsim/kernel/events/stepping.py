@@ -11,6 +11,7 @@ constraint would drain energy in proportion to the step.
 import math
 
 from mechsim.kernel.collision.handover import hand_over
+from mechsim.kernel.collision.seams import merge_blows
 from mechsim.kernel.data.broad import BroadPhase
 from mechsim.kernel.data.codes import DONE, GOING, JAM, LOCKED, NEED_SPACE, NOT_FINITE
 from mechsim.kernel.data.island import Island, Members, Scales
@@ -144,6 +145,8 @@ def _note_slowing(settings: Settings, island: Island, counts: Counts) -> None:
 def _log_step(w: World, changed: int, impulsive: bool) -> None:
     """The pairs in use, and the `changed` ones in `parted`."""
     model, state, kin, island, active, log = w.model, w.state, w.kin, w.island, w.active, w.output.log
+    if impulsive:
+        merge_blows(model, state, kin, island.scales, active)
     for i in range(active.used_count + changed):
         pair = state.pairs[active.used[i] if i < active.used_count else active.parted[i - active.used_count]]
         mode = pair.mode

@@ -100,7 +100,7 @@ class Program:
                     return targets.load(target, folder / file, code)
             if importlib.util.find_spec("numba") is None:
                 raise self._error("its machine code is damaged or older than its source, and Numba is not installed")
-            notice = f"mechsim: compiling the {self.name}. This happens once, and takes under a minute."
+            notice = f"mechsim: compiling the {self.name}. This happens once, and takes about a minute."
             print(notice, file=sys.stderr, flush=True)
             with store.locked(self._stem) as folder:
                 if not (code := store.read(folder / file)):  # or another process made it meanwhile
