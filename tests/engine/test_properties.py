@@ -60,6 +60,15 @@ def test_exact_outlines_and_assembled_machines_obey_them_too(family, method, see
     assert worker.run(Job(family, seed, method)).faults == []
 
 
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [("lift_cam", 329), ("soft_outline_heap", 777)],
+    ids=["a step that ends off a curve's lead", "a pressed seam in a hollow"],
+)
+def test_contacts_stay_on_their_curves(family, seed, worker):
+    assert worker.run(Job(family, seed, "events")).faults == []
+
+
 def test_a_gap_that_moves_by_less_than_rounding_does_not_hang_the_search(worker):
     """Frictionless blocks slide corner to corner. One gap stays at 1e-28 m, though its rate is not zero."""
     speeds = {(0, 0): [0, -1], (0, 1): [0, 0], (0, 2): [0, 0], (1, 0): [1, 0], (1, 1): [0, -1]}

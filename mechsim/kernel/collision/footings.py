@@ -16,7 +16,7 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model, Piece
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import LEAST_LEAD, STRAYED
+from mechsim.kernel.data.tolerances import AIMED_LEAD, BESIDE_END, LEAST_LEAD, STRAYED
 from mechsim.kernel.linalg.splines import curve_at
 from mechsim.kernel.runtime.language import routine
 from mechsim.kernel.runtime.layout import Table
@@ -72,7 +72,9 @@ def seek_curve(
     face_at, tip_at = 0.5 * face.length, tip.summit if hollow else 0.5 * tip.length
     if hollow and face.kind == CURVE:
         face_at, tip_at = seek_in_hollow(numbers, face, tip, pose)
-        if bare:
+        # Where the tip's end is pressed in, that search stops beside it. The one along the tip then finishes.
+        start, end = range_of(numbers, tip, True)
+        if bare and min(tip_at - start, end - tip_at) > BESIDE_END * (end - start):
             return face_at, tip_at, False
     face_at, tip_at, _ = lowest_on_curve(numbers, face, tip, pose, face_at, tip_at, bare)
     if pair.compliant and footing.known and not bare and _are_astray(numbers, pair, face, tip, face_at, tip_at):
@@ -82,13 +84,14 @@ def seek_curve(
 
 @routine
 def _time_to_leave(numbers: Table[float], curve: Piece, at: float, rate: float) -> float:
-    first, last = range_of(numbers, curve, False)
-    return max(last - at if rate > 0.0 else at - first, LEAST_LEAD * (last - first)) / abs(rate)
+    (first, last), (start, end) = range_of(numbers, curve, False), range_of(numbers, curve, True)
+    way = end + AIMED_LEAD * (last - end) - at if rate > 0.0 else at - start + AIMED_LEAD * (start - first)
+    return max(way, LEAST_LEAD * (last - first)) / abs(rate)
 
 
 @routine
 def time_on_curves(model: Model, state: State, kin: Kinematics, active: ActiveSet) -> float:
-    """Until a located contact runs off a lead, at its present speed. A step that went further would be rejected."""
+    """Until a located contact is far out on a lead, at its present speed."""
     time = math.inf
     for i in range(active.used_count):
         pair = state.pairs[active.used[i]]
@@ -104,3 +107,23 @@ def time_on_curves(model: Model, state: State, kin: Kinematics, active: ActiveSe
             turning = meet.bend * meet.glide + kin.frames[pair.a].spin - kin.frames[pair.b].spin
             time = min(time, _time_to_leave(model.numbers, tip, footing.tip_at, turning * meet.radius / speed))
     return time if time > 0.0 else math.inf
+
+
+@routine
+def _lead_used(numbers: Table[float], piece: Piece, at: float) -> float:
+    if piece.kind != CURVE:
+        return 0.0
+    (first, last), (start, end) = range_of(numbers, piece, False), range_of(numbers, piece, True)
+    return max((start - at) / (start - first), (at - end) / (last - end))
+
+
+@routine
+def leads_used(model: Model, state: State, active: ActiveSet) -> float:
+    """The greatest share of a lead that a located contact has run along."""
+    share = 0.0
+    for i in range(active.used_count):
+        pair = state.pairs[active.used[i]]
+        if pair.kind == SHAPES:
+            share = max(share, _lead_used(model.numbers, model.pieces[pair.first], pair.footing.face_at))
+            share = max(share, _lead_used(model.numbers, model.pieces[pair.second], pair.footing.tip_at))
+    return share

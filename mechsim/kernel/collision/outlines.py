@@ -152,10 +152,8 @@ def _meet_curve(model: Model, scales: Scales, pair: Pair, a: Frame, b: Frame) ->
     first, last = range_of(model.numbers, tip, bare)
     before, after = (tip_at - start) * speed / radius, (end - tip_at) * speed / radius
     within = _within_tip(scales, pair, face, tip, curvature, before, after) * factor
-    askew = tip_at <= first or tip_at >= last or ny * tx - nx * ty <= 0.0  # it is not tangent to the face there
-    if askew or bare:  # a search along the hollow stops just short of the tip's end, if that is pressed in
-        within = min(within, 0.0) if askew else within
-        within -= norm(nx + ty, ny - tx) * min(1.0 / abs(curvature), scales.extent)
+    if tip_at <= first or tip_at >= last or ny * tx - nx * ty <= 0.0:  # it is not tangent to the face there
+        within = min(within, 0.0) - norm(nx + ty, ny - tx) * min(1.0 / abs(curvature), scales.extent)
     meet.inside = min(meet.inside, within, -skew * min(radius, scales.extent) if skew > 0.0 else math.inf)
     _keep_footing(scales, pair, face, 0.0 if merged else factor, face_at, tip_at)
 

@@ -23,8 +23,6 @@ from mechsim.kernel.data.tolerances import (
     SEAM_ANGLE,
     SEAM_LATENESS,
     SEAM_REACH,
-    SHARED_DRIFT,
-    TANGENT,
 )
 from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.linalg.frames import norm
@@ -150,25 +148,6 @@ def spare_twins(model: Model, state: State, kin: Kinematics, island: Island, act
                 pair.mode.closed and other.mode.closed
             ):
                 _stand_aside(other if pair.mode.closed else pair)
-
-
-@routine
-def keeps_up(model: Model, state: State, broad: BroadPhase, pair: Pair) -> bool:
-    """Whether an open pair's gap is only the drift that time steps left in a closed one, as with the next tooth."""
-    body = min(pair.a, pair.b)
-    index = broad.places[body].first if _is_on_outline(model, pair) else -1
-    while index >= 0:
-        other = state.pairs[index]
-        if (
-            other.mode.closed
-            and other.law == pair.law
-            and share_bodies(pair, other)
-            and pair.meet.gap <= SHARED_DRIFT * other.meet.gap
-            and _angle_between(pair, other) <= TANGENT
-        ):
-            return True
-        index = next_pair(broad.links[index], body)
-    return False
 
 
 @routine

@@ -66,6 +66,7 @@ def strike_arrivals(w: World, step: float) -> int:
         event.graze = 0.0
         grazes = (
             pair.meet.bend > 0.0
+            and closing < 0.0
             and not mode.closed
             and 0.0 < -pair.meet.rate <= deepest_graze(model, kin, scales, pair)
         )

@@ -6,7 +6,7 @@ from mechsim.kernel.collision.gaps import locate
 from mechsim.kernel.collision.handover import joins, list_pressed
 from mechsim.kernel.collision.pair_lists import next_pair
 from mechsim.kernel.collision.regions import note_side
-from mechsim.kernel.collision.seams import keeps_up, step_over_seam
+from mechsim.kernel.collision.seams import step_over_seam
 from mechsim.kernel.data.codes import JOINT_FRICTION, SHAPES, UNUSED
 from mechsim.kernel.data.state import Pair
 from mechsim.kernel.data.stepping_tolerances import FEW_AWAKE, NEAR_FALLS
@@ -41,9 +41,7 @@ def _touches(w: World, index: int, step: float) -> bool:
         if touching or (meet.gap > 0.0 and meet.inside > -meet.gap - scales.sink):
             pace_pulse(model, settings, kin, scales, pace, pair)
         return touching
-    allowed, drift = scales.gap_tolerance, step * scales.speed
-    if pair.mode.closed or (model.curved and allowed < meet.gap <= drift and keeps_up(model, state, w.broad, pair)):
-        allowed += drift
+    allowed = scales.gap_tolerance + (step * scales.speed if pair.mode.closed else 0.0)
     return pair.kind == JOINT_FRICTION or (meet.gap <= allowed and meets(model, kin, scales, w.stepping, pair, step))
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mechsim.kernel.collision.footings import time_on_curves
+from mechsim.kernel.collision.footings import leads_used, time_on_curves
 from mechsim.kernel.data.codes import GOING, NO_FORCE, NOT_FINITE, TINY_STEP
 from mechsim.kernel.data.island import Island
 from mechsim.kernel.data.kinematics import Kinematics
@@ -11,6 +11,7 @@ from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.schedule import ARRIVE, SCAN, SETTLE, Clock
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.tolerances import (
+    AIMED_LEAD,
     DROPPED_DRIFT,
     EARLIEST,
     LEAST_GROWTH,
@@ -18,7 +19,9 @@ from mechsim.kernel.data.tolerances import (
     MOST_GROWTH,
     MOST_TURN,
     MOST_WIDENINGS,
+    OFF_LEAD,
     ROUNDING,
+    SAFE_LEAD,
     SAME_TIME,
     STILL_STEP,
     WIDENING,
@@ -99,6 +102,7 @@ def _begin(w: World) -> int:
         widen_margins(state, scales, stepper, problem)
         if model.curved:
             island.step = min(island.step, time_on_curves(model, state, kin, w.active))
+            island.on_lead = leads_used(model, state, w.active) > AIMED_LEAD
         for i in range(problem.row_count):
             problem.rows[i].watch.at_start = problem.rows[i].watch.margin
             note_lightness(state, scales, problem.rows[i])
@@ -162,6 +166,8 @@ def _try_step(w: World, step: float) -> bool:
     members, scales, stepper, problem = w.island.members, w.island.scales, w.island.stepper, w.problem
     _reset_ranges(problem)
     error = attempt(derivative, squared_error, w, stepper, start_of(stepper), island.time, step)
+    if error <= 1.0 and model.curved and not island.on_lead and leads_used(model, state, w.active) > SAFE_LEAD:
+        error = OFF_LEAD
     if error <= 1.0 and kin.redundant > 0:
         # At a singular position a dropped row is about to matter again; only its violation shows that.
         load_packed(kin, members, stepper.ahead)
