@@ -76,3 +76,12 @@ def test_friction_takes_what_the_sliding_along_the_line_of_action_gives():
     loss = np.mean(0.05 * force * np.abs(s)) * SPEED * (1 + 20 / 31) * pitch
     assert np.diff(result["work.contacts.mesh.friction"])[-2:] == approx(-loss, rel=1e-5)
     assert result.effort["steps"] < 200
+
+
+@pytest.mark.parametrize("law", [{}, {"compliant": True, "width": 0.02, "stiffness": 1e9}], ids=["rigid", "compliant"])
+@pytest.mark.parametrize("settings", [{}, {"method": "moreau", "step": 2e-6}], ids=METHODS)
+def test_samples_change_no_bit_of_the_motion(settings, law):
+    model = mesh(31, 5e-5, restitution=0.3, friction=0.1, **law)
+    bare, sampled = (simulate(model, until=0.012, samples=samples, **settings) for samples in (0, 997))
+    assert bare.state.velocities.tolist() == sampled.state.velocities.tolist()
+    assert bare.effort["steps"] == sampled.effort["steps"]

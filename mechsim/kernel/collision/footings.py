@@ -83,6 +83,20 @@ def seek_curve(
 
 
 @routine
+def keep_footings(state: State, active: ActiveSet) -> None:
+    for i in range(active.used_count):
+        footing = state.pairs[active.used[i]].footing
+        footing.kept_face_at, footing.kept_tip_at, footing.kept_known = footing.face_at, footing.tip_at, footing.known
+
+
+@routine
+def restore_footings(state: State, active: ActiveSet) -> None:
+    for i in range(active.used_count):
+        footing = state.pairs[active.used[i]].footing
+        footing.face_at, footing.tip_at, footing.known = footing.kept_face_at, footing.kept_tip_at, footing.kept_known
+
+
+@routine
 def _time_to_leave(numbers: Table[float], curve: Piece, at: float, rate: float) -> float:
     (first, last), (start, end) = range_of(numbers, curve, False), range_of(numbers, curve, True)
     way = end + AIMED_LEAD * (last - end) - at if rate > 0.0 else at - start + AIMED_LEAD * (start - first)

@@ -220,6 +220,12 @@ def _inherit_pulse(heir: Pair, pair: Pair) -> None:
 
 
 @routine
+def _point_speed(pair: Pair) -> float:
+    """Of the contact along its face. In a close fit it far outruns the bodies."""
+    return abs(pair.meet.glide * (1.0 - pair.meet.bend * pair.meet.radius))
+
+
+@routine
 def _pass_on_pulse(model: Model, state: State, kin: Kinematics, scales: Scales, active: ActiveSet, pair: Pair) -> None:
     """To the nearest newcomer; else it merges into the nearest closed pair; else its energy is that contact's loss."""
     reach = HEIR_REACH * (abs(pair.meet.gap) + OVERLAP * scales.gap_tolerance) + scales.sink
@@ -228,7 +234,8 @@ def _pass_on_pulse(model: Model, state: State, kin: Kinematics, scales: Scales, 
     index = active.pressed[min(pair.a, pair.b)]
     while index >= 0:
         other = state.pairs[index]
-        if other.event.touching and share_bodies(pair, other) and distance_between(kin, pair, other) <= reach:
+        within = reach + scales.lag * (_point_speed(pair) + _point_speed(other))
+        if other.event.touching and share_bodies(pair, other) and distance_between(kin, pair, other) <= within:
             distance = distance_between(kin, pair, other) + (reach if other.mode.closed else 0.0)
             if distance < nearest:
                 nearest = distance

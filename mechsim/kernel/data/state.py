@@ -81,6 +81,9 @@ class Footing:
     face_at: float  # the parameters of curves, from which the next search starts
     tip_at: float
     known: bool
+    kept_face_at: float  # those three while samples are taken, which must not change the run
+    kept_tip_at: float
+    kept_known: bool
 
 
 class Pair:

@@ -2,6 +2,7 @@
 
 import math
 
+from mechsim.kernel.collision.footings import keep_footings, restore_footings
 from mechsim.kernel.data.codes import GIVEN, GOING
 from mechsim.kernel.data.problem import ContactProblem
 from mechsim.kernel.data.schedule import SETTLE, STEP, Clock
@@ -104,7 +105,11 @@ def arrive(w: World, clock: Clock, elapsed: float, unsettled: bool) -> int:
     if not clock.flying and fraction > 0.0:
         _follow_pulses(w, clock.length, fraction)
     open_samples(model, state, w.output.sampler, schedule.now)
+    if model.curved:
+        keep_footings(state, w.active)
     _sample(w, clock)
+    if model.curved:
+        restore_footings(state, w.active)
     if clock.flying:
         _land(w, elapsed)
     else:
