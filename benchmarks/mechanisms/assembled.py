@@ -34,7 +34,7 @@ def misfits(motion: Motion) -> Iterator[tuple[str, Reals]]:
             yield f"the angle of {name}", np.abs(span / np.exp(1j * link["angle"]) - np.abs(span))
     for name, pin in typed.get("pins", {}).items():
         if "at" in pin:
-            yield f"the pin {name}", abs(places[name] - complex(*pin["at"]))
+            yield f"the pin {name}", np.abs(places[name] - complex(*pin["at"]))
         if slide := pin.get("slide"):
             axis = complex(*slide["axis"])
             yield f"the pin {name}", abs(((places[name] - complex(*slide["through"])) / axis).imag * abs(axis))

@@ -17,7 +17,7 @@ from mechsim.kernel.runtime import targets
 
 TESTS = Path(__file__).parents[1]
 WITHOUT_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None; "
-RIGHT = "force = -row.x.direction * row.x.bound"
+RIGHT = "slope = -row.x.direction * row.coefficient"
 
 
 def start(folder, *arguments, **settings):
@@ -50,7 +50,7 @@ def copy(tmp_path):
 
 
 def test_a_wrong_sign_in_the_solver_is_compiled_and_fails_the_properties(copy):
-    solver = copy / "mechsim" / "kernel" / "dynamics" / "small_blocks.py"
+    solver = copy / "mechsim" / "kernel" / "dynamics" / "direct.py"
     assert RIGHT in solver.read_text()
     solver.write_text(solver.read_text().replace(RIGHT, RIGHT.replace("-", "+")))
     shutil.copy(TESTS / "engine" / "test_properties.py", copy)
