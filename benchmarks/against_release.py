@@ -6,10 +6,11 @@ import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from benchmarks.page import ROOT, Section, duration, note, rounded, table, times_faster
-from benchmarks.timing import fresh_python
+from benchmarks.timing import fresh_python, in_turn
 
 RELEASE = "656b5bd"
 MACHINES = (
@@ -17,6 +18,7 @@ MACHINES = (
     "slow_gears",
 )
 _SWAGER_TIME = 6.0
+_ROUNDS = 5
 _PATIENCE = 60.0  # CPU seconds, after which a run is given up
 _STALLED = {"slow_gears": 1.0}  # the release would take hours, so it is given up sooner
 
@@ -75,6 +77,16 @@ def clocked(tree: Path, source: str, patience: float, *until: float) -> Report:
     return report
 
 
+def _side_by_side(
+    release: Path | None, sources: list[str], patience: float, *until: float
+) -> tuple[Report | None, list[Report]]:
+    """The release on the first of these models, with that much patience, and this checkout on all of them."""
+    works = [partial(clocked, ROOT, source, _PATIENCE, *until) for source in sources]
+    works += [partial(clocked, release, sources[0], patience, *until)] if release else []
+    reports = in_turn(works, _ROUNDS, lambda report: report.cpu)
+    return reports[-1] if release else None, reports[: len(sources)]
+
+
 def row(title: str, ours: Report, release: Report | None, seconds: float = 1.0) -> list[str]:
     """Times are divided by `seconds`. A run that ended early gets no ratio."""
 
@@ -98,14 +110,11 @@ def measure() -> Section:
     rows = []
     for name in MACHINES:
         note(f"  {name}")
-        source = str(machine_file(name))
-        before = clocked(release, source, _STALLED.get(name, _PATIENCE)) if release else None
-        rows.append(row(f"`{name}`", clocked(ROOT, source, _PATIENCE), before))
-        if name == "gears":
-            exact = clocked(ROOT, str(ROOT / "scenarios/gear_pair.toml"), _PATIENCE)
-            rows.append(row("`gear_pair`, against the release's `gears`", exact, before))
-    before = clocked(release, "swager", _PATIENCE, _SWAGER_TIME) if release else None
-    ours = clocked(ROOT, "swager", _PATIENCE, _SWAGER_TIME)
-    rows.append(row("`swager`, for each simulated second", ours, before, _SWAGER_TIME))
+        sources = [str(machine_file(name)), *[str(ROOT / "scenarios/gear_pair.toml")] * (name == "gears")]
+        before, ours = _side_by_side(release, sources, _STALLED.get(name, _PATIENCE))
+        titles = f"`{name}`", "`gear_pair`, against the release's `gears`"
+        rows += [row(title, report, before) for title, report in zip(titles, ours, strict=False)]
+    before, (swager,) = _side_by_side(release, ["swager"], _PATIENCE, _SWAGER_TIME)
+    rows.append(row("`swager`, for each simulated second", swager, before, _SWAGER_TIME))
     header = ["machine", "CPU time", "the first release", "times faster", "steps", "impacts"]
     return Section("\n\n".join(filter(None, [table(header, rows), skipped])))

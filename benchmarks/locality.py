@@ -1,17 +1,19 @@
 """Whether an event costs only what it touches, and the search for collisions only the edges that are near."""
 
 import math
+from functools import partial
 from typing import Any
 
 import mechsim
 from benchmarks.page import Section, duration, note, rounded, table
 from benchmarks.problems import gas
 from benchmarks.stopwatch import simulate_within
-from benchmarks.timing import least
+from benchmarks.timing import in_turn, least
 
 DISCS, EDGES = (100, 1_000, 10_000), (16, 128, 1_024)
 GAPS = (1e-2, 5e-4)  # m, between the circles round the wheels
 _DISC_SECONDS = 2_000  # discs times simulated seconds, so that each size has about as many collisions
+_ROUNDS = 5
 _PATIENCE = 10.0  # CPU seconds, after which the collisions so far are counted
 
 
@@ -41,9 +43,8 @@ def _warm_cost(model: mechsim.Model) -> tuple[float, mechsim.Result]:
 
 def _collisions() -> str:
     rows, costs = [], []
-    for discs in DISCS:
-        note(f"  {discs:,} discs")
-        cpu, result = _warm_cost(gas(discs, until=_DISC_SECONDS / discs, samples=0))
+    works = [partial(_warm_cost, gas(discs, until=_DISC_SECONDS / discs, samples=0)) for discs in DISCS]
+    for discs, (cpu, result) in zip(DISCS, in_turn(works, _ROUNDS, lambda answer: answer[0]), strict=True):
         count = len(result.impact_points)
         costs.append(cpu / max(count, 1))
         simulated = f"{rounded(result.end_time)} s" + ", **ended early**" * bool(result.failure)

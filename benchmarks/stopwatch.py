@@ -29,11 +29,20 @@ def simulate_within(seconds: float, model: mechsim.Model, **settings: Any) -> tu
     return time.process_time() - start, result
 
 
+def _forget_shapes() -> None:
+    """Some geometry is remembered from one model to the next, and a user's first run has none of that."""
+    for name, module in list(sys.modules.items()):
+        for member in vars(module).values() if name.startswith(("mechsim.model", "mechsim.lowering")) else ():
+            if hasattr(member, "cache_clear") and member.__module__ == name:
+                member.cache_clear()
+
+
 def _report(source: str, seconds: float, until: float | None = None) -> dict[str, Any]:
     """The best of three calls, or of as many as fill 2 s. Each is on a model that has just been loaded."""
     mechsim.simulate(mechsim.load(source), progress=False, until=1e-9)  # imports and compiles
     times: list[float] = []
     while len(times) < 3 and sum(times) < 2.0:
+        _forget_shapes()
         cpu, result = simulate_within(seconds, mechsim.load(source), until=until)
         times.append(cpu)
     return {

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -37,6 +37,12 @@ def least(seconds: Callable[[], float], first: float | None = None) -> float:
     while len(times) < 30 and sum(times) < (2.0 if len(times) < 3 else 0.3):
         times.append(seconds())
     return min(times)
+
+
+def in_turn(works: Sequence[Callable[[], Answer]], rounds: int, cost: Callable[[Answer], float]) -> list[Answer]:
+    """Each one's answer of median cost. They take turns, so that a drift in the machine's speed meets them all."""
+    answers = [[work() for work in works] for _ in range(rounds)]
+    return [sorted(own, key=cost)[rounds // 2] for own in zip(*answers, strict=True)]
 
 
 def least_cpu(work: Callable[[], object]) -> float:

@@ -17,7 +17,7 @@ from benchmarks.__main__ import PARTS
 from benchmarks.engines import Setting, Trial, with_mechsim
 from benchmarks.hard import race as hard
 from benchmarks.hard import scenes
-from benchmarks.problems import BOUNCE, CHAIN, GAS, GOALS, SWAGER, Goal
+from benchmarks.problems import BOUNCE, CHAIN, GAS, GOALS, SWAGER
 from benchmarks.stopwatch import simulate_within
 
 
@@ -105,7 +105,7 @@ def test_the_stiff_pendulums_reference_agrees_with_an_integration():
 @pytest.mark.parametrize(("error", "text"), [(0.5, "**5.0e-1, missed**"), (math.inf, "**did not finish**")])
 def test_a_hard_problem_that_is_missed_gets_no_ratio(error, text):
     point = race.Point(Setting("step 1", Trial), Trial(1.0, error))
-    assert hard.our_row(Goal("any", 1e-3), [point], point)[2:] == [text, "1.0 s", "–", "–"]
+    assert hard.missed_row("ours", point)[2:] == [text, "1.0 s", "–", "–"]
 
 
 def test_a_run_that_is_given_up_keeps_its_part_and_gets_no_ratio():

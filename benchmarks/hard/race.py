@@ -12,6 +12,7 @@ from benchmarks.hard.scenes import DOMINOES, HEAP, LIMITED_CHAIN, PYRAMID, STIFF
 from benchmarks.page import Section, duration, note, scientific, table, times_faster
 from benchmarks.problems import GAS, OURS, OURS_STEPPING, Goal
 from benchmarks.race import Point, measured, meets, our_choice, peer_choice
+from benchmarks.timing import in_turn
 
 # The error asked, and the peer.
 RACES = {
@@ -23,6 +24,8 @@ RACES = {
     GAS: (1e-2, "pymunk"),
 }
 OUR_LADDERS = {OURS_STEPPING: with_mechsim.STEPPING, OURS: with_mechsim.LADDERS}
+_ROUNDS = 5
+_LOWERING = ", with lowering"
 _HEADER = ["problem, error asked", "engine", "setting", "error", "CPU time", "times faster", "with lowering"]
 
 
@@ -36,31 +39,44 @@ def _climb(problem: str, engine: str, settings: Sequence[Setting]) -> list[Point
     return points
 
 
-def our_row(goal: Goal, points: Sequence[Point], peer: Point | None) -> list[str]:
-    """A miss is shown by the tightest run, and gets no ratio."""
-    chosen = our_choice(points, goal)
-    if chosen is None:
-        last = points[-1]
-        error = f"**{scientific(last.trial.error)}, missed**" if last.trial.error < math.inf else "**did not finish**"
-        return [goal.ours, last.setting.label, error, duration(last.cpu), "–", "–"]
-    first = measured(goal.problem, goal.ours, Setting("with lowering", partial(chosen.setting.run, default=True)))
-    ratios = [times_faster(peer.cpu, point.cpu) if peer else "–" for point in (chosen, first)]
-    return [goal.ours, chosen.setting.label, scientific(chosen.trial.error), duration(chosen.cpu), *ratios]
+def missed_row(engine: str, tightest: Point) -> list[str]:
+    """A miss gets no ratio."""
+    error = tightest.trial.error
+    text = f"**{scientific(error)}, missed**" if error < math.inf else "**did not finish**"
+    return [engine, tightest.setting.label, text, duration(tightest.cpu), "–", "–"]
+
+
+def _final(problem: str, settings: dict[str, Setting]) -> dict[str, Point]:
+    """The chosen settings, timed again side by side."""
+    works = [partial(measured, problem, engine, setting) for engine, setting in settings.items()]
+    return dict(zip(settings, in_turn(works, _ROUNDS, lambda point: point.cpu), strict=True))
 
 
 def _rows(problem: str, present: bool) -> list[list[str]]:
-    error, name = RACES[problem]
-    goal, peer = Goal(problem, error), None
-    rows = [[name, "not installed", "–", "–", "", ""]]
+    error, peer = RACES[problem]
+    goal, settings = Goal(problem, error), {}
     if present:
-        settings = importlib.import_module(f"benchmarks.hard.with_{name.lower()}").LADDERS[problem]
-        peer = peer_choice([measured(problem, name, setting) for setting in settings], goal)
-        reached = scientific(peer.trial.error) + " †" * (not meets(peer.trial, goal))
-        rows = [[name, peer.setting.label, reached, duration(peer.cpu), "", ""]]
+        ladder = importlib.import_module(f"benchmarks.hard.with_{peer.lower()}").LADDERS[problem]
+        settings[peer] = peer_choice([measured(problem, peer, setting) for setting in ladder], goal).setting
+    climbed = {ours: _climb(problem, ours, each[problem]) for ours, each in OUR_LADDERS.items() if problem in each}
+    for ours, points in climbed.items():
+        if chosen := our_choice(points, goal):
+            settings[ours] = chosen.setting
+            settings[ours + _LOWERING] = Setting(chosen.setting.label, partial(chosen.setting.run, default=True))
+    final = _final(problem, settings)
+
+    def cells(engine: str) -> list[str]:
+        point = final[engine]
+        reached = scientific(point.trial.error) + " †" * (not meets(point.trial, goal))
+        return [engine, point.setting.label, reached, duration(point.cpu)]
+
+    def ratio(engine: str) -> str:
+        return times_faster(final[peer].cpu, final[engine].cpu) if present else "–"
+
+    rows = [[*cells(peer), "", ""] if present else [peer, "not installed", "–", "–", "", ""]]
     rows += [
-        our_row(Goal(problem, error, ours), _climb(problem, ours, ladders[problem]), peer)
-        for ours, ladders in OUR_LADDERS.items()
-        if problem in ladders
+        [*cells(ours), ratio(ours), ratio(ours + _LOWERING)] if ours in final else missed_row(ours, points[-1])
+        for ours, points in climbed.items()
     ]
     return [["" if i else f"{problem}, {scientific(error, 0)}", *row] for i, row in enumerate(rows)]
 

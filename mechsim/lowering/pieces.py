@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -149,10 +150,17 @@ def _is_whole(shape: Shape, partners: Sequence[Shape]) -> bool:
         return True
     if not all(isinstance(other, Circle) for other in partners):
         return False
-    from mechsim.model.boundaries import Boundary
+    return _has_room(shape._profile(), max((vars(other)["radius"] for other in partners), default=0.0))
 
-    loop, radius = shape._loops()[0], max((vars(other)["radius"] for other in partners), default=0.0)
-    fractions = np.linspace(0.0, 1.0, 8 * len(shape.points) + 1)
+
+@lru_cache(maxsize=16)  # a machine's cams are often alike
+def _has_room(points: tuple[Point, ...], radius: float) -> bool:
+    """Whether a roller can go all round a cam, with some to spare."""
+    from mechsim.model.boundaries import Boundary
+    from mechsim.model.geometry.loops import smooth_loop
+
+    loop = smooth_loop(points)
+    fractions = np.linspace(0.0, 1.0, 8 * len(points) + 1)
     if radius * loop.pieces[0].curvature(fractions).min() < -_ROOMY:
         return False
     fractions = fractions[:: 1 + len(fractions) // _ROLLERS]

@@ -5,8 +5,8 @@ import math
 from mechsim.kernel.data.model import Piece
 from mechsim.kernel.data.tolerances import CAM_TRIES, ROUNDING
 from mechsim.kernel.linalg.frames import norm
-from mechsim.kernel.linalg.splines import spline_at
-from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.linalg.splines import span_at
+from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
 
 
@@ -22,21 +22,22 @@ def cam_point(
     second = cam.knots + 7 * spans + 1
     best = 0
     lowest = math.inf
+    xs, ys = part(numbers, cam.knots + spans + 1, 6 * spans), part(numbers, second + spans + 1, 6 * spans)
     for i in range(spans):
-        px = numbers[cam.knots + spans + 1 + 6 * i]
-        py = numbers[second + spans + 1 + 6 * i]
+        px, py = xs[6 * i], ys[6 * i]
         value = 0.5 * nearest * (px * px + py * py) - x * px - y * py
         if value < lowest:
             lowest = value
             best = i
     period = numbers[cam.knots + spans]
-    at = numbers[cam.knots + best]
+    at = knot = numbers[cam.knots + best]
     low = numbers[cam.knots + best - 1] if best > 0 else numbers[cam.knots + spans - 1] - period
     high = numbers[cam.knots + best + 1]
     px = py = dx = dy = ddx = ddy = 0.0
     for _ in range(CAM_TRIES):
-        px, dx, ddx = spline_at(numbers, cam.knots, spans, at if at >= 0.0 else at + period)
-        py, dy, ddy = spline_at(numbers, second, spans, at if at >= 0.0 else at + period)
+        span, within = best if at >= knot else (best if best > 0 else spans) - 1, at if at >= 0.0 else at + period
+        px, dx, ddx = span_at(numbers, cam.knots, spans, span, within)
+        py, dy, ddy = span_at(numbers, second, spans, span, within)
         slope = (nearest * px - x) * dx + (nearest * py - y) * dy
         bend = (nearest * px - x) * ddx + (nearest * py - y) * ddy + nearest * (dx * dx + dy * dy)
         if slope > 0.0:

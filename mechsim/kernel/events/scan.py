@@ -284,13 +284,16 @@ def scan(w: World, span: float) -> tuple[int, float]:
         if not state.pairs[i].mode.closed and _can_close_now(w, state.pairs[i]):
             enrol(schedule.suspects, i)
     inner = schedule.suspects.count
+    a, b, other, shared, near = -1, -1, -1, 0.0, False
     for i in members.borders:
         link = w.broad.links[i]
-        other = stranger(schedule, link)
-        shared = min(_shared_span(island, schedule, other), span)
-        if shared > 0.0 and may_touch(
-            model, state, schedule, link, island.time, island.elapsed, shared, island.scales.gap_tolerance
-        ):
+        if link.a != a or link.b != b:  # two bodies' pairs mostly follow one another
+            a, b, other = link.a, link.b, stranger(schedule, link)
+            shared = min(_shared_span(island, schedule, other), span)
+            near = shared > 0.0 and may_touch(
+                model, state, schedule, link, island.time, island.elapsed, shared, island.scales.gap_tolerance
+            )
+        if near:
             make_pair(model, state, island.scales, w.broad, i)
             _sweep(w, other, shared)
             if _can_close_now(w, state.pairs[i]):

@@ -11,9 +11,10 @@ from mechsim.kernel.data.schedule import Schedule, Track
 from mechsim.kernel.data.state import State
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.data.tolerances import OVERLAP
-from mechsim.kernel.integrators.interpolant import change, excursion
+from mechsim.kernel.integrators.interpolant import change, changes, excursion
 from mechsim.kernel.linalg.frames import norm, orient
 from mechsim.kernel.runtime.language import part, routine
+from mechsim.kernel.runtime.quads import lanes, quad
 
 CURVE = 6 * DEGREE  # numbers in a body's interpolants
 
@@ -36,12 +37,8 @@ def follow_track(
     else:
         terms = part(schedule.curves, CURVE * body, CURVE)
         x = time / track.length
-        frame.x = start[0] + change(terms, 6, 0, x)
-        frame.y = start[1] + change(terms, 6, 1, x)
-        frame.angle = start[2] + change(terms, 6, 2, x)
-        frame.vx = start[3] + change(terms, 6, 3, x)
-        frame.vy = start[4] + change(terms, 6, 4, x)
-        frame.spin = start[5] + change(terms, 6, 5, x)
+        frame.x, frame.y, frame.angle, frame.vx = lanes(quad(start, 0) + changes(terms, 6, 0, x))
+        _, _, frame.vy, frame.spin = lanes(quad(start, 2) + changes(terms, 6, 2, x))
     orient(frame)
 
 

@@ -9,7 +9,8 @@ from mechsim.kernel.data.codes import DEGREE
 from mechsim.kernel.data.stepper import Stepper
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine
-from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.runtime.layout import Quad, Table
+from mechsim.kernel.runtime.quads import quad
 
 _WIDEST = 0.25  # of x z, and so of every term's polynomial but the first
 
@@ -20,6 +21,15 @@ def change(terms: Table[float], n: int, i: int, x: float) -> float:
     z = 1.0 - x
     high = terms[i + 3 * n] + x * (terms[i + 4 * n] + z * (terms[i + 5 * n] + x * terms[i + 6 * n]))
     return x * (terms[i] + z * (terms[i + n] + x * (terms[i + 2 * n] + z * high)))
+
+
+@routine
+def changes(terms: Table[float], n: int, i: int, x: float) -> Quad:
+    """The same for four components, from the i-th on."""
+    z = 1.0 - x
+    high = quad(terms, i + 4 * n) + z * (quad(terms, i + 5 * n) + x * quad(terms, i + 6 * n))
+    middle = quad(terms, i + 2 * n) + z * (quad(terms, i + 3 * n) + x * high)
+    return x * (quad(terms, i) + z * (quad(terms, i + n) + x * middle))
 
 
 @routine

@@ -4,6 +4,7 @@ import math
 
 from mechsim.kernel.runtime.language import part, routine
 from mechsim.kernel.runtime.layout import Table
+from mechsim.kernel.runtime.quads import lanes, quad
 
 
 @routine
@@ -27,28 +28,31 @@ def spline_at(numbers: Table[float], knots: int, spans: int, at: float) -> tuple
 
 @routine
 def span_at(numbers: Table[float], knots: int, spans: int, span: int, at: float) -> tuple[float, float, float]:
-    x = at - numbers[knots + span]
-    value = slope = bend = 0.0
-    for power in range(6):
-        bend = bend * x + 2.0 * slope
-        slope = slope * x + value
-        value = value * x + numbers[knots + spans + 6 * span + 6 - power]
-    return value, slope, bend
+    x, c = at - numbers[knots + span], part(numbers, knots + spans + 1 + 6 * span, 6)
+    value = c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))))
+    slope = c[1] + x * (2.0 * c[2] + x * (3.0 * c[3] + x * (4.0 * c[4] + x * (5.0 * c[5]))))
+    return value, slope, 2.0 * c[2] + x * (6.0 * c[3] + x * (12.0 * c[4] + x * (20.0 * c[5])))
 
 
 @routine
 def curve_at(
     numbers: Table[float], knots: int, spans: int, at: float
 ) -> tuple[float, float, float, float, float, float]:
-    """A plane curve's point, unit tangent, speed and curvature. A span holds x and y in turn, for eight powers."""
+    """A plane curve's point, unit tangent, speed and curvature. A span holds x and y in turn, for eight powers.
+
+    Each is E(s) + t O(s) with s = t², so a quad carries the even and the odd part of both.
+    """
     span = span_of(numbers, knots, spans, at)
     terms = part(numbers, knots + spans + 1 + 16 * span, 16)
-    along = at - numbers[knots + span]
-    x = y = dx = dy = ddx = ddy = 0.0
-    for power in range(8):
-        ddx, ddy = ddx * along + dx, ddy * along + dy
-        dx, dy = dx * along + x, dy * along + y
-        x, y = x * along + terms[14 - 2 * power], y * along + terms[15 - 2 * power]
+    t = at - numbers[knots + span]
+    s = t * t
+    c0, c1, c2, c3 = quad(terms, 0), quad(terms, 4), quad(terms, 8), quad(terms, 12)
+    ex, ey, ox, oy = lanes(c0 + s * (c1 + s * (c2 + s * c3)))
+    dex, dey, dox, doy = lanes(2.0 * c1 + s * (4.0 * c2 + s * (6.0 * c3)))  # 2 E' and 2 O'
+    ddex, ddey, ddox, ddoy = lanes(s * (8.0 * c2 + s * (24.0 * c3)))  # 4 s E'' and 4 s O''
+    dx, dy = ox + t * dex + s * dox, oy + t * dey + s * doy
+    ddx, ddy = dex + ddex + t * (3.0 * dox + ddox), dey + ddey + t * (3.0 * doy + ddoy)
     speed = math.sqrt(dx * dx + dy * dy)
     inverse = 1.0 / speed
-    return x, y, dx * inverse, dy * inverse, speed, 2.0 * (dx * ddy - dy * ddx) * inverse * inverse * inverse
+    curvature = (dx * ddy - dy * ddx) * inverse * (inverse * inverse)
+    return ex + t * ox, ey + t * oy, dx * inverse, dy * inverse, speed, curvature
