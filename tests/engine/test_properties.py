@@ -62,8 +62,8 @@ def test_exact_outlines_and_assembled_machines_obey_them_too(family, method, see
 
 @pytest.mark.parametrize(
     ("family", "seed"),
-    [("lift_cam", 329), ("soft_outline_heap", 777)],
-    ids=["a step that ends off a curve's lead", "a pressed seam in a hollow"],
+    [("lift_cam", 329), ("soft_outline_heap", 777), ("true_gears", 5375), ("true_gears", 5816)],
+    ids=["a step that ends off a curve's lead", "a pressed seam in a hollow", "a kink early in a step", "another"],
 )
 def test_contacts_stay_on_their_curves(family, seed, worker):
     assert worker.run(Job(family, seed, "events")).faults == []

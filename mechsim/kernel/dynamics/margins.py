@@ -36,7 +36,9 @@ def widen_margins(state: State, scales: Scales, stepper: Stepper, problem: Conta
             if row.joint.side != 0.0:
                 spare = min(spare, (row.x.load - row.x.rival) * row.inverse_mass / scales.acceleration + MARGIN_SLACK)
         if pair.kind == SHAPES and not row.is_friction:
-            spare = min(spare, (pair.meet.inside + HYSTERESIS * scales.gap_tolerance) / scales.extent)
+            inside = pair.meet.inside + HYSTERESIS * scales.gap_tolerance
+            stepper.rough |= inside < 0.0 and pair.footing.known  # a lead may join its curve with a kink in curvature
+            spare = min(spare, inside / scales.extent)
         row.watch.margin = spare
         row.watch.low = min(row.watch.low, spare)
         row.watch.high = max(row.watch.high, spare)
