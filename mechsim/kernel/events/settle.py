@@ -34,7 +34,7 @@ from mechsim.kernel.dynamics.own_laws import apply_own_laws
 from mechsim.kernel.dynamics.projection import project
 from mechsim.kernel.elements.joints import place_joints
 from mechsim.kernel.elements.switches import switch_forces
-from mechsim.kernel.output.logbook import book_drives, close_event, log_has_room, log_pair, open_entry
+from mechsim.kernel.output.logbook import book_drives, book_impulses, close_event, log_has_room, log_pair, open_entry
 from mechsim.kernel.runtime.language import routine
 
 
@@ -168,6 +168,8 @@ def resolve(w: World) -> int:
     if problem.row_count == 0 or not w.schedule.prepared:  # the next step asks for room, and projects
         return GOING
     outcome = project(w)
+    # Shutting the last of a gap turns the normal of a close fit, and the drives then supply the impulse for that.
+    book_impulses(model, state, kin, members, kin.correction)
     locate_used(model, state, kin, scales, active)
     for i in range(active.used_count):  # only now is every slip what the next step starts with
         pair = state.pairs[active.used[i]]

@@ -14,6 +14,7 @@ from mechsim.kernel.elements.contacts import contact_point, curvature_of
 from mechsim.kernel.elements.energy import add_to_ledger
 from mechsim.kernel.linalg.frames import turned
 from mechsim.kernel.runtime.language import routine
+from mechsim.kernel.runtime.layout import Table
 
 
 @routine
@@ -138,14 +139,22 @@ def log_pair(model: Model, kin: Kinematics, island: Island, active: ActiveSet, l
 
 
 @routine
-def book_drives(model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet) -> None:
-    """The work of the drives' impulses, which completes an event's change of kinetic energy."""
+def book_impulses(model: Model, state: State, kin: Kinematics, members: Members, impulses: Table[float]) -> float:
+    """The work that the drives do by their part of a generalised vector of impulses."""
+    total = 0.0
     for i in members.joints:
         joint = model.joints[i]
         if joint.drive != NO_DRIVE:
-            work = active.impulses[kin.rows[joint.free].offset] * kin.rows[joint.free].rate
+            work = impulses[kin.rows[joint.free].offset] * kin.rows[joint.free].rate
             add_to_ledger(model, state, joint.ledger, work)
-            active.event_energy += work
+            total += work
+    return total
+
+
+@routine
+def book_drives(model: Model, state: State, kin: Kinematics, members: Members, active: ActiveSet) -> None:
+    """The work of the drives' impulses, which completes an event's change of kinetic energy."""
+    active.event_energy += book_impulses(model, state, kin, members, active.impulses)
 
 
 @routine
