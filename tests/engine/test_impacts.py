@@ -206,6 +206,20 @@ def test_a_drive_that_runs_into_its_own_limit_is_a_jam(settings):
         simulate(model, until=0.1, **settings)
 
 
+def test_a_slow_press_beside_a_fast_part_is_a_jam_within_the_overlap_of_a_few_time_steps():
+    changes = {
+        "bodies.ball": body(0, 0.1),
+        "bodies.ram": body(0, 0.2, velocity=[0, -0.005]),
+        "joints.ram": slide("ground", "ram", axis=(0, 1), speed=-0.005),
+        "shapes.ram": FLOOR | {"body": "ram", "normal": [0, -1]},
+        "contacts.top": touch("ball", "ram", 0.0),
+        "bodies.fast": body(1, 1, velocity=[10, 0]),
+    }
+    with pytest.raises(RunError, match="Jam") as caught:
+        simulate(thrown().updated(changes), until=1, method="moreau", step=1e-5)
+    assert 0.005 * caught.value.result.end_time < 10 * (10 * 1e-5)
+
+
 @pytest.mark.parametrize(("mass", "count"), [(1e6, 3141), (1e8, 31415)])
 def test_impacts_nanoseconds_apart_are_all_counted(mass, count):
     result = simulate(load(FOLDER / "galperin.toml", {"bodies.heavy.mass": mass}), samples=0)

@@ -74,6 +74,11 @@ def test_a_drive_is_booked_for_settling_a_pin_that_whirls_in_its_clearance(famil
     assert worker.run(Job(family, seed, "events")).faults == []
 
 
+@pytest.mark.parametrize(("family", "seed"), [("true_geneva", 135), ("true_geneva", 20), ("true_gears", 105)])
+def test_time_steps_do_not_jam_a_driven_machine_without_play(family, seed, worker):
+    assert worker.run(Job(family, seed, "moreau")).faults == []
+
+
 def test_a_gap_that_moves_by_less_than_rounding_does_not_hang_the_search(worker):
     """Frictionless blocks slide corner to corner. One gap stays at 1e-28 m, though its rate is not zero."""
     speeds = {(0, 0): [0, -1], (0, 1): [0, 0], (0, 2): [0, 0], (1, 0): [1, 0], (1, 1): [0, -1]}

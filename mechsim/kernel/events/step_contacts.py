@@ -50,8 +50,20 @@ def _is_excused(model: Model, state: State, kin: Kinematics, scales: Scales, row
 
 
 @routine
+def _rate_error(scales: Scales, problem: ContactProblem, block: Block, step: float) -> float:
+    """How wrong a block's rates can be for being taken at one pose. In an exact fit they contradict by that much."""
+    bias = 0.0
+    for i in range(block.first, block.last):
+        bias = max(bias, abs(problem.rows[i].jacobian.bias) if not problem.rows[i].is_friction else 0.0)
+    return step * bias + FORCED_SHUT * scales.speed
+
+
+@routine
 def strike_arrivals(w: World, step: float) -> int:
-    """Contacts that close faster than two steps of the forces could explain make an impact. Returns -1 for a jam."""
+    """Contacts that close faster than two steps of the forces could explain make an impact. Returns how many.
+
+    An approach that no impulse can stop is left to `hold`, which tells a jam from an exact fit.
+    """
     model, state, kin, island = w.model, w.state, w.kin, w.island
     scales, active, problem = w.island.scales, w.active, w.problem
     arrivals = 0
@@ -85,8 +97,8 @@ def strike_arrivals(w: World, step: float) -> int:
         block.merged = False
         for k in range(block.first, block.first if block.dense else block.last):
             block.merged |= state.pairs[problem.rows[k].pair].mode.loaded
-        if arrivals > 0 and not block.merged and not w.budget.halt and not strike(w, block):
-            return -1
+        if arrivals > 0 and not block.merged and not w.budget.halt:
+            strike(w, block)
     if arrivals > 0:
         place_joints(model, state, kin, w.island.members, island.time)
         locate_used(model, state, kin, scales, active)
@@ -123,6 +135,12 @@ def _solve(
         solved = search(problem, budget, block, scales.speed / step) or make_do(
             problem, budget, block, scales.speed / step, model.driven
         )
+    if not solved:  # it is no jam until the drive closes a gap faster, or further, than a step's error would
+        slack = _rate_error(scales, problem, block, step) / step
+        for i in range(block.first, block.last):
+            row = problem.rows[i]
+            row.b += slack if not row.is_friction and state.pairs[row.pair].meet.gap > -scales.sink else 0.0
+        solved = search(problem, budget, block, scales.speed / step)
     for i in range(block.first, block.last):
         row = problem.rows[i]
         row.round.rate += step * (row.x.a - row.b)

@@ -213,10 +213,10 @@ def _take_step(w: World) -> int:
     island.time = middle
     arrivals = strike_arrivals(w, step)
     problem.impulsive = False
-    jammed = arrivals < 0
-    if pace.implicit and not (jammed or take_stiff_forces(w, step, arrivals + parted > 0)):
+    if pace.implicit and not take_stiff_forces(w, step, arrivals + parted > 0):
         island.time = start
         return GOING
+    jammed = False
     for i in range(problem.block_count):
         jammed = jammed or not hold(w, problem.blocks[i], step)
     if jammed or w.budget.halt:

@@ -49,7 +49,7 @@ def curve_at(
     c0, c1, c2, c3 = quad(terms, 0), quad(terms, 4), quad(terms, 8), quad(terms, 12)
     ex, ey, ox, oy = lanes(c0 + s * (c1 + s * (c2 + s * c3)))
     dex, dey, dox, doy = lanes(2.0 * c1 + s * (4.0 * c2 + s * (6.0 * c3)))  # 2 E' and 2 O'
-    ddex, ddey, ddox, ddoy = lanes(s * (8.0 * c2 + s * (24.0 * c3)))  # 4 s E'' and 4 s O''
+    ddex, ddey, ddox, ddoy = lanes(8.0 * s * (c2 + 3.0 * s * c3))  # 4 s E'' and 4 s O''
     dx, dy = ox + t * dex + s * dox, oy + t * dey + s * doy
     ddx, ddy = dex + ddex + t * (3.0 * dox + ddox), dey + ddey + t * (3.0 * doy + ddoy)
     speed = math.sqrt(dx * dx + dy * dy)
