@@ -64,19 +64,21 @@ from the ledger. An overlap that comes and goes between two samples can escape t
 | ledger | The ledger does not explain the energy, or a force's work is not its closed form. | the same |
 | momentum | A free system's momentum or angular momentum changed. | 1e-10; 1e-6 |
 | law | An impulse pulls or leaves its friction cone; one between free flights breaks its law. | 1e-7; 1e-3 |
-| false impact | Over 50 impacts came at one instant, or a flat floor of tiles struck sideways. | |
+| false impact | Over 50 impacts came at one instant, a flat floor of tiles struck sideways, or a smooth track struck at all. | |
 
 A compliant contact may press in as far as the energy that is missing elsewhere would take it.
 With `moreau` the allowances grow in proportion to the step, and the laws' definitions are not checked.
 
-Of seeds 0 to 29,999 under `events`, 29,980 pass. None hangs. The first 10,000 have no jam, overlap or gain.
+Of seeds 0 to 14,999 under `events`, 14,992 pass. None hangs or jams.
 
 | verdict | runs | cause |
 |---|---|---|
-| ledger | 15 | It is open by up to 9e-5 of the energy in play. Ten of them have compliant contacts. |
-| gain | 2 | Up to 9e-5 of it: once in a Painlevé paradox, once on a film thinner than its roughness. |
-| overlap | 2 | A compliant follower lies up to a fifth deeper than its energy explains; see [limits](limits.md). |
-| false jam | 1 | A loop that friction has wedged against its own stops. |
+| ledger | 4 | It is open by 1.4 % in a friction wedge that nearly locks, with a notice. The others are within 3e-4. |
+| gain | 1 | 2e-5 of the energy in play, in a gear pair. |
+| overlap | 1 | A compliant follower lies 5 % deeper than its energy explains; see [limits](limits.md). |
+| false impact | 2 | Teeth without backlash strike at under 1e-6 m/s. |
+
+Of seeds 0 to 2,999 under `moreau`, 2,995 pass. Four miss the ledger's allowance by up to a third, and one contact gives energy.
 """
 
 
