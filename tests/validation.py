@@ -64,7 +64,7 @@ from the ledger. An overlap that comes and goes between two samples can escape t
 | ledger | The ledger does not explain the energy, or a force's work is not its closed form. | the same |
 | momentum | A free system's momentum or angular momentum changed. | 1e-10; 1e-6 |
 | law | An impulse pulls or leaves its friction cone; one between free flights breaks its law. | 1e-7; 1e-3 |
-| false impact | Over 50 impacts came at one instant, a flat floor of tiles struck sideways, or a smooth track struck at all. | |
+| false impact | Over 50 impacts came at once, a floor of tiles struck sideways, or a smooth track struck. | |
 
 A compliant contact may press in as far as the energy that is missing elsewhere would take it.
 With `moreau` the allowances grow in proportion to the step, and the laws' definitions are not checked.
@@ -78,7 +78,8 @@ Of seeds 0 to 14,999 under `events`, 14,992 pass. None hangs or jams.
 | overlap | 1 | A compliant follower lies 5 % deeper than its energy explains; see [limits](limits.md). |
 | false impact | 2 | Teeth without backlash strike at under 1e-6 m/s. |
 
-Of seeds 0 to 2,999 under `moreau`, 2,995 pass. Four miss the ledger's allowance by up to a third, and one contact gives energy.
+Of seeds 0 to 2,999 under `moreau`, 2,995 pass. Four miss the ledger's allowance by up to a third,
+and one contact gives energy.
 """
 
 

@@ -25,6 +25,11 @@ _TABLES = {
     "laws": ("model.laws", "output.log.tallies"),
     "pairs": ("state.pairs",),
 }
+# Each field goes to the first of them that has it.
+_HOMES = {
+    kind: {field: name for name in reversed(names) for field in tables_of(World)[name].names or ()}
+    for kind, names in _TABLES.items()
+}
 
 
 class LawName(NamedTuple):
@@ -110,14 +115,12 @@ class Draft:
         }
 
     def tables(self) -> dict[str, NDArray[Any]]:
-        """Each field goes to the first of its record's tables that has it."""
         tables: dict[str, NDArray[Any]] = {}
         for kind, names in _TABLES.items():
             rows = self.records[kind]
             tables |= {name: np.zeros(len(rows), tables_of(World)[name]) for name in names}
-            for field in {field for row in rows for field in row} - _NOTES:
-                table = next(tables[name] for name in names if field in (tables[name].dtype.names or ()))
-                table[field] = [row.get(field, 0) for row in rows]
+            for field in set().union(*rows) - _NOTES:
+                tables[_HOMES[kind][field]][field] = [row.get(field, 0) for row in rows]
         return tables
 
 

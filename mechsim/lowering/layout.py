@@ -52,7 +52,8 @@ def _bodies(draft: Draft, topology: Topology, pieces: NDArray[Any], arms: dict[s
     bodies["inverse_mass"][:-1], bodies["inverse_inertia"][:-1] = 1 / masses.T
     bodies["offset"], bodies["group"] = [*topology.offsets, -1], [*topology.body_groups, -1]
     bodies["arm"][:-1] = [arms[name] for name in topology.order]
-    round_ones = np.isin(pieces["kind"], (codes.CIRCLE, codes.HOLE, codes.PLANE))
+    kinds = pieces["kind"]
+    round_ones = (kinds == codes.CIRCLE) | (kinds == codes.HOLE) | (kinds == codes.PLANE)
     swing = np.hypot(pieces["bound_x"], pieces["bound_y"]) + np.where(round_ones, 0.0, pieces["bound"])
     np.maximum.at(bodies["reach"], pieces["body"], swing)
     bodies["reach"][-1] = 0.0
@@ -64,10 +65,10 @@ def _frames(tables: Tables) -> NDArray[Any]:
     frames = blank(Frame, len(bodies))
     frames["offset"], frames["cos"], frames["oriented"] = bodies["offset"], 1.0, bodies["reach"] > 0
     frames["oriented"][pieces["body"][pieces["kind"] == codes.PLANE]] = True
-    for table in (joints, tables["model.forces"]):
+    for table in filter(len, (joints, tables["model.forces"])):
         for side in "ab":
             frames["oriented"][table[side][np.hypot(table[side + "x"], table[side + "y"]) > 0]] = True
-    frames["oriented"][joints["a"][np.isin(joints["kind"], (codes.PRISMATIC, codes.SLOT))]] = True
+    frames["oriented"][joints["a"][(joints["kind"] == codes.PRISMATIC) | (joints["kind"] == codes.SLOT)]] = True
     frames["oriented"][-1] = False
     return frames
 

@@ -18,15 +18,11 @@ _FIRST_ROWS = 8
 def _locks(draft: Draft, contents: Tables) -> NDArray[Any]:
     joints, locks = contents["model.joints"], blank(Lock, len(contents["kin.factor.columns"]))
     a, b = (contents["model.bodies"]["offset"][joints[side]] for side in "ab")
-    units: dict[str, Any] = {
-        "lock0": 1.0,
-        "lock1": np.where(joints["kind"] == PRISMATIC, draft.extent, 1.0),
-        "free": joints["scale"],
-    }
-    for name, unit in units.items():
-        locked = (joints[name] >= 0) & (joints[name] < len(locks))
-        for field, values in (("a", a), ("b", b), ("unit", unit)):
-            locks[field][joints[name][locked]] = np.broadcast_to(values, len(joints))[locked]
+    rows = np.array([joints["lock0"], joints["lock1"], joints["free"]])
+    units = np.array([np.ones(len(joints)), np.where(joints["kind"] == PRISMATIC, draft.extent, 1.0), joints["scale"]])
+    locked = (rows >= 0) & (rows < len(locks))
+    rows, owners = rows[locked], locked.nonzero()[1]
+    locks["a"][rows], locks["b"][rows], locks["unit"][rows] = a[owners], b[owners], units[locked]
     return locks
 
 

@@ -4,6 +4,7 @@ A table that has grown, or is attached, lies outside the block.
 """
 
 import copy
+import functools
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -27,6 +28,14 @@ def _fill(blank: NDArray[Any], content: NDArray[Any]) -> None:
             target[start : start + _STRETCH] = source[start : start + _STRETCH]
 
 
+@functools.cache
+def _plan(root: type) -> tuple[list[str], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """The tables' names. For each: the size of an item, the offset of its record, and the word that points to it."""
+    rows = [(dtype.itemsize, *locate(root, name)[:2]) for name, dtype in tables_of(root).items()]
+    sizes, holders, fields = np.array(rows, np.int64).reshape(-1, 3).T
+    return list(tables_of(root)), sizes, holders, fields // 8
+
+
 class Memory:
     """Fields go by their dotted names, and everything but a scalar comes back as a NumPy view.
 
@@ -41,24 +50,26 @@ class Memory:
     ) -> None:
         """Tables start with `contents`, and are as long as those or as `lengths` says. Scalars start as in `head`."""
         self.root, self._tables = root, tables_of(root)
-        if unknown := (lengths.keys() | contents.keys()) - self._tables.keys():
-            raise KeyError(f"{root.__name__} has no table {min(unknown)}")
-        self._spans: dict[str, tuple[int, int]] = {}
-        end = dtype_of(root).itemsize
-        for name, dtype in self._tables.items():
-            end += WISH + -(end + WISH) % _ALIGNMENT
-            length = lengths.get(name, len(contents.get(name, ())))
-            self._spans[name] = (end, length)
-            end += length * dtype.itemsize
-        self._names = list(self._spans)
-        self._wish_words = np.array([(offset - WISH) // 8 for offset, _ in self._spans.values()], int)
-        self._occupy(np.zeros(end + -end % _ALIGNMENT, np.uint8), {})
+        self._names, sizes, holders, words = _plan(root)
+        wanted = dict.fromkeys(self._names, 0) | {name: len(content) for name, content in contents.items()}
+        wanted.update(lengths)
+        if len(wanted) > len(self._names):
+            raise KeyError(f"{root.__name__} has no table {min(wanted.keys() - self._tables.keys())}")
+        counts = np.fromiter(wanted.values(), np.int64, len(wanted))
+        # Each table is aligned, and has its wish just ahead of it.
+        taken = np.concatenate(([dtype_of(root).itemsize], counts * sizes)) + WISH
+        ends = (taken + -taken % _ALIGNMENT).cumsum()
+        offsets = ends[:-1]
+        self._spans = dict(zip(self._names, zip(offsets.tolist(), wanted.values(), strict=True), strict=True))
+        self._wish_words = (offsets - WISH) // 8
+        self._occupy(np.zeros(ends[-1], np.uint8), {})
         if head is not None:
             np.ndarray((), dtype_of(root), self._block)[()] = head
-        for name, span in self._spans.items():
-            self._point(name, *span)
+        pointers = self._block.view(np.int64)
+        pointers[words], pointers[words + 1] = offsets - holders, counts
         for name, content in contents.items():
-            _fill(self[name], np.asarray(content))
+            if len(content):
+                _fill(self[name], np.asarray(content))
 
     def _occupy(self, block: NDArray[np.uint8], attached: Mapping[str, NDArray[Any]]) -> None:
         self._block, self._words = block, block.data.cast("q")
