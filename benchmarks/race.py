@@ -97,10 +97,13 @@ def _details(choices: Choices) -> list[list[str]]:
 
 
 def _default_calls(choices: Choices) -> dict[Goal, Point]:
-    return {
-        goal: measured(goal.problem, goal.ours, with_mechsim.default_call(goal.problem, chosen[goal.ours].setting))
+    """The call does not depend on the error asked, so a problem with two goals is timed once."""
+    calls = {
+        (goal.problem, goal.ours): with_mechsim.default_call(goal.problem, chosen[goal.ours].setting)
         for goal, chosen in choices.items()
     }
+    points = {key: measured(*key, setting) for key, setting in calls.items()}
+    return {goal: points[goal.problem, goal.ours] for goal in choices}
 
 
 def _default_row(goal: Goal, ours: Point, chosen: dict[str, Point]) -> list[str]:
