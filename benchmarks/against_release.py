@@ -18,7 +18,6 @@ MACHINES = (
     "slow_gears",
 )
 _SWAGER_TIME = 6.0
-_ROUNDS = 5
 _PATIENCE = 60.0  # CPU seconds, after which a run is given up
 _STALLED = {"slow_gears": 1.0}  # the release would take hours, so it is given up sooner
 
@@ -83,7 +82,7 @@ def _side_by_side(
     """The release on the first of these models, with that much patience, and this checkout on all of them."""
     works = [partial(clocked, ROOT, source, _PATIENCE, *until) for source in sources]
     works += [partial(clocked, release, sources[0], patience, *until)] if release else []
-    reports = in_turn(works, _ROUNDS, lambda report: report.cpu)
+    reports = in_turn(works, lambda report: report.cpu)
     return reports[-1] if release else None, reports[: len(sources)]
 
 
@@ -110,10 +109,11 @@ def measure() -> Section:
     rows = []
     for name in MACHINES:
         note(f"  {name}")
-        sources = [str(machine_file(name)), *[str(ROOT / "scenarios/gear_pair.toml")] * (name == "gears")]
-        before, ours = _side_by_side(release, sources, _STALLED.get(name, _PATIENCE))
-        titles = f"`{name}`", "`gear_pair`, against the release's `gears`"
-        rows += [row(title, report, before) for title, report in zip(titles, ours, strict=False)]
+        sources = {f"`{name}`": str(machine_file(name))}
+        if name == "gears":
+            sources["`gear_pair`, against the release's `gears`"] = str(ROOT / "scenarios/gear_pair.toml")
+        before, ours = _side_by_side(release, list(sources.values()), _STALLED.get(name, _PATIENCE))
+        rows += [row(title, report, before) for title, report in zip(sources, ours, strict=True)]
     before, (swager,) = _side_by_side(release, ["swager"], _PATIENCE, _SWAGER_TIME)
     rows.append(row("`swager`, for each simulated second", swager, before, _SWAGER_TIME))
     header = ["machine", "CPU time", "the first release", "times faster", "steps", "impacts"]

@@ -13,7 +13,6 @@ from benchmarks.timing import in_turn, least
 DISCS, EDGES = (100, 1_000, 10_000), (16, 128, 1_024)
 GAPS = (1e-2, 5e-4)  # m, between the circles round the wheels
 _DISC_SECONDS = 2_000  # discs times simulated seconds, so that each size has about as many collisions
-_ROUNDS = 5
 _PATIENCE = 10.0  # CPU seconds, after which the collisions so far are counted
 
 
@@ -44,7 +43,7 @@ def _warm_cost(model: mechsim.Model) -> tuple[float, mechsim.Result]:
 def _collisions() -> str:
     rows, costs = [], []
     works = [partial(_warm_cost, gas(discs, until=_DISC_SECONDS / discs, samples=0)) for discs in DISCS]
-    for discs, (cpu, result) in zip(DISCS, in_turn(works, _ROUNDS, lambda answer: answer[0]), strict=True):
+    for discs, (cpu, result) in zip(DISCS, in_turn(works, lambda answer: answer[0]), strict=True):
         count = len(result.impact_points)
         costs.append(cpu / max(count, 1))
         simulated = f"{rounded(result.end_time)} s" + ", **ended early**" * bool(result.failure)

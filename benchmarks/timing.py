@@ -12,6 +12,7 @@ from typing import TypeVar
 from benchmarks.page import ROOT
 
 Answer = TypeVar("Answer")
+_ROUNDS = 5
 
 # A child's peak memory starts at its parent's, so a small process stands in between.
 _METER = """
@@ -39,10 +40,10 @@ def least(seconds: Callable[[], float], first: float | None = None) -> float:
     return min(times)
 
 
-def in_turn(works: Sequence[Callable[[], Answer]], rounds: int, cost: Callable[[Answer], float]) -> list[Answer]:
+def in_turn(works: Sequence[Callable[[], Answer]], cost: Callable[[Answer], float]) -> list[Answer]:
     """Each one's answer of median cost. They take turns, so that a drift in the machine's speed meets them all."""
-    answers = [[work() for work in works] for _ in range(rounds)]
-    return [sorted(own, key=cost)[rounds // 2] for own in zip(*answers, strict=True)]
+    answers = [[work() for work in works] for _ in range(_ROUNDS)]
+    return [sorted(own, key=cost)[_ROUNDS // 2] for own in zip(*answers, strict=True)]
 
 
 def least_cpu(work: Callable[[], object]) -> float:

@@ -24,7 +24,6 @@ RACES = {
     GAS: (1e-2, "pymunk"),
 }
 OUR_LADDERS = {OURS_STEPPING: with_mechsim.STEPPING, OURS: with_mechsim.LADDERS}
-_ROUNDS = 5
 _LOWERING = ", with lowering"
 _HEADER = ["problem, error asked", "engine", "setting", "error", "CPU time", "times faster", "with lowering"]
 
@@ -49,7 +48,7 @@ def missed_row(engine: str, tightest: Point) -> list[str]:
 def _final(problem: str, settings: dict[str, Setting]) -> dict[str, Point]:
     """The chosen settings, timed again side by side."""
     works = [partial(measured, problem, engine, setting) for engine, setting in settings.items()]
-    return dict(zip(settings, in_turn(works, _ROUNDS, lambda point: point.cpu), strict=True))
+    return dict(zip(settings, in_turn(works, lambda point: point.cpu), strict=True))
 
 
 def _rows(problem: str, present: bool) -> list[list[str]]:
