@@ -31,11 +31,13 @@ def cam_point(
             best = i
     period = numbers[cam.knots + spans]
     at = knot = numbers[cam.knots + best]
-    low = numbers[cam.knots + best - 1] if best > 0 else numbers[cam.knots + spans - 1] - period
+    before = best - 1 if best > 0 else spans - 1
+    low = numbers[cam.knots + before] if best > 0 else numbers[cam.knots + before] - period
     high = numbers[cam.knots + best + 1]
     px = py = dx = dy = ddx = ddy = 0.0
     for _ in range(CAM_TRIES):
-        span, within = best if at >= knot else (best if best > 0 else spans) - 1, at if at >= 0.0 else at + period
+        span = best if at >= knot else before
+        within = at if at >= 0.0 else at + period
         px, dx, ddx = span_at(numbers, cam.knots, spans, span, within)
         py, dy, ddy = span_at(numbers, second, spans, span, within)
         slope = (nearest * px - x) * dx + (nearest * py - y) * dy

@@ -17,13 +17,7 @@ from mechsim.kernel.data.kinematics import Kinematics
 from mechsim.kernel.data.model import Model
 from mechsim.kernel.data.problem import ActiveSet
 from mechsim.kernel.data.state import Pair, State
-from mechsim.kernel.data.tolerances import (
-    IN_LINE,
-    OVERLAP,
-    SEAM_ANGLE,
-    SEAM_LATENESS,
-    SEAM_REACH,
-)
+from mechsim.kernel.data.tolerances import IN_LINE, OVERLAP, SEAM_ANGLE, SEAM_LATENESS, SEAM_REACH
 from mechsim.kernel.elements.contacts import contact_point
 from mechsim.kernel.linalg.frames import norm
 from mechsim.kernel.runtime.language import routine

@@ -135,10 +135,11 @@ def _solve_block(
     defers = lean and block.ordered and block.joint_rows > 0 and _is_determinate(kin, problem, block)
     for g in range(block.first_span, block.last_span if block.joint_rows > 0 else block.first_span):
         group = model.groups[problem.spans[g].group]
-        if not defers:
+        if defers:
+            for k in range(group.first_row, group.last_row):
+                kin.accelerations[kin.rows[k].offset] = 0.0
+        else:
             _obey_group(model, kin, problem.spans[g].group)
-        for k in range(group.first_row, group.last_row if defers else group.first_row):
-            kin.accelerations[kin.rows[k].offset] = 0.0
     place_block(model, kin, problem, block, False)
     pose_forces(kin, problem, block)
     if defers:

@@ -72,7 +72,7 @@ def find_pinch(model: Model, state: State, kin: Kinematics, island: Island, prob
             pair = state.pairs[row.pair]
             mode = pair.mode
             grows = row.x.f > mode.last_force > 0.0 and island.time > mode.last_time
-            if grows and _is_amplified(row):
+            if grows and _is_amplified(row):  # by its free mobility, which is cheap and bounds the true one
                 find_mobility(model, kin, block, row)
             if grows and _is_amplified(row):
                 left = mode.last_force * (island.time - mode.last_time) / (row.x.f - mode.last_force)
