@@ -124,7 +124,7 @@ def test_a_half_disc_rolls_onto_its_corner_and_back_without_an_impact(settings):
 
 @pytest.mark.parametrize("kink", [-3e-5, 3e-5])
 def test_a_join_that_is_tangent_only_to_the_digits_of_a_drawing_is_no_impact(kink):
-    floor = pit({"to": [0, 0]}, {"to": xy(-0.1 * np.exp(1j * kink)) if kink else [-0.1, 0]})
+    floor = pit({"to": [0, 0]}, {"to": xy(-0.1 * np.exp(1j * kink))})
     model = alone(circle("a", 0.01), floor, body(0.05, 0.01, velocity=[-1, 0]), 0.8)
     result = simulate(model, until=0.1)
     assert result.final("bodies.a.y") == approx(0.01 - 0.05 * kink, abs=1e-8)
@@ -243,6 +243,12 @@ def strike(shape, ground, height, **law):
     )
 
 
+def hertz_peak(curvature):
+    """Of `strike`: 1 kg at 0.5 m/s."""
+    stiffness = 4 / 3 * MODULUS / math.sqrt(curvature)
+    return stiffness * (1.25 * 0.5**2 / stiffness) ** 0.6
+
+
 def parabola(owner, radius, side):
     points = [[x, side * x * x / (2 * radius)] for x in np.linspace(-0.02, 0.02, 161).tolist()]
     back = math.copysign(0.03, 1 if owner == "a" else -1)
@@ -261,11 +267,9 @@ def parabola(owner, radius, side):
     ],
 )
 def test_hertz_force_follows_from_the_true_curvatures(settings, shape, ground, height, curvature):
-    stiffness = 4 / 3 * MODULUS / math.sqrt(curvature)
-    peak = stiffness * (1.25 * 0.5**2 / stiffness) ** 0.6
     for law in ({"compliant": True}, {}):  # a rigid impact reports Hertz's estimate
         result = simulate(strike(shape, ground, height, **law), until=1e-3, **settings)
-        assert result.impacts("c")["peak_force"] == approx([peak], rel=2e-4)
+        assert result.impacts("c")["peak_force"] == approx([hertz_peak(curvature)], rel=2e-4)
         assert result.final("bodies.a.vy") == approx(0.5, rel=1e-3)
 
 
@@ -274,15 +278,13 @@ def test_a_ball_that_strikes_where_two_segments_join_has_the_whole_force(setting
     model = strike(circle("a", 0.04), {"body": "ground", "kind": "segment", "start": [-1, 0], "end": [0, 0]}, 0.04)
     next_one = {"body": "ground", "kind": "segment", "start": [0, 0], "end": [1, 0], "material": "hard"}
     result = simulate(model.updated({"shapes.b2": next_one, "contacts.c.between": ["a", "b*"]}), until=1e-3, **settings)
-    stiffness = 4 / 3 * MODULUS * math.sqrt(0.04)
-    assert result.impact_points["peak_force"] == approx([stiffness * (1.25 * 0.25 / stiffness) ** 0.6], rel=1e-4)
+    assert result.impact_points["peak_force"] == approx([hertz_peak(1 / 0.04)], rel=1e-4)
 
 
 def test_a_ball_on_a_corner_has_the_stiffness_that_it_has_on_a_face():
     spike = {"body": "ground", "kind": "polygon", "vertices": [[0, 0], [-0.1, -0.1], [0.1, -0.1]]}
     result = simulate(strike(circle("a", 0.04), spike, 0.04, compliant=True), until=1e-3)
-    stiffness = 4 / 3 * MODULUS * math.sqrt(0.04)
-    assert result.impacts("c")["peak_force"] == approx([stiffness * (1.25 * 0.25 / stiffness) ** 0.6], rel=1e-4)
+    assert result.impacts("c")["peak_force"] == approx([hertz_peak(1 / 0.04)], rel=1e-4)
 
 
 def test_a_pressed_corner_is_told_to_have_no_true_stiffness():
@@ -315,8 +317,7 @@ def test_an_overlap_at_the_start_is_refused(shape, at, depth):
         simulate(alone(shape, BOWL, body(*at)), until=0.01)
 
 
-def test_the_audit_tells_of_an_outline_that_lies_in_another():
-    """A continued run is not refused for the place where its state puts a part."""
+def test_a_continued_run_is_refused_if_its_state_puts_an_outline_in_another():
     shape = outline("a", ring(0.02, 3))
     state = simulate(alone(shape, FLOOR, body(0.15, 0.1)).updated({"gravity": [0, 0]}), until=1e-3).state
     wall = outline("ground", ring(0.2, 3), origin=[0.15, -0.11])
